@@ -1,0 +1,94 @@
+"""Everything that smolkg raises or warns about, and how it is shown."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+_WIDEST_EXCERPT = 160
+
+
+class Span(NamedTuple):
+    """A stretch of one line of a file. Lines and columns count from 1."""
+
+    file: str
+    line: int
+    column: int
+    source_line: str = ""
+    length: int = 1
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}:{self.column}"
+
+
+class Frame(NamedTuple):
+    """One call on a program's stack, and how many times in a row it stands there."""
+
+    method: str
+    span: Span
+    repeats: int = 1
+
+
+class _Report(Exception):  # noqa: N818 - also the base of a warning
+    def __init__(self, message: str, span: Span | None = None, hint: str = "") -> None:
+        super().__init__(message)
+        self.message = message
+        self.span = span
+        self.hint = hint
+
+    def __str__(self) -> str:
+        return self.render()
+
+    def render(self, label: str = "") -> str:
+        """The message with its place, the source line and a caret."""
+        head = f"{self.span}: {label}{self.message}" if self.span else f"{label}{self.message}"
+        if self.span and self.span.source_line.strip():
+            return f"{head}\n{_excerpt(self.span)} {self.hint}".rstrip()
+        return f"{head}; {self.hint}" if self.hint else head
+
+
+class Error(_Report):
+    """The root of every error that smolkg raises."""
+
+
+class InputError(Error):
+    """A file, query or option cannot be read, or asks for what is not supported."""
+
+
+class ProgramError(Error):
+    """The program failed while running. `stack` has its calls, innermost first."""
+
+    def __init__(
+        self, message: str, span: Span | None = None, hint: str = "", stack: Sequence[Frame] = ()
+    ) -> None:
+        super().__init__(message, span, hint)
+        self.stack = tuple(stack)
+
+    def render(self, label: str = "") -> str:
+        calls = (
+            f"  in {frame.method} at {frame.span}"
+            + (f" ({frame.repeats} times)" if frame.repeats > 1 else "")
+            for frame in self.stack
+        )
+        return "\n".join([super().render(label), *calls])
+
+
+class Caveat(_Report, UserWarning):
+    """The category of smolkg's warnings: a likely mistake, or an answer that may be incomplete."""
+
+
+def did_you_mean(name: str, candidates: Iterable[str], cutoff: float = 0.6) -> str:
+    """A hint that names the nearest candidate, or "" if none is near."""
+    from difflib import get_close_matches
+
+    nearest = get_close_matches(name, list(candidates), n=1, cutoff=cutoff)
+    return f"did you mean '{nearest[0]}'?" if nearest else ""
+
+
+def _excerpt(span: Span) -> str:
+    start = max(0, span.column - 1 - _WIDEST_EXCERPT // 2) if len(span.source_line) > _WIDEST_EXCERPT else 0
+    window = span.source_line[start : start + _WIDEST_EXCERPT]
+    # One blank for a tab or control character keeps the caret aligned and the terminal safe.
+    shown = "".join(char if char.isprintable() else " " for char in window).rstrip()
+    indent = min(len(shown) - len(shown.lstrip()), span.column - 1 - start)
+    caret = span.column - 1 - start - indent
+    width = max(1, min(span.length, len(shown) - indent - caret))
+    return f"    {shown[indent:]}\n    {' ' * caret}{'^' * width}"

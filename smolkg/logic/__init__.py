@@ -1,0 +1,1 @@
+"""Terms, atoms and rules: the common language of mappings, ontologies and queries."""

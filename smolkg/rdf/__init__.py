@@ -1,0 +1,1 @@
+"""RDF itself: values, datatypes, prefixes, and reading and writing files."""

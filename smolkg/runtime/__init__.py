@@ -1,0 +1,18 @@
+"""What an interpreter and the engine know of each other."""
+
+from smolkg.runtime.class_table import ClassInfo, Computation, FieldInfo, MethodInfo
+from smolkg.runtime.protocol import NO_TEXT, Answers, Host, Loader, Resource, Runtime, Stop
+
+__all__ = [
+    "NO_TEXT",
+    "Answers",
+    "ClassInfo",
+    "Computation",
+    "FieldInfo",
+    "Host",
+    "Loader",
+    "MethodInfo",
+    "Resource",
+    "Runtime",
+    "Stop",
+]

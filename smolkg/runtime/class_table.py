@@ -1,0 +1,65 @@
+"""An interpreter's description of its classes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from smolkg.text import Text
+
+
+@dataclass(frozen=True, eq=False)
+class Computation:
+    """A value worked out from one object on demand. It leaves the state as it was."""
+
+    name: str
+    function: Callable[[Any], object]
+
+
+@dataclass(frozen=True)
+class FieldInfo:
+    """A field, read as the Python attribute `attribute`.
+
+    `declared` is int, float, bool or str, the name of a class, or None if any value fits. It is what the
+    program promises; the engine gives right answers even where the program breaks the promise.
+    """
+
+    name: str
+    attribute: str
+    declared: type | str | None = None
+    hidden: bool = False
+    domain: bool = False
+
+
+@dataclass(frozen=True)
+class MethodInfo:
+    """A method. `result` is set for a rule method, whose value is lifted like a field's."""
+
+    name: str
+    declared_in: str
+    result: Computation | None = None
+    domain: bool = False
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ClassInfo:
+    """A class, with its inherited fields and methods. Its own objects have exactly the type `python_type`.
+
+    `links` has every text, known before the program runs, that can describe such an object.
+    `link_choice` says which is in force for one object now: an index into `links`, a token from
+    `Host.link`, NO_TEXT if the object has texts but no guard holds, or None if it has none. Without
+    `link_choice`, the first text is always in force. `always_linked` promises that the choice is never None.
+    """
+
+    name: str
+    python_type: type
+    parents: tuple["ClassInfo", ...] = ()
+    fields: tuple[FieldInfo, ...] = ()
+    methods: tuple[MethodInfo, ...] = ()
+    hidden: bool = False
+    abstract: bool = False
+    links: tuple[Text, ...] = ()
+    link_choice: Computation | None = None
+    always_linked: bool = False
+
+    def __repr__(self) -> str:
+        return self.name

@@ -1,0 +1,97 @@
+"""Text that knows where it came from, and the one place where files are decoded."""
+
+import codecs
+import re
+from bisect import bisect_left
+from pathlib import Path
+from typing import NamedTuple
+
+from smolkg.errors import InputError, Span
+
+# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)["']""")
+
+
+class Text(NamedTuple):
+    """A file's content, a query, or the value of a string literal inside another text.
+
+    A literal's value begins at offset `start` of `within`. `dropped` has, in order, the offset in
+    `content` of each character that lost a backslash before it.
+    """
+
+    content: str
+    name: str
+    within: "Text | None" = None
+    start: int = 0
+    dropped: tuple[int, ...] = ()
+
+    def span(self, start: int, end: int | None = None) -> Span:
+        """Where the characters from offset `start` to `end` stand in the outermost text."""
+        end = start + 1 if end is None else end
+        if self.within is not None:
+            return self.within.span(self._outer_offset(start), self._outer_offset(end))
+        start = min(start, len(self.content))
+        line_start = self.content.rfind("\n", 0, start) + 1
+        line_end = self.content.find("\n", start)
+        line = self.content[line_start : line_end if line_end >= 0 else None]
+        number = self.content.count("\n", 0, start) + 1
+        return Span(self.name, number, start - line_start + 1, line, max(1, end - start))
+
+    def error(self, message: str, start: int, end: int | None = None, hint: str = "") -> InputError:
+        return InputError(message, self.span(start, end), hint)
+
+    def _outer_offset(self, offset: int) -> int:
+        return self.start + offset + bisect_left(self.dropped, offset)
+
+
+def read_text(path: str | Path) -> Text:
+    """Read a file in any common encoding, with its line ends turned into `\\n`."""
+    try:
+        data = Path(path).read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot read it: {getattr(error, 'strerror', None) or error}") from None
+    content = _decode(data, str(path)).replace("\r\n", "\n").replace("\r", "\n")
+    return Text(content, str(path))
+
+
+def _decode(data: bytes, name: str) -> str:
+    marked = _marked_encoding(data)
+    try:
+        return data.decode(marked or "utf-8")
+    except UnicodeDecodeError as error:
+        before = data[: error.start].decode(marked or "utf-8", "replace")
+        # Valid multi-byte characters before the fault show a damaged UTF-8 file, not a Latin-1 one.
+        if marked or not before.isascii():
+            span = Text(before, name).span(len(before))
+            raise InputError(f"the file is not valid {error.encoding.upper()} here", span) from None
+    if declared := _XML_ENCODING.match(data):
+        try:
+            return data.decode(declared[1].decode())
+        except (LookupError, UnicodeDecodeError):
+            pass
+    try:
+        return data.decode("cp1252")  # Latin-1 as Windows writes it
+    except UnicodeDecodeError:
+        return data.decode("latin-1")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Every format that we read begins with ASCII, so zero bytes there give away UTF-16 without a mark.
+    match [byte == 0 for byte in data[:4]]:
+        case [False, True, False, True]:
+            return "utf-16-le"
+        case [True, False, True, False]:
+            return "utf-16-be"
+    return None
