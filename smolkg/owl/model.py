@@ -110,7 +110,7 @@ class SubClass:
 
 @dataclass(frozen=True)
 class SubRole:
-    """Also stands for equivalent, inverse and symmetric properties, and, with a longer chain, transitive ones."""
+    """Also stands for equivalent, inverse, symmetric and (as a chain) transitive properties."""
 
     chain: tuple[Role, ...]
     sup: Role

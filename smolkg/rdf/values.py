@@ -43,7 +43,7 @@ LITERAL_TYPES: Final = frozenset({int, float, bool, str, Literal})
 
 
 def key(value: Value) -> Value:
-    """What to hash or compare for term identity. Python alone takes 1, 1.0 and True as one, and NaN as none."""
+    """What to hash or compare for term identity. To Python, 1, 1.0 and True are one, and NaN is none."""
     kind = type(value)
     if kind is float:
         return (float, value if value and value == value else repr(value))

@@ -84,4 +84,4 @@ class Host(Protocol):
 
 
 Loader: TypeAlias = Callable[[Sequence[Text], Host], Runtime]
-"""What an entry point of the group `smolkg.interpreters` names. Its name is the file suffix, without the dot."""
+"""What an entry point of the group `smolkg.interpreters` names. Its name is the bare file suffix."""
