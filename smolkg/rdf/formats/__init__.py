@@ -1,0 +1,1 @@
+"""What each family of RDF formats needs around the parser of Oxigraph."""

@@ -1,0 +1,82 @@
+"""Reading RDF files: Oxigraph parses them, and the modules of `formats` say what is wrong and where."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from smolkg.rdf.formats import json_ld, rdf_xml, turtle
+from smolkg.rdf.formats.detection import detect_family
+from smolkg.rdf.formats.parsing import Graphs
+from smolkg.rdf.values import IRI, Blank, Triple
+from smolkg.rdf.vocabulary import OWL, RDF, RDFS, XSD
+from smolkg.text import Text
+
+_REFERENCES = (OWL.imports, OWL.priorVersion, OWL.backwardCompatibleWith, OWL.incompatibleWith)
+
+
+@dataclass(frozen=True)
+class Document:
+    """The content of one file.
+
+    `graphs` has the triples in the file's order, repeats included; the key None, which is always there, is
+    the default graph. `prefixes` are those that the file declares. `addresses` are its URI and its base IRI.
+    """
+
+    graphs: Graphs
+    prefixes: dict[str, str]
+    addresses: tuple[str, ...] = ()
+
+
+def read_rdf(text: Text, prefixes: Mapping[str, str], blank_prefix: str) -> Document:
+    """Parse Turtle, TriG, N-Triples, N-Quads, RDF/XML or JSON-LD, whichever the content is.
+
+    `prefixes` need no declaration in Turtle and TriG. Blank nodes are labelled with `blank_prefix` and a
+    number, in order of appearance.
+    """
+    address = Path(text.name).resolve().as_uri()
+    match detect_family(text):
+        case "xml":
+            parsed = rdf_xml.parse(text, address, blank_prefix)
+        case "json":
+            parsed = json_ld.parse(text, address, blank_prefix)
+        case "turtle":
+            parsed = turtle.parse_dataset(text, prefixes, address, blank_prefix)
+    return Document(parsed.graphs, parsed.prefixes, tuple(dict.fromkeys([address, parsed.base or address])))
+
+
+def parse_turtle(text: Text, prefixes: Mapping[str, str], blank_prefix: str) -> list[Triple]:
+    """Parse Turtle that is not a file of its own, and so has no base IRI."""
+    return turtle.parse_graph(text, prefixes, blank_prefix).graphs[None]
+
+
+def missing_imports(documents: Iterable[Document]) -> list[IRI]:
+    """What the documents import with owl:imports, and none of them is."""
+    present = [vocabulary.base for vocabulary in (OWL, RDF, RDFS, XSD)]
+    imported: dict[IRI, None] = {}
+    for document in documents:
+        header = _header(document)
+        present += [*document.addresses, *_ontology_names(header)]
+        imported |= {value: None for _, predicate, value in header if predicate == OWL.imports}
+    names = {name.rstrip("#/") for name in present}
+    return [iri for iri in imported if iri.value.rstrip("#/") not in names]
+
+
+def _header(document: Document) -> list[tuple[IRI | Blank, IRI, IRI]]:
+    about_ontologies = {OWL.versionIRI, *_REFERENCES}
+    ontology = OWL.Ontology
+    return [
+        (subject, predicate, value)
+        for triples in document.graphs.values()
+        for subject, predicate, value in triples
+        if type(value) is IRI and (predicate in about_ontologies or value == ontology)
+    ]
+
+
+def _ontology_names(header: list[tuple[IRI | Blank, IRI, IRI]]) -> Iterator[str]:
+    # A header may give the type owl:Ontology to one that it merely refers to.
+    referred = {value for _, predicate, value in header if predicate in _REFERENCES}
+    for subject, predicate, value in header:
+        if predicate == OWL.versionIRI:
+            yield value.value
+        if type(subject) is IRI and (value != OWL.Ontology or subject not in referred):
+            yield subject.value

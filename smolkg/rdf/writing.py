@@ -1,0 +1,137 @@
+"""Writing RDF: whole datasets through Oxigraph's serialisers, and single terms in Turtle's form."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
+from typing import Any, BinaryIO, Final, TypeAlias
+
+import pyoxigraph as ox
+
+from smolkg.errors import Error, InputError, did_you_mean
+from smolkg.rdf.datatypes import DECIMAL, datatype_of, lexical_form
+from smolkg.rdf.formats.rdf_xml_writing import write_rdf_xml
+from smolkg.rdf.terminals import STRING_ESCAPES, local_name
+from smolkg.rdf.values import IRI, Blank, Literal, Term
+
+Quad: TypeAlias = tuple[Term, Term, Term, IRI | Blank | None]
+
+FORMATS: Final = {
+    "turtle": ox.RdfFormat.TURTLE,
+    "nt": ox.RdfFormat.N_TRIPLES,
+    "nquads": ox.RdfFormat.N_QUADS,
+    "trig": ox.RdfFormat.TRIG,
+    "json-ld": ox.RdfFormat.JSON_LD,
+    "xml": ox.RdfFormat.RDF_XML,
+}
+
+_SAFE_LABEL = re.compile(r"(?!x_)[A-Za-z][A-Za-z0-9_-]*")
+_TURTLE_DECIMAL = re.compile(r"[+-]?[0-9]*\.[0-9]+")
+_NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|^`\\]')
+_ESCAPED = {character: "\\" + letter for letter, character in STRING_ESCAPES.items() if letter != "'"}
+
+
+def write_rdf(quads: Iterable[Quad], format: str, output: BinaryIO, prefixes: Mapping[str, str]) -> None:
+    """Write quads as they come. The graph name None is the default graph, the only one of some formats."""
+    if format not in FORMATS:
+        raise InputError(f"unknown RDF format '{format}'", hint=did_you_mean(format, FORMATS))
+    if format == "xml":
+        write_rdf_xml(_converted(quads, format), output, prefixes)
+        return
+    try:
+        ox.serialize(_converted(quads, format), output, FORMATS[format], prefixes=dict(prefixes))
+    except ValueError as error:
+        raise Error(f"cannot write {format}: {error}") from None
+    if format == "json-ld":
+        output.write(b"\n")
+
+
+def show(term: Term, prefixes: Mapping[str, str]) -> str:
+    """A term as Turtle writes it in short, with every unprintable character escaped."""
+    if isinstance(term, IRI):
+        return _show_iri(term.value, prefixes)
+    if isinstance(term, Blank):
+        return "_:" + blank_label(term)
+    if isinstance(term, str):
+        return _quoted(term)
+    lexical = lexical_form(term)
+    if isinstance(term, int):
+        return lexical
+    if isinstance(term, float):
+        if lexical[-1].isdigit():
+            return lexical if "e" in lexical else lexical + "e0"
+    elif term.language:
+        return f"{_quoted(lexical)}@{term.language}"
+    elif term.datatype == DECIMAL and _TURTLE_DECIMAL.fullmatch(lexical):
+        return lexical
+    return f"{_quoted(lexical)}^^{_show_iri(datatype_of(term), prefixes)}"
+
+
+def blank_label(blank: Blank) -> str:
+    """A label that is valid in every format, and that no other blank node gets."""
+    label = blank.label
+    return label if _SAFE_LABEL.fullmatch(label) else "x_" + label.encode("utf-8", "surrogatepass").hex()
+
+
+def _converted(quads: Iterable[Quad], format: str) -> Iterator[ox.Quad]:
+    has_named_graphs = FORMATS[format].supports_datasets
+    convert = lru_cache(maxsize=1 << 12)(_to_oxigraph)
+    for subject, predicate, value, graph in quads:
+        if graph is not None and not has_named_graphs:
+            raise Error(f"{format} cannot hold the named graph {show(graph, {})}", hint="use trig or nquads")
+        if not isinstance(subject, IRI | Blank) or not isinstance(predicate, IRI):
+            triple = " ".join(show(term, {}) for term in (subject, predicate, value))
+            raise Error(f"cannot write {triple}: it is not an RDF triple")
+        name = None if graph is None else convert(graph)
+        yield ox.Quad(convert(subject), convert(predicate), _to_oxigraph(value), name)
+
+
+def _to_oxigraph(term: Term) -> Any:
+    try:
+        if isinstance(term, IRI):
+            return ox.NamedNode(term.value)
+        if isinstance(term, Blank):
+            return ox.BlankNode(blank_label(term))
+        if isinstance(term, Literal) and term.language:
+            return ox.Literal(term.lexical, language=term.language)
+        return ox.Literal(lexical_form(term), datatype=_datatype_node(datatype_of(term)))
+    except ValueError as error:
+        raise Error(f"cannot write {show(term, {})}: {error}") from None
+
+
+@lru_cache(maxsize=64)
+def _datatype_node(datatype: str) -> ox.NamedNode:
+    return ox.NamedNode(datatype)
+
+
+def _show_iri(iri: str, prefixes: Mapping[str, str]) -> str:
+    names = [
+        f"{prefix}:{iri[len(namespace) :]}"
+        for prefix, namespace in prefixes.items()
+        if iri.startswith(namespace) and _is_local_name(iri[len(namespace) :])
+    ]
+    if names:
+        return min(names, key=len)
+    return f"<{_printable(_NOT_IN_IRI.sub(lambda found: _code_point(found[0]), iri))}>"
+
+
+def _is_local_name(name: str) -> bool:
+    if name.isascii() and name.isidentifier():
+        return True
+    return "\\" not in name and name.isprintable() and re.fullmatch(local_name(), name) is not None
+
+
+def _quoted(content: str) -> str:
+    return '"' + _printable(content.replace("\\", "\\\\").replace('"', '\\"')) + '"'
+
+
+def _printable(content: str) -> str:
+    if content.isprintable():
+        return content
+    return "".join(
+        each if each.isprintable() else _ESCAPED.get(each) or _code_point(each) for each in content
+    )
+
+
+def _code_point(character: str) -> str:
+    code = ord(character)
+    return f"\\u{code:04X}" if code <= 0xFFFF else f"\\U{code:08X}"
