@@ -1,0 +1,162 @@
+"""The class table: each class with all that it inherits."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeVar
+
+from smolkg.errors import did_you_mean
+from smolkg_interp.smol.analysis.prelude import builtin_classes
+from smolkg_interp.smol.syntax import tree
+
+_Named = TypeVar("_Named", tree.Class, tree.FieldDeclaration, tree.Method, tree.Variable)
+
+
+class Declared(NamedTuple):
+    """A type as the program writes it. Nothing checks that values keep to it."""
+
+    name: str
+    arguments: tuple["Declared", ...] = ()
+
+    def argument(self, index: int) -> "Declared":
+        return self.arguments[index] if index < len(self.arguments) else UNDECLARED
+
+    def substitute(self, bindings: Mapping[str, "Declared"]) -> "Declared":
+        if self.name in bindings:
+            return bindings[self.name]
+        return Declared(self.name, tuple(argument.substitute(bindings) for argument in self.arguments))
+
+
+UNDECLARED = Declared("")
+DOUBLE = Declared("Double")
+
+
+def declared(type_: tree.Type | None) -> Declared:
+    return Declared(type_.name, tuple(map(declared, type_.arguments))) if type_ else UNDECLARED
+
+
+class Selector(NamedTuple):
+    """What a call asks of its receiver."""
+
+    name: str
+    arity: int
+
+
+class FieldDefinition(NamedTuple):
+    declaration: tree.FieldDeclaration
+    type: Declared
+
+
+class MethodDefinition(NamedTuple):
+    declaration: tree.Method
+    parameters: tuple[Declared, ...]
+    result: Declared
+
+
+class ClassDefinition:
+    """A class. The types of its members are given in terms of its own type parameters."""
+
+    def __init__(self, declaration: tree.Class, parent: "ClassDefinition | None", builtin: bool) -> None:
+        self.declaration = declaration
+        self.name = declaration.name
+        self.parent = parent
+        self.builtin = builtin
+        self.abstract = "abstract" in declaration.modifiers
+        self.hidden = "hidden" in declaration.modifiers
+        self.fields: dict[str, FieldDefinition] = {}
+        self.methods: dict[str, MethodDefinition] = {}
+        if parent:
+            self._inherit(parent, parent.bindings(declared(declaration.parent)))
+        for field in _by_name(declaration.fields, "field").values():
+            if field.name in self.fields:
+                raise field.at.error(f"class {self.name} already inherits a field '{field.name}'")
+            self.fields[field.name] = FieldDefinition(field, declared(field.type))
+        for method in _by_name(declaration.methods, "method").values():
+            parameters = tuple(declared(p.type) for p in _by_name(method.parameters, "parameter").values())
+            self.methods[method.name] = MethodDefinition(method, parameters, declared(method.type))
+        self.parameters = tuple(name for name, f in self.fields.items() if f.declaration.initial is None)
+
+    def __repr__(self) -> str:
+        return self.name
+
+    @property
+    def type(self) -> Declared:
+        return Declared(self.name, tuple(map(Declared, self.declaration.type_parameters)))
+
+    def bindings(self, type_: Declared) -> dict[str, Declared]:
+        """What the type parameters stand for in a use of this class."""
+        return {name: type_.argument(index) for index, name in enumerate(self.declaration.type_parameters)}
+
+    def lineage(self) -> Iterator["ClassDefinition"]:
+        """This class, then its parent, and so on."""
+        cls: ClassDefinition | None = self
+        while cls:
+            yield cls
+            cls = cls.parent
+
+    def _inherit(self, parent: "ClassDefinition", bindings: Mapping[str, Declared]) -> None:
+        for name, field in parent.fields.items():
+            self.fields[name] = field._replace(type=field.type.substitute(bindings))
+        for name, (method, parameters, result) in parent.methods.items():
+            parameters = tuple(parameter.substitute(bindings) for parameter in parameters)
+            self.methods[name] = MethodDefinition(method, parameters, result.substitute(bindings))
+
+
+class ClassTable(dict[str, ClassDefinition]):
+    """The classes by name, parents before their children."""
+
+    def __init__(self, declarations: Sequence[tree.Class]) -> None:
+        own = _by_name(declarations, "class")
+        known = {cls.name: cls for cls in builtin_classes()} | own
+        for declaration in known.values():
+            for missing in reversed(self._undefined_lineage(declaration, known)):
+                parent = self.get(missing.parent.name) if missing.parent else None
+                self[missing.name] = ClassDefinition(missing, parent, builtin=missing.name not in own)
+        self._holders: dict[str, list[ClassDefinition]] = {}
+        for cls in self.values():
+            for name in cls.fields:
+                self._holders.setdefault(name, []).append(cls)
+
+    def holders(self, field: str) -> Sequence[ClassDefinition]:
+        """The classes that have a field of this name."""
+        return self._holders.get(field, ())
+
+    def double_holders(self, field: str) -> Sequence[ClassDefinition]:
+        return [cls for cls in self.holders(field) if cls.fields[field].type == DOUBLE]
+
+    def field_type(self, receiver: Declared, name: str) -> Declared:
+        cls = self.get(receiver.name)
+        if cls is None or name not in cls.fields:
+            return UNDECLARED
+        return cls.fields[name].type.substitute(cls.bindings(receiver))
+
+    def signature(self, receiver: Declared, name: str) -> tuple[Sequence[Declared], Declared]:
+        """The types of a method's parameters and of its result, as far as they are known."""
+        cls = self.get(receiver.name)
+        if cls is None or name not in cls.methods:
+            return (), UNDECLARED
+        bindings = cls.bindings(receiver)
+        _, parameters, result = cls.methods[name]
+        return [parameter.substitute(bindings) for parameter in parameters], result.substitute(bindings)
+
+    def _undefined_lineage(self, cls: tree.Class, known: Mapping[str, tree.Class]) -> list[tree.Class]:
+        lineage: list[tree.Class] = []
+        while cls.name not in self:
+            if cls in lineage:
+                raise cls.at.error(f"class {cls.name} extends itself")
+            lineage.append(cls)
+            parent = cls.parent
+            if parent is None or (parent.name == "Object" and "Object" not in known):
+                break
+            if parent.name not in known:
+                raise parent.at.error(f"there is no class {parent.name}", did_you_mean(parent.name, known))
+            cls = known[parent.name]
+        return lineage
+
+
+def _by_name(declarations: Iterable[_Named], role: str) -> dict[str, _Named]:
+    named: dict[str, _Named] = {}
+    for declaration in declarations:
+        first = named.setdefault(declaration.name, declaration)
+        if first is not declaration:
+            message = f"{role} '{first.name}' is declared twice"
+            raise declaration.at.error(message, f"the first is at {first.at.span()}")
+    return named

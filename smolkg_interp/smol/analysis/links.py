@@ -1,0 +1,76 @@
+"""Number the `links` texts of each class, and write the code that picks the one in force."""
+
+from collections.abc import Sequence
+
+from smolkg.runtime import NO_TEXT
+from smolkg.text import Text
+from smolkg_interp.smol.analysis.classes import ClassDefinition, ClassTable
+from smolkg_interp.smol.analysis.program import GIVEN_LINK
+from smolkg_interp.smol.syntax.tree import (
+    Binary,
+    Block,
+    Expression,
+    Field,
+    If,
+    Link,
+    Literal,
+    Place,
+    Return,
+    Statement,
+    This,
+)
+
+
+class Linkage:
+    """The `links` clauses of a program's classes, and those that its `new` expressions give."""
+
+    def __init__(self, classes: ClassTable) -> None:
+        self.texts: dict[ClassDefinition, list[Text]] = {
+            cls: [link.text for link in _inherited(cls)] for cls in classes.values()
+        }
+        self.given: dict[ClassDefinition, list[tuple[object, Statement]]] = {}
+
+    def give(self, cls: ClassDefinition, links: Sequence[Link]) -> object:
+        """Record the links of one `new`. Returns what its objects hold in GIVEN_LINK."""
+        guarded = self.given.setdefault(cls, [])
+        first = len(self.texts[cls])
+        self.texts[cls] += [link.text for link in links]
+        if links[0].guard is None:
+            return first
+        marker = object()
+        guarded.append((marker, _first_that_holds(links, first, links[0].at)))
+        return marker
+
+    def give_computed(self, cls: ClassDefinition) -> None:
+        self.given.setdefault(cls, [])
+
+    def choice(self, cls: ClassDefinition) -> Block | None:
+        """The body of the class's link choice, not yet resolved, or None if there is nothing to choose."""
+        at = cls.declaration.at
+        links = _inherited(cls)
+        if cls.hidden or (cls not in self.given and (not links or links[0].guard is None)):
+            return None
+        by_class = _first_that_holds(links, 0, at), Return(Literal(NO_TEXT, at=at), at=at)
+        if cls not in self.given:
+            return by_class
+        given = Field(This(at=at), GIVEN_LINK, at, at=at)
+        branches: list[tuple[Expression, Block]] = [
+            (Binary("is", given, Literal(marker, at=at), at=at), (choose,))
+            for marker, choose in self.given[cls]
+        ]
+        if links:
+            branches.append((Binary("is", given, Literal(None, at=at), at=at), ()))
+        as_given = (Return(given, at=at),)
+        return (If(tuple(branches), as_given, at=at), *by_class) if branches else as_given
+
+
+def _inherited(cls: ClassDefinition) -> list[Link]:
+    return [link for ancestor in cls.lineage() for link in ancestor.declaration.links]
+
+
+def _first_that_holds(links: Sequence[Link], first: int, at: Place) -> If:
+    branches = (
+        (link.guard or Literal(True, at=link.at), (Return(Literal(index, at=link.at), at=link.at),))
+        for index, link in enumerate(links, first)
+    )
+    return If(tuple(branches), at=at)

@@ -1,0 +1,124 @@
+"""A resolved program: routines whose names all have their meaning.
+
+Their bodies reuse the syntax tree. A Name is now always a local; String, Application, New, Simulate and
+For are gone, and the nodes below have taken their place.
+"""
+
+from typing import NamedTuple
+
+from smolkg.text import Text
+from smolkg_interp.smol.analysis.classes import ClassDefinition, ClassTable, Declared, Selector
+from smolkg_interp.smol.syntax.tree import Block, Expression, Place, Statement, node
+
+GIVEN_LINK = "<link>"
+"""The pseudo-field that says which `links` an object was given at `new`, or is null."""
+
+
+@node
+class Fault(Expression):
+    """Fails when it is reached."""
+
+    message: str
+    hint: str = ""
+
+
+@node
+class Widen(Expression):
+    """A value that is stored where a Double is declared."""
+
+    value: Expression
+
+
+@node
+class Primitive(Expression):
+    """`print`, `destroy`, a conversion, or the prelude's `fail`."""
+
+    name: str
+    argument: Expression
+
+
+@node
+class SuperCall(Expression):
+    parent: ClassDefinition
+    name: str
+    arguments: tuple[Expression, ...]
+
+
+@node
+class Create(Expression):
+    cls: ClassDefinition
+    arguments: tuple[Expression, ...]
+    given_link: Expression | None = None
+
+
+@node
+class ComputedLink(Expression):
+    cls: ClassDefinition
+    text: Expression
+
+
+@node
+class Query(Expression):
+    """`access`, `construct`, `member` or `validate`. `target` is the type declared for its result."""
+
+    form: str
+    text: Text | Expression
+    holes: tuple[tuple[str, Expression], ...]
+    target: Declared
+
+
+@node
+class Group(Statement):
+    """The statements that one statement of the source has become."""
+
+    body: Block
+
+
+class Routine(NamedTuple):
+    """A method, `main`, the field initialisers of a class, or its choice among `links` texts.
+
+    `variables` begins with the parameters. All but `main` have an owner, and run on an object.
+    """
+
+    owner: ClassDefinition | None
+    selector: Selector
+    variables: tuple[str, ...]
+    body: Block
+    at: Place
+
+    @property
+    def label(self) -> str:
+        return f"{self.owner.name}.{self.selector.name}" if self.owner else self.selector.name
+
+    @property
+    def builtin(self) -> bool:
+        return self.owner is not None and self.owner.builtin
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return self.variables[: self.selector.arity]
+
+
+MAIN = Selector("main", 0)
+
+
+def initialiser(cls: ClassDefinition) -> Selector:
+    return Selector(f"<fields of {cls.name}>", 0)
+
+
+def link_choice(cls: ClassDefinition) -> Selector:
+    return Selector(f"<links of {cls.name}>", 0)
+
+
+class Program(NamedTuple):
+    """`link_texts` has the texts that can describe an object of each class, as `link_choice` numbers them."""
+
+    classes: ClassTable
+    routines: tuple[Routine, ...]
+    link_texts: dict[ClassDefinition, list[Text]]
+    given_links: frozenset[ClassDefinition]
+
+    def list_fields(self) -> tuple[str, ...]:
+        """The fields of a List cell, content first. A program's own List may name or order them otherwise."""
+        names = self.classes["List"].parameters
+        return ("content", "next") if names == ("next", "content") else names

@@ -1,0 +1,63 @@
+"""From the declarations of all files to a Program."""
+
+from collections.abc import Iterator, Sequence
+
+from smolkg_interp.smol.analysis.classes import UNDECLARED, ClassDefinition, ClassTable, Selector
+from smolkg_interp.smol.analysis.links import Linkage
+from smolkg_interp.smol.analysis.program import MAIN, Fault, Program, Routine, initialiser, link_choice
+from smolkg_interp.smol.analysis.scope import Scope
+from smolkg_interp.smol.syntax import tree
+from smolkg_interp.smol.values import UNIT
+
+
+def resolve(declarations: Sequence[tree.Class | tree.Main]) -> Program:
+    classes = ClassTable([cls for cls in declarations if isinstance(cls, tree.Class)])
+    linkage = Linkage(classes)
+    routines = [routine for cls in classes.values() for routine in _routines(cls, classes, linkage)]
+    match [main for main in declarations if isinstance(main, tree.Main)]:
+        case [main]:
+            routines.append(Scope(classes, linkage, None).routine(MAIN, (), main.body, main.at))
+        case [first, second, *_]:
+            raise second.at.error("a program has only one 'main'", f"the first is at {first.at.span()}")
+    # These come last, when every `new` has been seen.
+    for cls in classes.values():
+        if choice := linkage.choice(cls):
+            scope = Scope(classes, linkage, cls)
+            routines.append(scope.routine(link_choice(cls), (), choice, cls.declaration.at))
+    return Program(classes, tuple(routines), linkage.texts, frozenset(linkage.given))
+
+
+def _routines(cls: ClassDefinition, classes: ClassTable, linkage: Linkage) -> Iterator[Routine]:
+    for method in cls.declaration.methods:
+        scope = Scope(classes, linkage, cls, method.name, cls.methods[method.name].result)
+        selector = Selector(method.name, len(method.parameters))
+        yield scope.routine(selector, method.parameters, _completed_body(cls, method), method.at)
+    initialisers = tuple(
+        tree.Assign(tree.Field(tree.This(at=f.at), f.name, f.at, at=f.at), f.initial, at=f.at)
+        for f in cls.declaration.fields
+        if f.initial and not isinstance(f.initial, tree.Literal | tree.String)
+    )
+    if initialisers:
+        yield Scope(classes, linkage, cls).routine(initialiser(cls), (), initialisers, cls.declaration.at)
+
+
+def _completed_body(cls: ClassDefinition, method: tree.Method) -> tree.Block:
+    """A method's statements, and what happens when they run out."""
+    at, name = method.at, f"{cls.name}.{method.name}"
+    if method.body is None:
+        return (tree.Return(Fault(f"method {name} is abstract, and is not overridden", at=at), at=at),)
+    if _always_returns(method.body):
+        return method.body
+    result = cls.methods[method.name].result
+    if result == UNDECLARED or result.name == "Unit":
+        return (*method.body, tree.Return(tree.Literal(UNIT, at=at), at=at))
+    return (*method.body, tree.Return(Fault(f"method {name} ended without 'return'", at=at), at=at))
+
+
+def _always_returns(block: tree.Block) -> bool:
+    match block:
+        case (*_, tree.Return()):
+            return True
+        case (*_, tree.If(branches, otherwise)):
+            return _always_returns(otherwise) and all(_always_returns(body) for _, body in branches)
+    return False

@@ -1,0 +1,263 @@
+"""Resolve the body of one routine.
+
+Declared types serve two ends here: they say where an Int becomes a Double, and what a query should yield.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain, repeat
+
+from smolkg.errors import did_you_mean
+from smolkg_interp.smol.analysis.classes import (
+    DOUBLE,
+    UNDECLARED,
+    ClassDefinition,
+    ClassTable,
+    Declared,
+    Selector,
+    declared,
+)
+from smolkg_interp.smol.analysis.links import Linkage
+from smolkg_interp.smol.analysis.program import (
+    ComputedLink,
+    Create,
+    Fault,
+    Group,
+    Primitive,
+    Query,
+    Routine,
+    SuperCall,
+    Widen,
+)
+from smolkg_interp.smol.syntax import tree
+from smolkg_interp.smol.syntax.tree import Block, Expression, Place, Statement
+from smolkg_interp.smol.values import CONVERSIONS, UNIT, count_of
+
+_PRIMITIVES = ("print", "destroy", *CONVERSIONS)
+_QUERIES = ("access", "construct", "member", "validate")
+_Arguments = tuple[Expression, ...]
+
+
+class Scope:
+    def __init__(
+        self,
+        classes: ClassTable,
+        linkage: Linkage,
+        owner: ClassDefinition | None,
+        method: str | None = None,
+        result: Declared = UNDECLARED,
+    ) -> None:
+        self._classes = classes
+        self._linkage = linkage
+        self._owner = owner
+        self._method = method
+        self._result = result
+        self._locals: dict[str, Declared] = {}
+
+    def routine(
+        self, selector: Selector, parameters: Sequence[tree.Variable], body: Block, at: Place
+    ) -> Routine:
+        self._locals = {parameter.name: declared(parameter.type) for parameter in parameters}
+        for part in tree.walk(*body):
+            match part:
+                case tree.Assign(tree.Name(name), _, type_) | tree.For(tree.Variable(type_, name)):
+                    self._locals.setdefault(name, declared(type_))
+        doubles = [tree.Name(p.name, at=p.at) for p in parameters if declared(p.type) == DOUBLE]
+        widenings = (tree.Assign(name, name, at=name.at) for name in doubles)
+        resolved = self._block((*widenings, *body))
+        return Routine(self._owner, selector, tuple(self._locals), resolved, at)
+
+    def _block(self, block: Block) -> Block:
+        return tuple([self._statement(statement) for statement in block])
+
+    def _statement(self, statement: Statement) -> Statement:
+        at = statement.at
+        match statement:
+            case tree.Assign(tree.Name(name) as target, value, type_):
+                wanted = declared(type_) if type_ else self._locals[name]
+                resolved = self._expression(value, wanted)
+                self._locals[name] = wanted
+                return tree.Assign(target, resolved, at=at)
+            case tree.Assign(tree.Field(receiver) as target, value):
+                resolved = self._expression(value, self._type_of(target))
+                return tree.Assign(replace(target, receiver=self._expression(receiver)), resolved, at=at)
+            case tree.Evaluate(tree.Increment(target)):
+                place = self._expression(target)
+                if not isinstance(place, tree.Name | tree.Field):
+                    return tree.Evaluate(place, at=at)
+                return tree.Assign(place, tree.Binary("+", place, tree.Literal(1, at=at), at=at), at=at)
+            case tree.Evaluate(expression):
+                return tree.Evaluate(self._expression(expression), at=at)
+            case tree.Return(value):
+                return tree.Return(self._expression(value or tree.Literal(UNIT, at=at), self._result), at=at)
+            case tree.If(branches, otherwise):
+                branches = tuple([(self._expression(test), self._block(body)) for test, body in branches])
+                return tree.If(branches, self._block(otherwise), at=at)
+            case tree.While(condition, body):
+                return tree.While(self._expression(condition), self._block(body), at=at)
+            case tree.For():
+                return self._for(statement)
+        return statement
+
+    def _for(self, loop: tree.For) -> Statement:
+        variable, at = loop.variable, loop.items.at
+        element = declared(variable.type)
+        if element == UNDECLARED:
+            element = self._classes.field_type(self._type_of(loop.items), "content")
+        items = self._expression(loop.items, Declared("List", (element,)))
+        cursor = tree.Name(f"<cursor {len(self._locals)}>", at=at)
+        self._locals |= {cursor.name: UNDECLARED, variable.name: element}
+        content, rest = (tree.Field(cursor, name, at, at=at) for name in ("content", "next"))
+        take = tree.Assign(tree.Name(variable.name, at=variable.at), content, at=variable.at)
+        body = self._block((take, *loop.body, tree.Assign(cursor, rest, at=at)))
+        more = tree.Binary("!=", cursor, tree.Literal(None, at=at), at=at)
+        return Group((tree.Assign(cursor, items, at=at), tree.While(more, body, at=loop.at)), at=loop.at)
+
+    def _expression(self, expression: Expression, wanted: Declared = UNDECLARED) -> Expression:
+        resolved = self._meaning(expression, wanted)
+        return Widen(resolved, at=expression.at) if wanted == DOUBLE else resolved
+
+    def _meaning(self, expression: Expression, wanted: Declared) -> Expression:
+        at = expression.at
+        match expression:
+            case tree.String(text):
+                return tree.Literal(text.content, at=at)
+            case tree.This() if self._owner is None:
+                return Fault("there is no 'this' in main", at=at)
+            case tree.Name():
+                return self._name(expression)
+            case tree.Field(receiver):
+                return replace(expression, receiver=self._expression(receiver))
+            case tree.Call(tree.Name("super"), name, arguments) if "super" not in self._locals:
+                return self._super(name, arguments, at)
+            case tree.Call(receiver, name, arguments):
+                parameters, _ = self._classes.signature(self._type_of(receiver), name)
+                arguments = self._arguments(arguments, parameters)
+                return replace(expression, receiver=self._expression(receiver), arguments=arguments)
+            case tree.Application():
+                return self._application(expression, wanted)
+            case tree.New():
+                return self._new(expression, wanted)
+            case tree.Simulate():
+                return Fault("'simulate' is not supported yet: FMUs cannot be run", at=at)
+            case tree.Unary(operator, operand):
+                return tree.Unary(operator, self._expression(operand), at=at)
+            case tree.Binary(operator, left, right):
+                return tree.Binary(operator, self._expression(left), self._expression(right), at=at)
+            case tree.Chain(operator, operands):
+                return tree.Chain(operator, self._arguments(operands), at=at)
+            case tree.Increment(target):
+                place = self._expression(target)
+                return tree.Increment(place, at=at) if isinstance(place, tree.Name | tree.Field) else place
+        return expression
+
+    def _arguments(self, arguments: _Arguments, parameters: Sequence[Declared] = ()) -> _Arguments:
+        wanted = chain(parameters, repeat(UNDECLARED))
+        return tuple([self._expression(argument, next(wanted)) for argument in arguments])
+
+    def _name(self, name: tree.Name) -> Expression:
+        word, at = name.name, name.at
+        fields = self._owner.fields if self._owner else {}
+        if word in self._locals:
+            return name
+        if word in fields:
+            return tree.Field(tree.This(at=at), word, at, at=at)
+        if word == "unit":
+            return tree.Literal(UNIT, at=at)
+        known = [*self._locals, *fields, "null", "True", "False"]
+        return Fault(f"there is no variable '{word}'", did_you_mean(word, known), at=at)
+
+    def _application(self, application: tree.Application, wanted: Declared) -> Expression:
+        name, arguments, at = application.name, application.arguments, application.at
+        methods = self._owner.methods if self._owner else {}
+        name_at = at._replace(end=at.start + len(name))
+        if name in _PRIMITIVES or (name == "fail" and self._owner and self._owner.builtin):
+            if len(arguments) != 1:
+                return _wrong_arity(f"'{name}'", 1, arguments, at)
+            return Primitive(name, self._expression(arguments[0]), at=at)
+        if name in _QUERIES:
+            return self._query(name, arguments, wanted, at)
+        if name == "super":
+            return self._super(self._method, arguments, at)
+        if name == "Cons":
+            return self._new(tree.New(tree.Type("List", at=name_at), arguments, at=at), wanted)
+        if name in ("classify", "adapt"):
+            return Fault(f"'{name}' is not supported yet: objects cannot be reclassified", at=at)
+        if name in methods:
+            return self._meaning(tree.Call(tree.This(at=name_at), name, arguments, name_at, at=at), wanted)
+        hint = did_you_mean(name, [*methods, *_PRIMITIVES, *_QUERIES, "Cons"])
+        hint = f"did you mean 'new {name}'?" if name in self._classes else hint
+        return Fault(f"there is no method or function '{name}'", hint, at=name_at)
+
+    def _super(self, name: str | None, arguments: _Arguments, at: Place) -> Expression:
+        parent = self._owner.parent if self._owner else None
+        if name is None or parent is None or name not in parent.methods:
+            return Fault("'super' finds no inherited method to call here", at=at)
+        parameters = parent.methods[name].parameters
+        if len(arguments) != len(parameters):
+            return _wrong_arity(f"method {parent.name}.{name}", len(parameters), arguments, at)
+        return SuperCall(parent, name, self._arguments(arguments, parameters), at=at)
+
+    def _new(self, new: tree.New, wanted: Declared) -> Expression:
+        type_, at = declared(new.type), new.at
+        cls = self._classes.get(type_.name)
+        if cls is None:
+            hint = did_you_mean(type_.name, self._classes)
+            return Fault(f"there is no class {type_.name}", hint, at=new.type.at)
+        if cls.abstract:
+            return Fault(f"class {cls.name} is abstract, so it has no objects of its own", at=at)
+        if len(new.arguments) != len(cls.parameters):
+            fault = _wrong_arity(f"'new {cls.name}'", len(cls.parameters), new.arguments, at)
+            return replace(fault, hint=f"it needs {', '.join(cls.parameters)}" if cls.parameters else "")
+        if not type_.arguments and wanted.name == cls.name:
+            type_ = wanted
+        parameters = [self._classes.field_type(type_, name) for name in cls.parameters]
+        return Create(cls, self._arguments(new.arguments, parameters), self._given_link(cls, new), at=at)
+
+    def _given_link(self, cls: ClassDefinition, new: tree.New) -> Expression | None:
+        if cls.hidden:
+            return None
+        if new.description:
+            self._linkage.give_computed(cls)
+            return ComputedLink(cls, self._expression(new.description), at=new.description.at)
+        return tree.Literal(self._linkage.give(cls, new.links), at=new.at) if new.links else None
+
+    def _query(self, form: str, arguments: _Arguments, wanted: Declared, at: Place) -> Expression:
+        takes_holes = form in ("access", "construct")
+        if not arguments or (len(arguments) > 1 and not takes_holes):
+            return _wrong_arity(f"'{form}'", 1, arguments, at)
+        text, *values = arguments
+        match values:
+            case [tree.Application("INFLUXDB") as mode, *_]:
+                return Fault("'INFLUXDB' is not supported yet: time series cannot be read", at=mode.at)
+            case [tree.Name("SPARQL"), *rest] if "SPARQL" not in self._locals:
+                values = rest
+        holes = [(f"%{number}", self._expression(value)) for number, value in enumerate(values, 1)]
+        if self._owner and takes_holes:
+            holes.append(("%this", tree.This(at=at)))
+        element = wanted.argument(0).name
+        if form == "construct" and element not in self._classes:
+            hint = did_you_mean(element, self._classes) or "declare its result as List<C>"
+            return Fault("'construct' does not know the class of the objects to make", hint, at=at)
+        source = text.text if isinstance(text, tree.String) else self._expression(text)
+        return Query(form, source, tuple(holes), wanted, at=at)
+
+    def _type_of(self, expression: Expression) -> Declared:
+        match expression:
+            case tree.Name(name) if name in self._locals:
+                return self._locals[name]
+            case tree.Name(name) if self._owner:
+                return self._classes.field_type(self._owner.type, name)
+            case tree.This() if self._owner:
+                return self._owner.type
+            case tree.Field(receiver, name):
+                return self._classes.field_type(self._type_of(receiver), name)
+            case tree.Call(receiver, name):
+                return self._classes.signature(self._type_of(receiver), name)[1]
+            case tree.New(type_):
+                return declared(type_)
+        return UNDECLARED
+
+
+def _wrong_arity(what: str, arity: int, arguments: _Arguments, at: Place) -> Fault:
+    return Fault(f"{what} takes {count_of(arity, 'argument')}, not {len(arguments)}", at=at)

@@ -1,0 +1,123 @@
+"""Compile a program to one Python module, with a function for each routine and each constructor.
+
+The module expects to find the program's classes, its constants and the machine's services in its globals.
+"""
+
+import ast
+from collections.abc import Iterable
+from types import CodeType
+
+from smolkg_interp.smol.analysis.classes import DOUBLE, ClassDefinition, FieldDefinition
+from smolkg_interp.smol.analysis.effects import CallGraph
+from smolkg_interp.smol.analysis.kinds import Kinds
+from smolkg_interp.smol.analysis.program import GIVEN_LINK, Program, Routine, initialiser, link_choice
+from smolkg_interp.smol.compiler import templates
+from smolkg_interp.smol.compiler.emitter import Context, Emitter
+from smolkg_interp.smol.compiler.statements import StatementCompiler
+from smolkg_interp.smol.compiler.symbols import NO_SITE, Symbols
+from smolkg_interp.smol.syntax import tree
+from smolkg_interp.smol.values import widen
+
+_FUNCTION = """
+def NAME(PARAMETERS):
+    BODY
+"""
+
+# The engine calls a pure routine through this copy of its body. If that fails, as deep recursion does
+# under Python's usual limit, `carefully` runs the routine again with all precautions.
+_SHORTCUT = """
+def NAME(carefully):
+    def compute(this):
+        try:
+            BODY
+        except Exception:
+            pass
+        return carefully(this)
+    return compute
+"""
+
+# Setting slots here is quicker than in an `__init__`, and recursion through it uses no C stack.
+_CONSTRUCTOR = """
+def NAME(PARAMETERS):
+    global allocated
+    this = CLASS()
+    this._number = allocated = allocated + 1
+    BODY
+    return this
+"""
+
+
+def compile_program(program: Program, kinds: Kinds, calls: CallGraph, symbols: Symbols) -> CodeType:
+    context = Context(program, kinds, calls.destroys, symbols)
+    body = [code for routine in program.routines for code in _routine(routine, context, calls)]
+    initialised = {r.owner for r in program.routines if r.owner and r.selector == initialiser(r.owner)}
+    for cls in program.classes.values():
+        body += _constructor(cls, [part for part in cls.lineage() if part in initialised], context)
+    return compile(ast.Module(body, []), "<smol>", "exec", dont_inherit=True)
+
+
+def _routine(routine: Routine, context: Context, calls: CallGraph) -> list[ast.stmt]:
+    owner, selector, symbols = routine.owner, routine.selector, context.symbols
+    emit = Emitter(context, routine)
+    chooses_link = owner is not None and selector == link_choice(owner)
+    # No query should see a list that is half reversed.
+    atomic = chooses_link or (routine.builtin and not calls.effects(selector).pure)
+    compiler = StatementCompiler(emit, safepoints=not atomic)
+    entry = tree.Skip(at=routine.at)
+    body = compiler.block(routine.body) or emit.statements(entry, "pass")
+    variables = map(symbols.variable, routine.parameters)
+    code = emit.statements(
+        entry,
+        _FUNCTION,
+        NAME=symbols.function(owner, selector),
+        PARAMETERS=_parameters(["this", *variables] if owner else []),
+        BODY=compiler.safepoint(entry) + body,
+    )
+    if owner and chooses_link:
+        code += emit.statements(entry, _SHORTCUT, NAME=symbols.shortcut(owner, selector), BODY=body)
+    return code
+
+
+def _constructor(
+    cls: ClassDefinition, initialised: list[ClassDefinition], context: Context
+) -> list[ast.stmt]:
+    symbols = context.symbols
+    values: dict[str, str] = {name: symbols.variable(name) for name in cls.parameters}
+    if cls in context.program.given_links:
+        values[GIVEN_LINK] = "given_link"
+    parameters = _parameters(values.values())
+    for name, field in cls.fields.items():
+        if name not in values:
+            values[name] = symbols.constant(_first_value(field))
+    steps = [f"this.{symbols.slot(name)} = {value}" for name, value in values.items()]
+    if not cls.hidden:
+        steps.append(f"{symbols.extent(cls)}[allocated] = this")
+    steps += [f"{symbols.function(part, initialiser(part))}(this)" for part in reversed(initialised)]
+    code = templates.statements(
+        _CONSTRUCTOR,
+        NO_SITE,
+        NAME=symbols.constructor(cls),
+        PARAMETERS=parameters,
+        CLASS=symbols.python_type(cls),
+        BODY=ast.parse("; ".join(steps)).body,
+    )
+    if GIVEN_LINK in values:
+        code += ast.parse(f"{symbols.constructor(cls)}.__defaults__ = (None,)").body
+    return code
+
+
+def _first_value(field: FieldDefinition) -> object:
+    """What a field with an initial value holds when its object enters the heap."""
+    match field.declaration.initial:
+        case tree.String(text):
+            return text.content
+        case tree.Literal(value, at=at):
+            try:
+                return widen(value) if field.type == DOUBLE else value
+            except OverflowError:
+                raise at.error("this Int is too large to become a Double") from None
+    return None
+
+
+def _parameters(names: Iterable[str]) -> list[ast.arg]:
+    return [ast.arg(name, **templates.position(NO_SITE)) for name in names]

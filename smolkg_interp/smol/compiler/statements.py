@@ -1,0 +1,138 @@
+"""Code for statements."""
+
+import ast
+
+from smolkg_interp.smol.analysis.kinds import INT
+from smolkg_interp.smol.analysis.program import Group
+from smolkg_interp.smol.compiler import operators, templates
+from smolkg_interp.smol.compiler.emitter import Emitter, Operand
+from smolkg_interp.smol.compiler.expressions import condition, expression, operand
+from smolkg_interp.smol.syntax import tree
+
+_DEEPEST_LOOP = 19
+"""Python compiles no more than 20 nested blocks, and some versions count one for the function."""
+
+_LONGEST_NESTED_CHAIN = 4
+
+_SAFEPOINT = "if pause_requested: safepoint()"
+
+# Python 3.11 specialises a function's code only at an unconditional jump back, which this form has.
+_LOOP = """
+while True:
+    SAFEPOINT
+    if not CONDITION: break
+    BODY
+"""
+
+# The value comes before the test of the flag, since a query inside it may raise the flag.
+_WRITE = """
+if WATCHED: before_write(OBJECT, FIELD)
+OBJECT.SLOT = VALUE
+"""
+
+
+class StatementCompiler:
+    def __init__(self, emit: Emitter, safepoints: bool) -> None:
+        self._emit = emit
+        self._safepoints = safepoints
+        self._loop_depth = 0
+
+    def safepoint(self, node: tree.Node) -> list[ast.stmt]:
+        return self._emit.statements(node, _SAFEPOINT) if self._safepoints else []
+
+    def block(self, block: tree.Block) -> list[ast.stmt]:
+        return [code for statement in block for code in self._statement(statement)]
+
+    def _statement(self, node: tree.Statement) -> list[ast.stmt]:
+        emit = self._emit
+        emit.start_statement()
+        match node:
+            case tree.Assign(target, value):
+                return self._assignment(node, target, operand(emit, value))
+            case tree.Evaluate(value):
+                code = expression(emit, value)
+                return [ast.Expr(code, **templates.position(emit.line(node)))]
+            case tree.Return(tree.Expression() as value):
+                return emit.statements(node, "return VALUE", VALUE=expression(emit, value))
+            case tree.If():
+                return self._if(node)
+            case tree.While():
+                return self._while(node)
+            case Group(body):
+                return self.block(body)
+            case tree.Breakpoint():
+                return emit.statements(node, "stop_at_breakpoint()")
+            case tree.Skip():
+                return emit.statements(node, "pass")
+        raise AssertionError(f"{node!r} is not resolved")
+
+    def _assignment(self, node: tree.Node, target: tree.Name | tree.Field, value: Operand) -> list[ast.stmt]:
+        emit, symbols = self._emit, self._emit.symbols
+        if isinstance(target, tree.Name):
+            return emit.statements(node, "NAME = VALUE", NAME=symbols.variable(target.name), VALUE=value.code)
+        setup: list[ast.stmt] = []
+        receiver = self._settled(node, expression(emit, target.receiver), setup)
+        stored = self._settled(node, self._for_field(target, receiver, value), setup)
+        return setup + templates.statements(
+            _WRITE,
+            emit.line(target, receiver),
+            WATCHED=symbols.watch_flag(target.name),
+            OBJECT=receiver,
+            FIELD=emit.constant(target, target.name),
+            SLOT=symbols.slot(target.name),
+            VALUE=stored,
+        )
+
+    def _settled(self, node: tree.Node, code: ast.expr, setup: list[ast.stmt]) -> ast.expr:
+        """A variable or constant that has the value of `code` once the statements in `setup` have run."""
+        emit = self._emit
+        if emit.is_stable(code):
+            return code
+        name = emit.temporary()
+        setup += emit.statements(node, "NAME = VALUE", NAME=name, VALUE=code)
+        return emit.expression(node, "NAME", NAME=name)
+
+    def _for_field(self, target: tree.Field, receiver: ast.expr, value: Operand) -> ast.expr:
+        """The value to store: widened if the field is a Double in the class that the object really has."""
+        emit, classes = self._emit, self._emit.context.program.classes
+        doubles = classes.double_holders(target.name) if value.kinds & INT else ()
+        if not doubles:
+            return value.code
+        if len(doubles) == len(classes.holders(target.name)):
+            return operators.widened(emit, value)
+        first, again = emit.twice(value)
+        return emit.expression(
+            value.node,
+            "AGAIN * 1.0 if type(FIRST) is int and type(OBJECT) in (DOUBLES,) else AGAIN",
+            FIRST=first,
+            AGAIN=again,
+            OBJECT=receiver,
+            DOUBLES=[
+                emit.expression(target, "CLASS", CLASS=emit.symbols.python_type(cls)) for cls in doubles
+            ],
+        )
+
+    def _if(self, node: tree.If) -> list[ast.stmt]:
+        emit = self._emit
+        nothing = emit.statements(node, "pass")
+        branches = [(condition(emit, test), self.block(body) or nothing) for test, body in node.branches]
+        code = self.block(node.otherwise)
+        place = templates.position(emit.line(node))
+        if len(branches) <= _LONGEST_NESTED_CHAIN:
+            for test, body in reversed(branches):
+                code = [ast.If(test, body, code, **place)]
+            return code
+        # Python nests each `elif` in the one before, and compiles them by recursion. Cases lie side by side.
+        cases = [ast.match_case(ast.MatchAs(**place), test, body) for test, body in branches]
+        cases.append(ast.match_case(ast.MatchAs(**place), None, code or nothing))
+        return [ast.Match(emit.constant(node, None), cases, **place)]
+
+    def _while(self, node: tree.While) -> list[ast.stmt]:
+        if self._loop_depth == _DEEPEST_LOOP:
+            hint = "move the inner ones into a method"
+            raise node.at.error(f"more than {_DEEPEST_LOOP} loops are nested here", hint)
+        test = condition(self._emit, node.condition)
+        self._loop_depth += 1
+        body = self.block(node.body)
+        self._loop_depth -= 1
+        return self._emit.statements(node, _LOOP, SAFEPOINT=self.safepoint(node), CONDITION=test, BODY=body)

@@ -1,0 +1,1 @@
+"""What compiled programs run on: the heap, their thread, and the bridge to the engine."""

@@ -1,0 +1,96 @@
+"""Rule methods and link choices, as functions that the engine can call at any time."""
+
+from collections.abc import Callable
+from typing import Any
+
+from smolkg.runtime import Computation
+from smolkg_interp.smol.analysis.classes import ClassDefinition, Selector
+from smolkg_interp.smol.analysis.effects import CallGraph, Effects
+from smolkg_interp.smol.analysis.program import link_choice
+from smolkg_interp.smol.compiler.symbols import Symbols
+from smolkg_interp.smol.machine.failures import program_error
+from smolkg_interp.smol.machine.heap import Heap
+from smolkg_interp.smol.machine.recursion import deep_recursion
+from smolkg_interp.smol.machine.transaction import Transaction
+from smolkg_interp.smol.machine.versions import Column, Extent
+
+_Function = Callable[[Any], object]
+
+
+class Computations:
+    def __init__(self, heap: Heap, calls: CallGraph, symbols: Symbols) -> None:
+        self._heap = heap
+        self._calls = calls
+        self._symbols = symbols
+        self._inputs: dict[Computation, tuple[list[Column], list[Extent]]] = {}
+
+    def version(self, computation: Computation) -> int:
+        columns, extents = self._inputs[computation]
+        version = self._heap.destructions
+        for column in columns:
+            version += column.version()
+        for extent in extents:
+            version += extent.version()
+        return version
+
+    def rule(self, cls: ClassDefinition, name: str) -> Computation:
+        """The result of a rule method for the objects of exactly this class."""
+        selector = Selector(name, 0)
+        effects = self._calls.effects(selector)
+        method: _Function = getattr(self._heap.types[cls], self._symbols.method(selector))
+        carefully = self._careful(method, effects)
+
+        def quickly(target: object) -> object:
+            try:
+                return method(target)
+            except Exception:
+                pass  # perhaps only Python's usual recursion limit
+            return carefully(target)
+
+        return self._computation(f"{cls.name}.{name}", quickly if effects.pure else carefully, effects)
+
+    def link_choice(self, cls: ClassDefinition) -> Computation | None:
+        selector, namespace = link_choice(cls), self._heap.namespace
+        choose = namespace.get(self._symbols.function(cls, selector))
+        if choose is None:
+            return None
+        effects = self._calls.effects(selector)
+        if effects.queries or effects.changes_extents:
+            raise cls.declaration.at.error(
+                f"a 'links' guard of class {cls.name} may run a query, or make or destroy a lifted object",
+                "guards are evaluated in the middle of queries",
+            )
+        function = self._careful(choose, effects)
+        if effects.pure:
+            function = namespace[self._symbols.shortcut(cls, selector)](function)
+        return self._computation(f"{cls.name}.links", function, effects)
+
+    def _computation(self, name: str, function: _Function, effects: Effects) -> Computation:
+        heap = self._heap
+        computation = Computation(name, function)
+        if effects.queries:
+            self._inputs[computation] = list(heap.columns.values()), list(heap.extents.values())
+        else:
+            self._inputs[computation] = [heap.columns[field] for field in effects.reads], []
+        return computation
+
+    def _careful(self, function: _Function, effects: Effects) -> _Function:
+        heap, symbols = self._heap, self._symbols
+        columns = [heap.columns[field] for field in effects.writes]
+        extents = [heap.extents[heap.types[cls]] for cls in effects.creates if not cls.hidden]
+
+        def carefully(target: object) -> object:
+            with deep_recursion:
+                transaction = Transaction(heap, columns, extents)
+                try:
+                    result = function(target)
+                    return None if transaction.made(result) else result
+                except Exception as error:
+                    failure = program_error(error, heap, symbols)
+                    if failure is None:
+                        raise
+                finally:
+                    transaction.roll_back()
+            raise failure
+
+        return carefully

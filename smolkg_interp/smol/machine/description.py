@@ -1,0 +1,73 @@
+"""The class table in the form that the engine reads."""
+
+import warnings
+from collections.abc import Iterator
+
+from smolkg.errors import Caveat
+from smolkg.runtime import ClassInfo, FieldInfo, MethodInfo
+from smolkg_interp.smol.analysis.classes import ClassDefinition
+from smolkg_interp.smol.analysis.program import Program
+from smolkg_interp.smol.machine.computations import Computations
+from smolkg_interp.smol.machine.heap import Heap
+
+_NATIVE_TYPES: dict[str, type] = {"Int": int, "Double": float, "Boolean": bool, "String": str}
+
+
+def describe_classes(
+    program: Program, heap: Heap, computations: Computations
+) -> dict[ClassDefinition, ClassInfo]:
+    described: dict[ClassDefinition, ClassInfo] = {}
+    for cls in program.classes.values():
+        _warn_of_rules_with_parameters(cls)
+        described[cls] = ClassInfo(
+            cls.name,
+            heap.types[cls],
+            parents=(described[cls.parent],) if cls.parent else (),
+            fields=tuple(_fields(cls, program, heap)),
+            methods=tuple(_methods(cls, computations)),
+            hidden=cls.hidden,
+            abstract=cls.abstract,
+            links=tuple(program.link_texts[cls]),
+            link_choice=computations.link_choice(cls),
+            always_linked=any(ancestor.declaration.links for ancestor in cls.lineage()),
+        )
+    return described
+
+
+def _fields(cls: ClassDefinition, program: Program, heap: Heap) -> Iterator[FieldInfo]:
+    for name, (declaration, type_) in cls.fields.items():
+        is_class = type_.name in program.classes and type_.name not in cls.declaration.type_parameters
+        yield FieldInfo(
+            name,
+            heap.columns[name].slot,
+            _NATIVE_TYPES.get(type_.name, type_.name if is_class else None),
+            hidden="hidden" in declaration.modifiers,
+            domain="domain" in declaration.modifiers,
+        )
+
+
+def _methods(cls: ClassDefinition, computations: Computations) -> Iterator[MethodInfo]:
+    """One entry for each method. A rule has one for each class of the lineage that marks it as a rule."""
+    for name, method in cls.methods.items():
+        declarations = [
+            (ancestor.name, declaration)
+            for ancestor in cls.lineage()
+            for declaration in ancestor.declaration.methods
+            if declaration.name == name
+        ]
+        rules = [
+            (owner, declaration) for owner, declaration in declarations if "rule" in declaration.modifiers
+        ]
+        if not rules or method.parameters:
+            yield MethodInfo(name, declarations[0][0])
+            continue
+        result = computations.rule(cls, name)
+        for owner, declaration in reversed(rules):
+            yield MethodInfo(name, owner, result, domain="domain" in declaration.modifiers)
+
+
+def _warn_of_rules_with_parameters(cls: ClassDefinition) -> None:
+    for method in cls.declaration.methods:
+        if "rule" in method.modifiers and method.parameters:
+            message = f"rule method {cls.name}.{method.name} has parameters, so its result is not lifted"
+            warnings.warn(Caveat(message, method.at.span()), stacklevel=1)

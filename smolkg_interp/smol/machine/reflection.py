@@ -1,0 +1,134 @@
+"""What a running program asks of the engine, and how the answers become values of the program."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from smolkg.runtime import Answers, ClassInfo, Host, Resource
+from smolkg.text import Text
+from smolkg_interp.smol.analysis.classes import DOUBLE, UNDECLARED, ClassDefinition, Declared
+from smolkg_interp.smol.analysis.program import Program, Query
+from smolkg_interp.smol.compiler.symbols import Symbols
+from smolkg_interp.smol.machine.heap import Heap
+from smolkg_interp.smol.machine.thread import ProgramThread
+from smolkg_interp.smol.values import UNIT, describe, fail, live, widen
+
+_DEEPEST_QUERY = 200
+_LEFT_OVER: dict[str, object] = {"String": "", "Boolean": True, "Double": 0.0, "Int": 0}
+
+
+class Reflection:
+    def __init__(
+        self,
+        host: Host,
+        program: Program,
+        classes: Mapping[ClassDefinition, ClassInfo],
+        heap: Heap,
+        symbols: Symbols,
+        thread: ProgramThread,
+    ) -> None:
+        self._host = host
+        self._program = program
+        self._classes = classes
+        self._heap = heap
+        self._symbols = symbols
+        self._thread = thread
+
+    def write(self, line: str) -> object:
+        self._host.write(line)
+        return UNIT
+
+    def link(self, cls: ClassDefinition, text: object) -> object:
+        return self._host.link(self._classes[cls], _as_text(text, "links", "<links>"))
+
+    def reflect(self, query: Query, source: object, *values: object) -> object:
+        text = _as_text(source, query.form, "<query>")
+        thread = self._thread
+        if thread.unstoppable >= _DEEPEST_QUERY:
+            fail(f"endless recursion: queries and rule methods are nested {_DEEPEST_QUERY} deep")
+        if self._heap.transaction:
+            self._heap.transaction.expose()
+        thread.unstoppable += 1
+        try:
+            return self._answer(query, text, values)
+        finally:
+            thread.unstoppable -= 1
+
+    def _answer(self, query: Query, text: Text, values: Sequence[object]) -> object:
+        element = query.target.argument(0)
+        if query.form == "validate":
+            return self._host.validate(_shapes_file(text.content, Path(query.at.text.name).parent))
+        if query.form == "member":
+            return self._list(self._host.member(text), element)
+        arguments = {
+            hole: None if value is UNIT else live(value)
+            for (hole, _), value in zip(query.holes, values, strict=True)
+        }
+        answers = self._host.select(text, arguments)
+        if query.form == "construct":
+            return self._list(self._construct(answers, element), element)
+        items = [row[0] for row in answers.rows if row]
+        if query.target.name == "Boolean" and len(items) == 1 and type(items[0]) is bool:
+            return items[0]
+        return self._list(items, element)
+
+    def _construct(self, answers: Answers, element: Declared) -> list[object]:
+        classes = self._program.classes
+        cls = classes[element.name]
+        if cls.abstract:
+            fail(f"class {cls.name} is abstract, so 'construct' cannot make its objects")
+        new = self._heap.namespace[self._symbols.constructor(cls)]
+        types = {name: classes.field_type(element, name) for name in cls.fields}
+        left_over = {name: _LEFT_OVER.get(types[name].name) for name in cls.parameters}
+        selected = [(name, index) for index, name in enumerate(answers.variables) if name in types]
+        objects = []
+        for row in answers.rows:
+            given = {name: _value(row[i], types[name]) for name, i in selected if row[i] is not None}
+            made = new(*[given.pop(name, default) for name, default in left_over.items()])
+            for name, value in given.items():  # these have an initial value, which the answer replaces
+                self._heap.store(made, name, value)
+            objects.append(made)
+        return objects
+
+    def _list(self, answers: Sequence[object], element: Declared) -> object:
+        cls, fields = self._program.classes["List"], self._program.list_fields()
+        if len(fields) != 2 or cls.abstract:
+            fail("answers come as a List(content, next), but this program's own class List has another form")
+        new = self._heap.namespace[self._symbols.constructor(cls)]
+        content_first = fields == cls.parameters
+        if element == UNDECLARED and not cls.declaration.type_parameters:
+            element = cls.fields[fields[0]].type
+        if element == DOUBLE or Resource in set(map(type, answers)):
+            answers = [_value(answer, element) for answer in answers]
+        head = None
+        for answer in reversed(answers):
+            head = new(answer, head) if content_first else new(head, answer)
+        return head
+
+
+def _as_text(value: object, form: str, name: str) -> Text:
+    if isinstance(value, Text):
+        return value
+    if not isinstance(value, str):
+        fail(f"'{form}' needs a String, not {describe(value)}")
+    return Text(value, name)
+
+
+def _value(answer: object, wanted: Declared) -> object:
+    if not isinstance(answer, Resource):
+        return widen(answer) if wanted == DOUBLE else answer
+    if wanted != UNDECLARED and wanted.name != "String":
+        fail(
+            f"the answer {answer.name} is no value of the program: it cannot be represented as {wanted.name}",
+            "as a String, it would be its name",
+        )
+    return answer.name
+
+
+def _shapes_file(name: str, program_folder: Path) -> Path:
+    for path in (Path(name), program_folder / name):
+        try:
+            if path.is_file():
+                return path
+        except OSError:
+            break
+    return Path(name)  # the engine says what is wrong with it

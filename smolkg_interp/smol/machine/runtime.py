@@ -1,0 +1,109 @@
+"""A loaded SMOL program, as the engine sees it."""
+
+import weakref
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
+from typing import Any
+
+from smolkg.runtime import ClassInfo, Computation, FieldInfo, Host, Stop
+from smolkg_interp.smol import values
+from smolkg_interp.smol.analysis.effects import CallGraph
+from smolkg_interp.smol.analysis.kinds import OBJECT, Kinds
+from smolkg_interp.smol.analysis.program import MAIN, Program
+from smolkg_interp.smol.compiler.module import compile_program
+from smolkg_interp.smol.compiler.symbols import Symbols
+from smolkg_interp.smol.machine.computations import Computations
+from smolkg_interp.smol.machine.description import describe_classes
+from smolkg_interp.smol.machine.failures import program_error
+from smolkg_interp.smol.machine.heap import Heap
+from smolkg_interp.smol.machine.reflection import Reflection
+from smolkg_interp.smol.machine.thread import ProgramThread
+
+_OPERATIONS = (
+    values.Destroyed,
+    values.ZeroDivisor,
+    values.compare,
+    values.divide,
+    values.equal,
+    values.fail,
+    values.join,
+    values.not_a_boolean,
+    values.not_a_number,
+    values.remainder,
+    values.show,
+)
+
+
+class SmolRuntime:
+    """Implements `smolkg.runtime.Runtime`."""
+
+    def __init__(self, program: Program, host: Host) -> None:
+        calls, symbols = CallGraph(program), Symbols()
+        self._kinds = Kinds(program)
+        namespace: dict[str, Any] = {operation.__name__: operation for operation in _OPERATIONS}
+        namespace.update(values.CONVERSIONS, number_types=values.NUMBER_TYPES)
+        self._heap = heap = Heap(program, self._kinds, symbols, namespace)
+        for name in calls.fields:
+            heap.column(name)  # even one that no class has, so that its use gets as far as a clear error
+        exec(compile_program(program, self._kinds, calls, symbols), namespace)
+        namespace.update(symbols.constants)
+        for routine in program.routines:
+            if routine.owner:
+                function = namespace[symbols.function(routine.owner, routine.selector)]
+                setattr(heap.types[routine.owner], symbols.method(routine.selector), function)
+
+        self._computations = Computations(heap, calls, symbols)
+        self._classes = describe_classes(program, heap, self._computations)
+        self._thread = ProgramThread(partial(_run_main, heap, symbols), namespace)
+        self._reflection = reflection = Reflection(host, program, self._classes, heap, symbols, self._thread)
+        # A parked thread keeps the namespace alive. If that led to the host, and so back to this runtime,
+        # a runtime that was dropped at a breakpoint could never be collected.
+        for service in (Reflection.write, Reflection.link, Reflection.reflect):
+            namespace[service.__name__] = partial(_call_weakly, service, weakref.ref(reflection))
+        weakref.finalize(self, self._thread.abandon).atexit = False
+
+    def classes(self) -> Sequence[ClassInfo]:
+        return tuple(self._classes.values())
+
+    def objects(self, cls: ClassInfo) -> Collection[object]:
+        return self._heap.extents[cls.python_type].objects.values()
+
+    def find(self, identifier: str) -> object | None:
+        return self._heap.find(identifier)
+
+    def identify(self, value: object) -> str | None:
+        return repr(value) if type(value) in self._heap.definitions else None
+
+    def version(self, cls: ClassInfo, part: FieldInfo | Computation | None) -> int:
+        heap = self._heap
+        if part is None:
+            return 0 if cls.hidden else heap.extents[cls.python_type].version()
+        if isinstance(part, Computation):
+            return self._computations.version(part)
+        version = heap.columns[part.name].version(cls.python_type)
+        # A reference to a destroyed object reads as null, without any write.
+        return version + heap.destructions if self._kinds.of_field(part.name) & OBJECT else version
+
+    def run(self) -> Stop:
+        return self._thread.run()
+
+    def pause(self) -> None:
+        self._thread.pause()
+
+
+def _run_main(heap: Heap, symbols: Symbols) -> None:
+    try:
+        if main := heap.namespace.get(symbols.function(None, MAIN)):
+            main()
+        return
+    except Exception as error:
+        failure = program_error(error, heap, symbols)
+        if failure is None:
+            raise
+    raise failure  # out here, it does not hold on to the other exception and its frames
+
+
+def _call_weakly(
+    service: Callable[..., object], owner: weakref.ref[Reflection], *arguments: object
+) -> object:
+    return service(owner(), *arguments)

@@ -1,0 +1,133 @@
+"""The thread that a program runs on. It can park at any call depth, with its frames open to inspection."""
+
+import contextvars
+import operator
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from smolkg.errors import Error, ProgramError
+from smolkg.runtime import Stop
+from smolkg_interp.smol.machine.recursion import deep_recursion
+
+_STACK_BYTES = 64 << 20
+"""Queries and rule methods that call each other do use the C stack."""
+
+_PATIENCE_SECONDS = 0.2
+
+
+class _Abandoned(BaseException):
+    """Unwinds a program that nobody can resume any more."""
+
+
+class ProgramThread:
+    """Takes turns with the caller of `run`: one of the two always waits for the other."""
+
+    def __init__(self, main: Callable[[], None], namespace: dict[str, Any]) -> None:
+        self.unstoppable = 0
+        """Above zero while the program is inside a query, where it must not stop."""
+        self._namespace = namespace
+        self._main = main
+        self._thread: threading.Thread | None = None
+        self._running = threading.Lock()
+        self._stopped, self._resumed = threading.Lock(), threading.Lock()
+        self._stopped.acquire()
+        self._resumed.acquire()
+        self._stop: Stop | None = Stop.PAUSED
+        self._failure: BaseException | None = None
+        self._failed = self._abandoned = False
+        namespace.update(
+            pause_requested=False, safepoint=self._safepoint, stop_at_breakpoint=self._breakpoint
+        )
+
+    def run(self) -> Stop:
+        if not self._running.acquire(blocking=False):
+            raise Error("the program is running already")
+        try:
+            if self._failed:
+                raise ProgramError("the program has failed, and cannot go on")
+            if self._stop is not Stop.END:
+                with deep_recursion:
+                    self._take_turn()
+            if self._failure is not None:
+                self._failed = True
+                raise self._failure
+            assert self._stop is not None
+            return self._stop
+        finally:
+            self._failure = None
+            self._running.release()
+
+    def pause(self) -> None:
+        self._namespace["pause_requested"] = True
+
+    def abandon(self) -> None:
+        """Let a parked thread end."""
+        if self._thread and self._thread.is_alive() and self._stop in (Stop.PAUSED, Stop.BREAKPOINT):
+            self._abandoned = True
+            with deep_recursion:
+                self._resumed.release()
+                self._stopped.acquire()
+
+    def _take_turn(self) -> None:
+        self._stop = None
+        try:
+            if self._thread:
+                self._resumed.release()
+            else:
+                self._start()
+            while not self._stopped.acquire(timeout=_PATIENCE_SECONDS):
+                pass  # on some systems, only a wait that ends lets Ctrl-C through
+        except BaseException:
+            self._interrupt()
+            raise
+
+    def _start(self) -> None:
+        context = contextvars.copy_context()
+        self._thread = threading.Thread(target=context.run, args=(self._work,), name="smol", daemon=True)
+        usual_size = threading.stack_size(_STACK_BYTES)
+        try:
+            self._thread.start()
+        finally:
+            threading.stack_size(usual_size)
+
+    def _interrupt(self) -> None:
+        """Stop the program where it can go on later. Inside a long query there is no such place: end it."""
+        self.pause()
+        if not self._stopped.acquire(timeout=_PATIENCE_SECONDS) and self._stop is None:
+            import ctypes
+
+            self._failed = True
+            if self._thread and self._thread.ident:
+                target = ctypes.c_ulong(self._thread.ident)
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(target, ctypes.py_object(_Abandoned))
+                self._stopped.acquire(timeout=5 * _PATIENCE_SECONDS)
+        self._failed |= self._failure is not None
+
+    def _work(self) -> None:
+        try:
+            self._main()
+        except _Abandoned:
+            pass
+        except BaseException as failure:
+            self._failure = failure
+        self._stop = Stop.END
+        self._namespace["pause_requested"] = False
+        self._stopped.release()
+
+    def _safepoint(self) -> None:
+        self._park(Stop.PAUSED)
+
+    def _breakpoint(self) -> None:
+        self._park(Stop.BREAKPOINT)
+
+    def _park(self, stop: Stop) -> None:
+        if self.unstoppable or threading.current_thread() is not self._thread:
+            return  # this is a rule method or a guard, called by the engine
+        self._namespace["pause_requested"] = False
+        self._stop = stop
+        # Once `run` has returned, the recursion limit may be far below this thread's depth, and any call
+        # would fail. So hand over and begin to wait in one step, with no Python code in between.
+        list(map(operator.methodcaller("__call__"), (self._stopped.release, self._resumed.acquire)))
+        if self._abandoned:
+            raise _Abandoned

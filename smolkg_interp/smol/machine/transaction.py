@@ -1,0 +1,90 @@
+"""Undo what a rule method or a guard has done to the heap."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from smolkg_interp.smol.machine.versions import Column, Extent
+from smolkg_interp.smol.values import Instance
+
+if TYPE_CHECKING:
+    from smolkg_interp.smol.machine.heap import Heap
+
+
+class Transaction:
+    """Changes that will be rolled back. Unless a query gets to see them, they move no version.
+
+    `columns` and `extents` are those that the code may write to and add to.
+    """
+
+    def __init__(self, heap: "Heap", columns: Sequence[Column], extents: Sequence[Extent]) -> None:
+        self._heap = heap
+        self._outer = heap.transaction
+        self._columns = columns
+        self._allocated: int = heap.namespace["allocated"]
+        self._destructions = heap.destructions
+        self._extent_versions = {extent: extent.version() for extent in extents}
+        self._old_values: dict[tuple[Instance, Column], object] = {}
+        self._written: set[tuple[Column, type]] = set()
+        self._destroyed: list[tuple[Instance, type]] = []
+        self._exposed = False
+        for column in columns:
+            column.open_journal()
+        heap.transaction = self
+
+    def made(self, value: object) -> bool:
+        """Whether a value is an object that does not outlast this transaction."""
+        return isinstance(value, Instance) and value._number > self._allocated
+
+    def note_write(self, target: object, column: Column) -> None:
+        if isinstance(target, Instance) and hasattr(
+            target, column.slot
+        ):  # or else the write is about to fail
+            self._old_values.setdefault((target, column), getattr(target, column.slot))
+            self._written.add((column, type(target)))
+
+    def note_destruction(self, target: Instance) -> None:
+        self._destroyed.append((target, type(target)))
+        if extent := self._heap.extents.get(type(target)):
+            self._extent_versions.setdefault(extent, extent.version())
+
+    def expose(self) -> None:
+        """Make the versions tell of the changes so far, because a query is about to run."""
+        self._exposed = True
+        for column, cls in self._written:
+            column.touch(cls)
+
+    def roll_back(self) -> None:
+        heap = self._heap
+        reached = {extent: extent.version() for extent in self._extent_versions}
+        self._revive()
+        for (target, column), value in self._old_values.items():
+            setattr(target, column.slot, value)
+        for extent, version in self._extent_versions.items():
+            self._drop_new_objects(extent)
+            seen = self._exposed and reached[extent] != version
+            extent.set_version(reached[extent] + 1 if seen else version)
+        seen = self._exposed and heap.destructions != self._destructions
+        heap.destructions = heap.destructions + 1 if seen else self._destructions
+        if self._exposed:
+            self.expose()
+        for column in self._columns:
+            column.close_journal()
+        heap.namespace["allocated"] = self._allocated
+        heap.transaction = self._outer
+
+    def _revive(self) -> None:
+        unsorted = set()
+        for target, cls in self._destroyed:
+            object.__setattr__(target, "__class__", cls)
+            if extent := self._heap.extents.get(cls):
+                extent.objects[target._number] = target
+                unsorted.add(extent)
+        for extent in unsorted:
+            oldest_first = sorted(extent.objects.items())
+            extent.objects.clear()
+            extent.objects.update(oldest_first)
+
+    def _drop_new_objects(self, extent: Extent) -> None:
+        objects = extent.objects
+        while objects and next(reversed(objects)) > self._allocated:
+            objects.popitem()

@@ -1,0 +1,69 @@
+"""Version numbers that cost a program next to nothing while nobody asks for them."""
+
+from typing import Any
+
+from smolkg_interp.smol.values import Instance
+
+
+class Column:
+    """The fields of one name, in all classes that have one.
+
+    Compiled code reports a write only while the global `flag` is true. Asking for a version raises the
+    flag, and the first write after that lowers it again.
+    """
+
+    def __init__(self, slot: str, flag: str, namespace: dict[str, Any]) -> None:
+        self.slot = slot
+        self._flag = flag
+        self._namespace = namespace
+        self._versions: dict[type, int] = {}
+        self._watched: set[type] = set()
+        self._journals = 0
+        namespace[flag] = False
+
+    def version(self, cls: type = Instance) -> int:
+        """The version of this field in exactly one class, or by default in all of them together."""
+        self._watched.add(cls)
+        self._namespace[self._flag] = True
+        return self._versions.get(cls, 0)
+
+    def touch(self, cls: type) -> None:
+        watched = self._watched
+        if cls in watched or Instance in watched:
+            for key in (cls, Instance):
+                watched.discard(key)
+                self._versions[key] = self._versions.get(key, 0) + 1
+            self._update_flag()
+
+    def open_journal(self) -> None:
+        """Have every write reported until the journal is closed."""
+        self._journals += 1
+        self._update_flag()
+
+    def close_journal(self) -> None:
+        self._journals -= 1
+        self._update_flag()
+
+    def _update_flag(self) -> None:
+        self._namespace[self._flag] = bool(self._watched or self._journals)
+
+
+class Extent:
+    """The live objects of exactly one class by their numbers, oldest first.
+
+    The version counts the objects, so compiled code only has to put a new one into `objects`.
+    """
+
+    def __init__(self) -> None:
+        self.objects: dict[int, Instance] = {}
+        self._surplus = 0
+
+    def version(self) -> int:
+        return len(self.objects) + self._surplus
+
+    def set_version(self, version: int) -> None:
+        self._surplus = version - len(self.objects)
+
+    def remove(self, number: int) -> None:
+        del self.objects[number]
+        self._surplus += 2

@@ -1,0 +1,76 @@
+"""The decisions about a token that need more than the one token of look-ahead that LALR has."""
+
+from collections.abc import Container, Sequence
+
+from lark import Token
+
+_MODIFIERS = frozenset({"abstract", "context", "domain", "hidden", "override", "rule"})
+_LINKS = frozenset({"links", "models"})
+SOFT_KEYWORDS = _MODIFIERS | _LINKS | {"classifies", "extends", "for", "in", "main", "retrieves", "simulate"}
+_OPERAND_STARTS = frozenset({"(", "!", "-", "new", "null", "this", "true", "True", "false", "False"})
+
+
+class Tokens:
+    """The tokens of one file."""
+
+    def __init__(self, tokens: Sequence[Token]) -> None:
+        self._tokens = tokens
+
+    def terminal(self, index: int, acceptable: Container[str]) -> str | None:
+        """The terminal that a token stands for, given those that the parser can take. None drops it."""
+        token = self._tokens[index]
+        if token.value in SOFT_KEYWORDS:
+            if "NAME" in acceptable and not (token.type in acceptable and self._reads_as_keyword(index)):
+                return "NAME"
+        elif token.value == "++":
+            if not self._starts_operand(index + 1):
+                return "_INCREMENT"
+        elif token.value == ";" and self._parts_two_links(index):
+            return None
+        return token.type
+
+    def _reads_as_keyword(self, index: int) -> bool:
+        match self._word(index):
+            case "links" | "models":
+                return self._starts_link(index)
+            case "classifies" | "retrieves":
+                return self._is(index + 1, "STRING")
+            case "simulate":
+                return self._word(index + 1) == "("
+            case "in":  # `for Int in in list do`, but `for x in in do`
+                return self._word(index + 1) != "in" or self._word(index + 2) in ("do", ".")
+            case _:
+                return self._is_name(index + 1)
+
+    def _starts_link(self, index: int) -> bool:
+        if self._word(index) not in _LINKS:
+            return False
+        return self._is(self._after_parentheses(index + 1), "STRING")
+
+    def _parts_two_links(self, index: int) -> bool:
+        """Whether a `;` follows a guarded link and leads to the next, so that it ends no statement."""
+        return self._word(index - 2) == ")" and self._is(index - 1, "STRING") and self._starts_link(index + 1)
+
+    def _after_parentheses(self, index: int) -> int:
+        depth = 0
+        while self._word(index) == "(" or (depth and self._word(index)):
+            depth += {"(": 1, ")": -1}.get(self._word(index), 0)
+            index += 1
+            if not depth:
+                break
+        return index
+
+    def _starts_operand(self, index: int) -> bool:
+        if self._word(index) == "-":  # `i++ - 1`, but `text ++ -1`
+            return self._tokens[index - 2].end_pos != self._tokens[index - 1].start_pos
+        literal = self._is(index, "STRING") or self._is(index, "NUMBER")
+        return literal or self._is_name(index) or self._word(index) in _OPERAND_STARTS
+
+    def _is_name(self, index: int) -> bool:
+        return self._is(index, "NAME") or self._word(index) in SOFT_KEYWORDS
+
+    def _is(self, index: int, terminal: str) -> bool:
+        return index < len(self._tokens) and self._tokens[index].type == terminal
+
+    def _word(self, index: int) -> str:
+        return str(self._tokens[index].value) if 0 <= index < len(self._tokens) else ""
