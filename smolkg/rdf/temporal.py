@@ -122,9 +122,10 @@ def duration_literal(duration: Duration, datatype: str) -> Literal:
     seconds = 0 if datatype == YEAR_MONTH_DURATION else duration.seconds
     if not months and not seconds:
         return Literal("P0M" if datatype == YEAR_MONTH_DURATION else "PT0S", datatype)
-    minutes, second = divmod(abs(Fraction(seconds)), 60)
+    length = abs(Fraction(seconds))
+    minutes, second = length // 60, length % 60
     calendar = zip((*divmod(abs(months), 12), minutes // 1440), "YMD", strict=True)
-    clock = zip((*divmod(minutes % 1440, 60), second), "HMS", strict=True)
+    clock: list[tuple[Fraction | int, str]] = [(minutes // 60 % 24, "H"), (minutes % 60, "M"), (second, "S")]
     days = "".join(f"{count}{unit}" for count, unit in calendar if count)
     time = "".join(f"{seconds_form(count)}{unit}" for count, unit in clock if count)
     sign = "-" if months < 0 or seconds < 0 else ""

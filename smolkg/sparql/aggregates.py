@@ -1,0 +1,51 @@
+"""The set functions, each over the values of one group. An error in any value makes the result an error."""
+
+import math
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import reduce
+from types import MappingProxyType
+from typing import Any, Final, cast
+
+from smolkg.rdf.values import UNBOUND, Term, Unbound
+from smolkg.sparql.functions.arithmetic import add, divide
+from smolkg.sparql.functions.comparison import order_key
+from smolkg.sparql.functions.signature import Operand
+from smolkg.sparql.functions.strings import string_parts
+
+
+def total(values: list[Any], _separator: str = "") -> Operand:
+    if set(map(type, values)) <= {int, float}:
+        with suppress(OverflowError):  # an integer beyond the doubles
+            return cast(Term, sum(values))
+    return reduce(add, values, cast(Operand, 0))
+
+
+def average(values: list[Any], _separator: str = "") -> Operand:
+    return divide(total(values), len(values)) if values else 0
+
+
+def _extreme(choose: Callable[..., Term]) -> Callable[[list[Any], str], Operand]:
+    def apply(values: list[Any], _separator: str = "") -> Operand:
+        types = set(map(type, values))
+        if not types or Unbound in types:
+            return UNBOUND
+        # Python's comparisons have no place for NaN, and a sum is the quickest way to find one.
+        if types in ({int}, {str}) or (types == {float} and not math.isnan(sum(values))):
+            return choose(values)
+        return choose(values, key=order_key)
+
+    return apply
+
+
+def group_concat(values: list[Any], separator: str = " ") -> Operand:
+    """Like CONCAT, it takes strings only. Its result never has a language."""
+    if set(map(type, values)) <= {str}:
+        return separator.join(values)
+    pieces = [parts[0] for value in values if (parts := string_parts(value))]
+    return separator.join(pieces) if len(pieces) == len(values) else UNBOUND
+
+
+AGGREGATES: Final[Mapping[str, Callable[[list[Operand], str], Operand]]] = MappingProxyType(
+    {"SUM": total, "AVG": average, "MIN": _extreme(min), "MAX": _extreme(max), "GROUP_CONCAT": group_concat}
+)
