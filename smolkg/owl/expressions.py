@@ -49,7 +49,7 @@ class ExpressionReader:
 
     def __init__(self, statements: Statements) -> None:
         self._statements = statements
-        self._read: dict[Term, _Expression | MalformedError] = {}
+        self._read: dict[Term, _Expression | str] = {}  # or why it is malformed
         self._open: dict[Term, list[_Expression]] = {}  # the parts of those being read, outermost first
 
     def concept(self, node: Term) -> Concept:
@@ -127,9 +127,9 @@ class ExpressionReader:
             except MalformedError as error:
                 if self._open and error.args == (_TOO_DEEP,):  # this part may be fine by itself
                     raise
-                self._read[node] = error
-        if isinstance(known := self._read[node], MalformedError):
-            raise MalformedError(*known.args)
+                self._read[node] = str(error)
+        if isinstance(known := self._read[node], str):
+            raise MalformedError(known)
         return known
 
     def _measured(self, node: IRI | Blank) -> _Expression:

@@ -33,12 +33,13 @@ def parse_dataset(text: Text, prefixes: Mapping[str, str], base: str, blank_pref
         as_trig = error
     else:
         return parsed._replace(prefixes=_declared(parsed.prefixes, prefixes, text))
+    if as_trig.lineno is None or (trig_line := as_trig.lineno - len(prefixes)) < 1:
+        raise _placed(as_trig, text, prefixes)  # not a matter of the format
     try:
         return run_parser(encode(text.content), RdfFormat.N_QUADS, None, blank_prefix)
     except SyntaxError as as_quads:
         # The text is in the format whose parser got further.
-        trig_line = as_trig.lineno - len(prefixes) if as_trig.lineno else None
-        if trig_line and trig_line > 0 and (as_quads.lineno is None or as_quads.lineno > trig_line):
+        if as_quads.lineno is None or as_quads.lineno > trig_line:
             raise _placed(as_quads, text, {}) from None
         raise _placed(as_trig, text, prefixes) from None
 

@@ -81,7 +81,8 @@ class TermParser(Cursor):
             namespace, offset = self.prefixes[prefix], start + len(prefix) + 1
         if self._allows_holes and "%" in written and _IN_IRI.search(written):
             pieces = self._pieces(written, offset, _IN_IRI, in_name=kind == "name")
-            return Call("IRI", (Call("CONCAT", (Const(namespace), *pieces)),))
+            start_of_iri = (Const(namespace),) if namespace else ()
+            return Call("IRI", (Call("CONCAT", (*start_of_iri, *pieces)),))
         if kind == "iri":
             iri = IRI(resolve(unescape(written, self.text, offset), self.base))
         else:
