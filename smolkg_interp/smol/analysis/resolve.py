@@ -9,11 +9,14 @@ from smolkg_interp.smol.analysis.scope import Scope
 from smolkg_interp.smol.syntax import tree
 from smolkg_interp.smol.values import UNIT
 
+_NAMES_A_METHOD = (tree.Call, tree.Application, tree.Method)
+
 
 def resolve(declarations: Sequence[tree.Class | tree.Main]) -> Program:
     classes = ClassTable([cls for cls in declarations if isinstance(cls, tree.Class)])
     linkage = Linkage(classes)
-    routines = [routine for cls in classes.values() for routine in _routines(cls, classes, linkage)]
+    called = _called_methods(declarations, classes)
+    routines = [routine for cls in classes.values() for routine in _routines(cls, called, classes, linkage)]
     match [main for main in declarations if isinstance(main, tree.Main)]:
         case [main]:
             routines.append(Scope(classes, linkage, None).routine(MAIN, (), main.body, main.at))
@@ -27,8 +30,24 @@ def resolve(declarations: Sequence[tree.Class | tree.Main]) -> Program:
     return Program(classes, tuple(routines), linkage.texts, frozenset(linkage.given))
 
 
-def _routines(cls: ClassDefinition, classes: ClassTable, linkage: Linkage) -> Iterator[Routine]:
+def _called_methods(declarations: Sequence[tree.Node], classes: ClassTable) -> set[str]:
+    """The names that a program may call: itself, as `super`, or through a built-in method."""
+    builtin = [method for cls in classes.values() if cls.builtin for method in cls.declaration.methods]
+    called: set[str] = set()
+    while declarations:
+        parts = tree.walk(*declarations)
+        found = {part.name for part in parts if isinstance(part, _NAMES_A_METHOD)} - called
+        declarations = [method for method in builtin if method.name in found]
+        called |= found
+    return called
+
+
+def _routines(
+    cls: ClassDefinition, called: set[str], classes: ClassTable, linkage: Linkage
+) -> Iterator[Routine]:
     for method in cls.declaration.methods:
+        if cls.builtin and method.name not in called:
+            continue  # compiling them all would take longer than many programs run
         scope = Scope(classes, linkage, cls, method.name, cls.methods[method.name].result)
         selector = Selector(method.name, len(method.parameters))
         yield scope.routine(selector, method.parameters, _completed_body(cls, method), method.at)

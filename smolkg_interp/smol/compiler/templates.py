@@ -43,7 +43,7 @@ def _prepare(part: Any) -> _Builder:
                 if isinstance(holes[hole], str)
                 else holes[hole]
             )
-        case ast.AST() if part._fields:
+        case ast.AST() if part._fields or part._attributes:
             return _prepare_node(part)
     return lambda _line, _holes: part
 

@@ -3,7 +3,7 @@
 import ast
 from collections import Counter
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, islice
 from types import FrameType
 
 from smolkg.errors import Error, Frame, ProgramError, did_you_mean
@@ -51,7 +51,7 @@ def program_error(error: Exception, heap: Heap, symbols: Symbols) -> ProgramErro
 
 
 def _stack(lines: Sequence[int], symbols: Symbols) -> list[Frame]:
-    runs = [(line, sum(1 for _ in run)) for line, run in groupby(lines)]
+    runs = [(line, len(list(run))) for line, run in islice(groupby(lines), _LONGEST_STACK + 1)]
     if len(runs) > _LONGEST_STACK:  # methods that call each other: list each call once
         runs = list(Counter(lines).items())
     sites = symbols.sites

@@ -3,7 +3,7 @@
 import sys
 import threading
 
-DEEPEST_CALL = 500_000
+DEEPEST_CALL = 400_000
 
 
 class _DeepRecursion:

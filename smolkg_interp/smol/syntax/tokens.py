@@ -37,10 +37,17 @@ class Tokens:
                 return self._is(index + 1, "STRING")
             case "simulate":
                 return self._word(index + 1) == "("
-            case "in":  # `for Int in in list do`, but `for x in in do`
-                return self._word(index + 1) != "in" or self._word(index + 2) in ("do", ".")
+            case "in":
+                is_variable = self._word(index + 1) == "in" and self._word(index + 2) not in ("do", ".")
+                return self._follows_loop_variable(index) and not is_variable
             case _:
                 return self._is_name(index + 1)
+
+    def _follows_loop_variable(self, index: int) -> bool:
+        index -= 1
+        while self._is(index, "NAME") or self._word(index) in ("<", ",", ">"):
+            index -= 1
+        return self._is(index, "FOR")
 
     def _starts_link(self, index: int) -> bool:
         if self._word(index) not in _LINKS:
@@ -70,7 +77,7 @@ class Tokens:
         return self._is(index, "NAME") or self._word(index) in SOFT_KEYWORDS
 
     def _is(self, index: int, terminal: str) -> bool:
-        return index < len(self._tokens) and self._tokens[index].type == terminal
+        return 0 <= index < len(self._tokens) and self._tokens[index].type == terminal
 
     def _word(self, index: int) -> str:
         return str(self._tokens[index].value) if 0 <= index < len(self._tokens) else ""
