@@ -10,6 +10,8 @@ from smolkg.rdf.values import IRI, Blank, Triple, Value
 
 Graphs: TypeAlias = dict[IRI | Blank | None, list[Triple]]
 
+NO_TRIPLE_TERMS = "RDF 1.2 triple terms (RDF-star) are not supported"
+
 _POSITION = re.compile(r"^Parser error (?:at|between) line [^:]*: ")
 
 
@@ -70,6 +72,6 @@ class _Terms(dict[object, Value]):
             term = Blank(f"{self._blank_prefix}{self._blanks}")
             self._blanks += 1
         else:
-            raise UnsupportedTermError("RDF 1.2 triple terms (RDF-star) are not supported")
+            raise UnsupportedTermError(NO_TRIPLE_TERMS)
         self[node] = term
         return term

@@ -15,7 +15,7 @@ from pyoxigraph import RdfFormat
 
 from smolkg.errors import InputError
 from smolkg.rdf.formats.detection import CONVERT_HINT
-from smolkg.rdf.formats.parsing import Parsed, cause_of, encode, run_parser
+from smolkg.rdf.formats.parsing import NO_TRIPLE_TERMS, Parsed, cause_of, encode, run_parser
 from smolkg.rdf.terminals import unknown_prefix
 from smolkg.rdf.vocabulary import OWL, RDF
 from smolkg.rdf.xml_text import escape_content, quote_attribute
@@ -77,6 +77,8 @@ class _PlainCopy:
             tag += f" {attribute}={quote_attribute(value)}"
             if attribute.startswith("xmlns:") or attribute == "xmlns":
                 self.prefixes.setdefault(attribute[len("xmlns:") :], value)
+            elif value == "Triple" and attribute.endswith(":parseType"):
+                self._fail(NO_TRIPLE_TERMS)
         if not self.pieces:
             self._check_root(name, attributes)
         self._open.append(name)

@@ -6,7 +6,14 @@ from collections.abc import Mapping
 from pyoxigraph import RdfFormat
 
 from smolkg.errors import InputError
-from smolkg.rdf.formats.parsing import Parsed, UnsupportedTermError, cause_of, encode, run_parser
+from smolkg.rdf.formats.parsing import (
+    NO_TRIPLE_TERMS,
+    Parsed,
+    UnsupportedTermError,
+    cause_of,
+    encode,
+    run_parser,
+)
 from smolkg.rdf.terminals import unknown_prefix
 from smolkg.text import Text
 
@@ -20,6 +27,7 @@ _RDF_12_MARK = re.compile(
 
 
 def parse_graph(text: Text, prefixes: Mapping[str, str], blank_prefix: str) -> Parsed:
+    _refuse_triple_terms(text)
     try:
         return run_parser(_with_prefixes(text, prefixes), RdfFormat.TURTLE, None, blank_prefix)
     except SyntaxError as error:
@@ -27,6 +35,7 @@ def parse_graph(text: Text, prefixes: Mapping[str, str], blank_prefix: str) -> P
 
 
 def parse_dataset(text: Text, prefixes: Mapping[str, str], base: str, blank_prefix: str) -> Parsed:
+    _refuse_triple_terms(text)
     try:
         parsed = run_parser(_with_prefixes(text, prefixes), RdfFormat.TRIG, base, blank_prefix)
     except SyntaxError as error:
@@ -42,6 +51,14 @@ def parse_dataset(text: Text, prefixes: Mapping[str, str], base: str, blank_pref
         if as_quads.lineno is None or as_quads.lineno > trig_line:
             raise _placed(as_quads, text, {}) from None
         raise _placed(as_trig, text, prefixes) from None
+
+
+def _refuse_triple_terms(text: Text) -> None:
+    """Before Oxigraph sees them: deeply nested ones overflow its stack, which ends the process."""
+    if "<<" in text.content:
+        for mark in _RDF_12_MARK.finditer(text.content):
+            if mark[1] == "<<":
+                raise text.error(NO_TRIPLE_TERMS, *mark.span())
 
 
 def _with_prefixes(text: Text, prefixes: Mapping[str, str]) -> bytes:
