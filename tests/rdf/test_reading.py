@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from smolkg.errors import InputError
@@ -81,6 +83,11 @@ def test_blank_nodes_are_numbered_as_they_appear():
     assert triples == [(Blank("b0"), P, Blank("b1")), (Blank("b0"), P, Blank("b0"))]
 
 
+def test_a_large_context_is_fine():
+    context = {"@vocab": "http://e/", "e": "http://e/"} | {f"t{n}": {"@id": "e:p"} for n in range(500)}
+    assert read(json.dumps({"@context": context, "@id": "e:a", "t7": 1})).graphs[None] == [(A, P, 1)]
+
+
 def test_xml_may_use_entities_cdata_and_comments():
     doctype = "<!DOCTYPE r [<!ENTITY a 'x'><!-- it's > --><!ENTITY b \"&a;y\">]>"
     content = doctype + described("&b; <![CDATA[<&z;>]]><!-- &c; -->&#13;")
@@ -112,6 +119,7 @@ def test_xml_may_use_entities_cdata_and_comments():
         ('{"@context": {"e": "http://e/"}, "@graph": [{"@id": "a"},\n{"e:p": {"@id": 5}}]}', 2, 10, "@id"),
         ('{"@id": "a",\n"@context": "context.jsonld"}', 2, 1, "never fetched"),
         ('{"a": ' * 1000, 1, 1201, "nested"),
+        (json.dumps({"@context": {f"t{n}": f"t{n + 1}:x/" for n in range(20_000)}}), 1, 2, "each other"),
         ('{"name": "a"}', 1, 1, "not JSON-LD"),
         ("<!DOCTYPE html>\n<html></html>", 1, 1, "HTML"),
         ('<?xml version="1.0"?>\n<Ontology xmlns="http://www.w3.org/2002/07/owl#"/>', 2, 1, "OWL/XML"),

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pyoxigraph import RdfFormat
 
@@ -28,6 +28,7 @@ class _Member(NamedTuple):
 
 def parse(text: Text, base: str, blank_prefix: str) -> Parsed:
     _check_depth(text)
+    _check_json(text)
     try:
         parsed = run_parser(encode(text.content), RdfFormat.JSON_LD, base, blank_prefix)
     except SyntaxError as error:
@@ -46,13 +47,41 @@ def _check_depth(text: Text) -> None:
             raise text.error(f"the JSON is nested more than {_DEEPEST} levels deep", bracket.start())
 
 
-def _placed(error: SyntaxError, text: Text, base: str) -> InputError:
+def _check_json(text: Text) -> None:
+    def check_contexts(node: dict[str, Any]) -> dict[str, Any]:
+        contexts = node.get("@context")
+        for context in contexts if isinstance(contexts, list) else [contexts]:
+            if isinstance(context, dict) and _has_long_chain(context):
+                message = f"the terms of a context define each other more than {_DEEPEST} levels deep"
+                raise text.error(message, max(text.content.find('"@context"'), 0))
+        return node
+
     try:
-        _DECODER.decode(text.content)
+        json.loads(text.content, parse_int=str, object_hook=check_contexts)
     except json.JSONDecodeError as malformed:
         cause = re.sub(r"( starting)? at$", "", malformed.msg)
         place = min(malformed.pos, len(text.content.rstrip()))
-        return text.error(f"malformed JSON: {cause[0].lower()}{cause[1:]}", place)
+        raise text.error(f"malformed JSON: {cause[0].lower()}{cause[1:]}", place) from None
+
+
+def _has_long_chain(context: dict[str, Any]) -> bool:
+    """Oxigraph follows definitions by recursion, and overflowing its stack would end the process."""
+    if len(context) <= _DEEPEST:
+        return False
+    needs = {}
+    for term, definition in context.items():
+        if term.startswith("@"):
+            continue
+        names = [term, *(definition.values() if isinstance(definition, dict) else [definition])]
+        needs[term] = {
+            each for name in names if isinstance(name, str) for each in (name, name.partition(":")[0])
+        } - {term}
+    for _ in range(_DEEPEST):
+        needs = {term: needed for term, needed in needs.items() if not needs.keys().isdisjoint(needed)}
+    return bool(needs)
+
+
+def _placed(error: SyntaxError, text: Text, base: str) -> InputError:
     culprit = _culprit(text.content, cause_of(error), base)
     if "LoadDocumentCallback" in error.msg:
         hint = "copy its content into the file"
