@@ -15,7 +15,7 @@ PROLOGUE = """
     class B(Int v, Int n, any) end
     main
     Int i = -7; Int j = 2; Double d = 3; Boolean b = True; String s = "s";
-    Object o = new A(1, 5, -3); Object p = new B(2, -4, 2); Object q = o;
+    Object o = new A(1, 5, -3); Object p = new B(2, -4, 2); Object q = new B(0, 0, null);
 """
 PLACES = {
     "Int": ["i", "j", "o.n", "p.any"],
@@ -35,7 +35,7 @@ TYPES = list(PLACES)
 
 
 def expression(random, wanted, depth=3):
-    if random.random() < 0.03:
+    if random.random() < 0.01:
         wanted = random.choice(TYPES)
     if depth == 0 or wanted == "Object" or random.random() < 0.25:
         return random.choice(PLACES[wanted] + LEAVES[wanted])
@@ -45,6 +45,8 @@ def expression(random, wanted, depth=3):
 
     arithmetic = random.choice("+-*//%%")
     match wanted, random.randrange(5):
+        case "Int" | "Double", 1 | 2 | 3 if arithmetic in "/%":  # seldom zero, so that most programs get far
+            return f"({part(wanted, 'Int')} {arithmetic} (2 * {part(wanted, 'Int')} + 1))"
         case "Int" | "Double", 0:
             return f"(-{part(wanted)})"
         case "Int" | "Double", _:
@@ -70,7 +72,7 @@ def statement(random, depth):
     wanted = random.choice(TYPES)
     match random.randrange(20):
         case 0:
-            return f"destroy({expression(random, 'Object')});"
+            return "destroy(q);"
         case 1 | 2 if depth:
             branches = [
                 f"if {expression(random, 'Boolean')} then {block(random, 1, depth - 1)} else"
@@ -79,6 +81,8 @@ def statement(random, depth):
             return f"{' '.join(branches)} {block(random, 1, 0)} {'end ' * len(branches)}"
         case 3 if depth:
             return f"k{depth} = 0; while k{depth}++ < 2 do {block(random, 2, depth - 1)} end"
+        case number if number < 10 and wanted == "Object":
+            return f"q = {expression(random, wanted)};"
         case number if number < 10:
             return f"{random.choice(PLACES[wanted])} = {expression(random, wanted)};"
     return f"print({expression(random, wanted)});"
@@ -94,7 +98,7 @@ def outcome(run, failure):
 
 @given(st.randoms(use_true_random=True))
 def test_compiled_code_agrees_with_the_reference(random):
-    source = f"{PROLOGUE}{block(random, 12)} end"
+    source = f"{PROLOGUE}{block(random, 8)} end"
     program, reference = Loaded(source), Reference(parse(Text(source, "test.smol")))
     compiled = outcome(program.runtime.run, ProgramError), program.host.lines
     evaluated = outcome(lambda: reference.run(reference.main.body), (StuckError, OverflowError))

@@ -262,11 +262,12 @@ def walk(*roots: Node) -> Iterator[Node]:
 
 
 def walk_with_depth(*roots: Node) -> Iterator[tuple[Node, int]]:
-    pending: list[tuple[object, int]] = [(roots, 0)]
+    pending: list[tuple[Node | tuple[object, ...], int]] = [(roots, 0)]
     while pending:
         item, depth = pending.pop()
         if isinstance(item, Node):
             yield item, depth
-            pending += [(part, depth + 1) for part in reversed(vars(item).values())]
-        elif type(item) is tuple:
-            pending += [(part, depth) for part in reversed(item)]
+            item, depth = tuple(vars(item).values()), depth + 1
+        for part in reversed(item):
+            if type(part) is tuple or isinstance(part, Node):  # a Place or a Text is a tuple too, but a leaf
+                pending.append((part, depth))
