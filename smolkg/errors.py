@@ -1,5 +1,6 @@
 """Everything that smolkg raises or warns about, and how it is shown."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -73,6 +74,10 @@ class ProgramError(Error):
 
 class Caveat(_Report, UserWarning):
     """The category of smolkg's warnings: a likely mistake, or an answer that may be incomplete."""
+
+
+def warn(message: str, span: Span | None = None, hint: str = "") -> None:
+    warnings.warn(Caveat(message, span, hint), stacklevel=2)
 
 
 def did_you_mean(name: str, candidates: Iterable[str], cutoff: float = 0.6) -> str:

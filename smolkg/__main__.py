@@ -1,0 +1,5 @@
+import sys
+
+from smolkg.cli.main import main
+
+sys.exit(main())

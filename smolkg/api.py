@@ -1,0 +1,115 @@
+"""The Python interface: `load`, and the KnowledgeGraph that it gives."""
+
+from collections.abc import Collection, Iterable, Mapping
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TextIO, TypeAlias
+
+from smolkg.errors import InputError
+from smolkg.runtime import Stop
+from smolkg.text import Text
+from smolkg.workspace import DEFAULT_MAPPING, Options, Workspace
+
+if TYPE_CHECKING:
+    import rdflib
+    from rdflib.query import Result
+    from rdflib.store import Store
+
+    from smolkg.store.shapes import Report
+
+File: TypeAlias = str | PathLike[str]
+
+
+def load(
+    *files: File,
+    ontology: File | Iterable[File] | None = None,
+    domain: str | None = None,
+    prefixes: Mapping[str, str] | None = None,
+    reasoner: str = "owl",
+    mapping: File = DEFAULT_MAPPING,
+    without: Collection[str] = (),
+    output: TextIO | None = None,
+) -> "KnowledgeGraph":
+    """Load a program's source files, RDF files, or both. The program does not start until `run`.
+
+    `reasoner` is "off", "rdfs" or "owl". `without` names sources to switch off: "heap", "classes", "smol"
+    or "domain". The program prints to `output`, or else to standard output.
+    """
+    ontologies = [ontology] if isinstance(ontology, str | PathLike) else list(ontology or ())
+    chosen = mapping if isinstance(mapping, str) else Path(mapping)
+    options = Options(
+        domain, prefixes or {}, reasoner, chosen, [without] if isinstance(without, str) else without, output
+    )
+    return KnowledgeGraph(Workspace(list(map(Path, files)), list(map(Path, ontologies)), options))
+
+
+class KnowledgeGraph:
+    """A program's state and the user's ontologies, as one graph that is always up to date."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+
+    def run(self) -> bool:
+        """Run to the next breakpoint or to the end, and say whether there is more to run."""
+        return self._workspace.run() is not Stop.END
+
+    @property
+    def store(self) -> "Store":
+        return self._workspace.store
+
+    @property
+    def graph(self) -> "rdflib.Graph":
+        """All sources together, with what follows from them."""
+        return self._workspace.store.default_graph
+
+    @cached_property
+    def dataset(self) -> "rdflib.Dataset":
+        """Each source as a named graph. Its default graph is `graph`."""
+        import rdflib
+
+        return rdflib.Dataset(self.store, default_union=True)
+
+    def query(self, text: str, /, **bindings: object) -> "Result":
+        """Answer a SPARQL query. A binding is an rdflib term, an object of the program, or a Python value."""
+        return self._workspace.store.query(text, {}, bindings, None)
+
+    def member(self, text: str, /) -> list[Any]:
+        """The members of a Manchester class expression: objects as they are, others as rdflib terms."""
+        heap = self._workspace.engine.heap
+        members, lifted = (
+            self._workspace.engine.members(Text(text, "<class expression>")),
+            heap.everything.types,
+        )
+        if lifted.issuperset(map(type, members)):
+            return members
+        from smolkg.rdf.rdflib_terms import to_rdflib
+
+        return [member if type(member) in lifted else to_rdflib(heap.term(member)) for member in members]
+
+    def validate(self, shapes: "File | rdflib.Graph", /) -> "Report":
+        """Check the state against SHACL shapes. The report is true if it conforms."""
+        if isinstance(shapes, str | PathLike):
+            return self._workspace.report(Path(shapes))
+        from smolkg.store.shapes import validate
+
+        return validate(self.graph, shapes, {})
+
+    def iri(self, obj: object, /) -> "rdflib.URIRef":
+        """The IRI of an object of the program."""
+        import rdflib
+
+        heap, value = self._workspace.engine.heap, self._workspace.store.value_of(obj)
+        if not any(isinstance(obj, cls.python_type) for cls in heap.classes):
+            raise InputError(f"{obj!r} is not an object of the program")
+        return rdflib.URIRef(heap.term(value).value)
+
+    def object(self, iri: str, /) -> Any:
+        """The live object that an IRI names."""
+        from smolkg.rdf.values import IRI
+
+        heap = self._workspace.engine.heap
+        found = heap.value(IRI(str(iri)))
+        if type(found) not in heap.everything.types:
+            raise InputError(f"<{iri}> names no live object of the program")
+        return found

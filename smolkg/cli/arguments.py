@@ -1,0 +1,96 @@
+"""The commands and their options."""
+
+import re
+from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from smolkg.workspace import DEFAULT_MAPPING, REASONERS, SOURCES
+
+DUMP_FORMATS = ("turtle", "nt", "nquads", "trig", "json-ld", "xml")
+
+
+def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
+    parser = ArgumentParser(prog="smolkg", description="A running program, seen as a knowledge graph.")
+    parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> ArgumentParser:
+        return commands.add_parser(name, parents=[_common_options()], help=summary, description=summary)
+
+    command("run", "run a program")
+
+    query = command("query", "answer a SPARQL query")
+    source = query.add_mutually_exclusive_group(required=True)
+    source.add_argument("-q", "--query", metavar="SPARQL")
+    source.add_argument("--query-file", type=Path, metavar="F")
+    query.add_argument(
+        "--format",
+        choices=("table", "csv", "tsv", "json", "xml", "turtle"),
+        help="default: table, or turtle for a graph",
+    )
+    query.add_argument("--plan", action="store_true", help="show the plan instead of the answer")
+
+    member = command("member", "list the members of a class expression")
+    member.add_argument("-q", "--query", required=True, metavar="MANCHESTER")
+
+    validate = command("validate", "check the state against SHACL shapes")
+    validate.add_argument("--shapes", type=Path, required=True, metavar="F")
+
+    dump = command("dump", "write the state as RDF")
+    dump.add_argument("--format", choices=DUMP_FORMATS, help="default: by the suffix of -o, or else turtle")
+    dump.add_argument("--inferred", action="store_true", help="also write what follows")
+    dump.add_argument("-o", "--output", type=Path, metavar="F", help="default: standard output")
+
+    # argparse takes the files only in one run, and users also put some after the options.
+    options, rest = parser.parse_known_args(arguments)
+    if unknown := [word for word in rest if word.startswith("-")]:
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+    options.files += map(Path, rest)
+    return options
+
+
+def _common_options() -> ArgumentParser:
+    parser = ArgumentParser(add_help=False)
+    add = parser.add_argument
+    add("files", nargs="+", type=Path, metavar="FILE", help="a program's source files, RDF files, or both")
+    add("--ontology", action="append", default=[], type=Path, metavar="F", help="an RDF file (repeatable)")
+    add("--domain", metavar="IRI", help="what the prefix domain: stands for")
+    add(
+        "--prefix",
+        action="append",
+        default=[],
+        type=_prefix,
+        metavar="name=IRI",
+        help="a prefix (repeatable)",
+    )
+    add("--reasoner", choices=REASONERS, default="owl", help="default: owl")
+    add("--mapping", default=DEFAULT_MAPPING, metavar="NAME|FILE", help=f"default: {DEFAULT_MAPPING}")
+    add("--without", action="append", default=[], choices=SOURCES, help="switch a source off (repeatable)")
+    add("--at", type=_stop, metavar="end|breakpoint[:N]", help="where the program stops; default: end")
+    return parser
+
+
+def _prefix(text: str) -> tuple[str, str]:
+    name, equals, iri = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"expected name=IRI, not '{text}'")
+    return name.strip().removesuffix(":"), iri.strip()
+
+
+def _stop(text: str) -> int | None:
+    """The number of the breakpoint to stop at, or None for the end."""
+    if found := re.fullmatch(r"breakpoint(?::([1-9][0-9]{0,17}))?", text):
+        return int(found[1] or 1)
+    if text != "end":
+        raise ArgumentTypeError(f"expected end, breakpoint or breakpoint:N with N from 1, not '{text}'")
+    return None
+
+
+class _ShowVersion(Action):
+    def __call__(self, parser: ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"smolkg {version('smolkg')}")
+        parser.exit()

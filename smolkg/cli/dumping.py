@@ -1,0 +1,68 @@
+"""Write the whole state as RDF."""
+
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from smolkg.engine.dispatch import ANY
+from smolkg.engine.engine import Engine
+from smolkg.errors import InputError
+from smolkg.rdf.writing import Quad, write_rdf
+
+_BY_SUFFIX = {".nt": "nt", ".nq": "nquads", ".trig": "trig", ".jsonld": "json-ld", ".json": "json-ld"}
+_BY_SUFFIX |= {".rdf": "xml", ".xml": "xml"}
+
+
+def write_dump(engine: Engine, format: str | None, inferred: bool, target: Path | None) -> None:
+    format = format or _BY_SUFFIX.get(target.suffix.lower() if target else "", "turtle")
+    quads = _by_graph(engine, inferred) if format in ("nquads", "trig") else _merged(engine, inferred)
+    if target is None:
+        write_rdf(quads, format, sys.stdout.buffer, engine.prefixes)
+        return
+    try:
+        with _replacing(target) as output:
+            write_rdf(quads, format, output, engine.prefixes)
+    except OSError as error:
+        raise InputError(f"{target}: cannot write it: {error.strerror or error}") from None
+
+
+def _merged(engine: Engine, inferred: bool) -> Iterator[Quad]:
+    term = engine.heap.term
+    for subject, predicate, value in engine.match(ANY, ANY, ANY, None if inferred else engine.sources.names):
+        yield term(subject), term(predicate), term(value), None
+
+
+def _by_graph(engine: Engine, inferred: bool) -> Iterator[Quad]:
+    """Each source under its name, and in the default graph what only follows from them."""
+    term, names = engine.heap.term, engine.sources.names
+    for name in names:
+        for subject, predicate, value in engine.match(ANY, ANY, ANY, (name,)):
+            yield term(subject), term(predicate), term(value), name
+    for subject, predicate, value in engine.match(ANY, ANY, ANY, None) if inferred else ():
+        if not any(engine.match(subject, predicate, value, names)):
+            yield term(subject), term(predicate), term(value), None
+
+
+@contextmanager
+def _replacing(target: Path) -> Iterator[BinaryIO]:
+    """A file that takes the target's place only once it is whole."""
+    if target.exists() and not target.is_file():  # a device or a pipe
+        with target.open("wb") as output:
+            yield output
+        return
+    target = target.resolve()
+    draft = target.with_name(f".{target.name}.{os.getpid()}.part")
+    try:
+        with draft.open("xb") as output:
+            yield output
+            output.flush()
+            os.fsync(output.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)

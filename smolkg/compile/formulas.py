@@ -1,0 +1,163 @@
+"""Code for SPARQL expressions: a native fast path behind a type test, and the general function after it."""
+
+from collections.abc import Callable, Iterator
+
+from smolkg.compile import support
+from smolkg.compile.native import Natives
+from smolkg.compile.operands import Environment, Operand, Operands, either
+from smolkg.compile.source import Source, all_of
+from smolkg.lifting.heap import Heap
+from smolkg.logic.terms import Var
+from smolkg.plan import steps as s
+from smolkg.sparql.functions import FUNCTIONS, effective_boolean, now, resolve_iri
+
+BLANKS_OF_ROW = Var("#blanks")
+"""Holds the blank nodes that BNODE has made for the current solution, by their strings."""
+
+
+class Formulas:
+    """`holds` writes the test for a plan, and `labels` numbers the blank nodes that queries make."""
+
+    def __init__(
+        self,
+        source: Source,
+        operands: Operands,
+        heap: Heap,
+        holds: Callable[[s.Plan, Environment], str],
+        labels: Iterator[int],
+    ) -> None:
+        self._source = source
+        self._operands = operands
+        self._natives = Natives(source, operands)
+        self._heap = heap
+        self._holds = holds
+        self._labels = labels
+
+    def truth(self, formula: s.Formula, environment: Environment) -> str:
+        """A bool that is true if the formula's effective Boolean value is, and false also on an error."""
+        if (certain := self._without_errors(formula, environment)) is not None:
+            return certain
+        match formula:
+            case s.Apply("&&", arguments):
+                return all_of([self.truth(argument, environment) for argument in arguments])
+            case s.Apply("||", arguments):
+                return f"({' or '.join(self.truth(argument, environment) for argument in arguments)})"
+        return self._by_type(formula, environment, lambda general: f"{self._verdict(general)} is True")
+
+    def value(self, formula: s.Formula, environment: Environment) -> Operand:
+        if not isinstance(formula, s.Apply | s.Holds):
+            return self._operands.of(formula, environment)
+        if (certain := self._without_errors(formula, environment)) is not None:
+            return Operand(certain, bool, exact=True)
+        general = self._general(formula, environment)
+        native = self._natives.of(formula, environment)
+        if native is None:
+            return general
+        if (guard := all_of(native.guards)) == "True":
+            return Operand(native.code, native.kind, exact=True)
+        return Operand(f"({native.code} if {guard} else {general.raw})", native.kind, bound=False)
+
+    def _by_type(
+        self, formula: s.Formula, environment: Environment, otherwise: Callable[[Operand], str]
+    ) -> str:
+        native = self._natives.of(formula, environment, bool)
+        if native is None or native.kind is not bool:
+            return otherwise(self.value(formula, environment))
+        if (guard := all_of(native.guards)) == "True":
+            return native.code
+        return f"({native.code} if {guard} else {otherwise(self._general(formula, environment))})"
+
+    def _without_errors(self, formula: s.Formula, environment: Environment) -> str | None:
+        """A bool for a formula that is true or false whatever its variables hold."""
+        operands = self._operands
+        match formula:
+            case s.Holds(plan):
+                return self._holds(plan, environment)
+            case s.Apply("BOUND", (argument,)):
+                return f"({operands.is_bound(self.value(argument, environment))})"
+            case s.Apply("!", (argument,)) if (
+                inner := self._without_errors(argument, environment)
+            ) is not None:
+                return f"(not {inner})"
+            case s.Apply("=" | "!=" | "SAMETERM" as name, arguments) if not any(
+                isinstance(argument, s.Apply | s.Holds) for argument in arguments
+            ):
+                left, right = (self.value(argument, environment) for argument in arguments)
+                if (
+                    left.bound
+                    and right.bound
+                    and (name == "SAMETERM" or left.is_resource or right.is_resource)
+                ):
+                    return f"({'not ' if name == '!=' else ''}({operands.same(left, right)}))"
+        return None
+
+    def _general(self, formula: s.Formula, environment: Environment) -> Operand:
+        """The value for arguments of any type."""
+        if not isinstance(formula, s.Apply):
+            return self.value(formula, environment)
+        source, operands, name = self._source, self._operands, formula.name
+        # The arguments of a native formula failed its guard together, so they do not try again.
+        write = self._general if self._natives.of(formula, environment) else self.value
+        arguments = [write(argument, environment) for argument in formula.arguments]
+        if name in ("IF", "COALESCE"):
+            return self._choice(name, arguments)
+        if name in ("&&", "||"):
+            combine = support.conjunction if name == "&&" else support.disjunction
+            return Operand(source.call(combine, *map(self._verdict, arguments)), bool, bound=False)
+        terms = list(map(self._term, arguments))
+        if name in ("=", "!=") and all(part.kind is object and part.raw.isidentifier() for part in arguments):
+            left, right = arguments
+            quick = f"{left.raw} is {'not ' if name == '!=' else ''}{right.raw}"
+            guard = all_of([operands.is_object(left), operands.is_bound(right)])
+            return Operand(
+                f"({quick} if {guard} else {source.call(FUNCTIONS[name], *terms)})", bool, bound=False
+            )
+        return Operand(self._call(name, terms, environment), bound=False)
+
+    def _call(self, name: str, terms: list[str], environment: Environment) -> str:
+        source = self._source
+        match name:
+            case "SAMETERM":
+                return source.call(support.same_or_error, *terms)
+            case "NOW":
+                return source.once_per_run(source.call(now))
+            case "IRI":
+                return source.call(
+                    self._heap.value, source.call(resolve_iri, terms[0], f"{terms[1]} or None")
+                )
+            case "BNODE":
+                made = environment[BLANKS_OF_ROW].raw if terms and BLANKS_OF_ROW in environment else "{}"
+                return source.call(support.blank_node, source.ref(self._labels), made, *terms)
+        return source.call(FUNCTIONS[name], *terms)
+
+    def _choice(self, name: str, arguments: list[Operand]) -> Operand:
+        held, unbound = self._source.local(), self._operands.unbound
+        if name == "IF":
+            condition, then, otherwise = arguments
+            test = f"({held} := {self._verdict(condition)}) is True"
+            code = f"({then.raw} if {test} else {otherwise.raw} if {held} is False else {unbound})"
+        else:
+            tries = (f"{held} if ({held} := {argument.raw}) is not {unbound} else " for argument in arguments)
+            code = f"({''.join(tries)}{unbound})"
+        chosen = either(code, arguments[1:] if name == "IF" else arguments)
+        return Operand(code, chosen.kind, settled=chosen.settled, bound=False)
+
+    def _term(self, operand: Operand) -> str:
+        if operand.raw.isidentifier() or operand.exact:
+            return self._operands.term(operand)
+        return self._operands.term(Operand(operand.raw, settled=operand.settled))  # to evaluate it once
+
+    def _verdict(self, operand: Operand) -> str:
+        return (
+            operand.raw
+            if operand.is_exactly(bool)
+            else self._source.call(effective_boolean, self._term(operand))
+        )
+
+
+def names_blank_nodes(formula: s.Formula) -> bool:
+    if not isinstance(formula, s.Apply):
+        return False
+    return (formula.name == "BNODE" and bool(formula.arguments)) or any(
+        map(names_blank_nodes, formula.arguments)
+    )

@@ -1,0 +1,1 @@
+"""Answer questions about the present state: plan, compile, run and remember."""

@@ -1,0 +1,137 @@
+"""The engine's front: texts go in, and rows of values come out."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from itertools import count
+from typing import Any, TypeVar
+
+from smolkg.engine.machine import RuleLookup
+from smolkg.engine.names import Names
+from smolkg.engine.prepared import Graphs, PreparedQuery, within_limits
+from smolkg.engine.sources import GraphName, Sources
+from smolkg.engine.views import Views
+from smolkg.logic.relations import Relation, Row
+from smolkg.logic.rules import Atom, Rule
+from smolkg.logic.terms import Var
+from smolkg.owl.data_ranges import is_data_range
+from smolkg.owl.manchester import parse_concept
+from smolkg.owl.model import And, Concept
+from smolkg.owl.showing import show_concept
+from smolkg.plan import steps as s
+from smolkg.plan.explain import explain
+from smolkg.rdf.values import Value
+from smolkg.rdf.writing import show
+from smolkg.reasoning.predicates import Binary, Closure
+from smolkg.reasoning.unfolding import Tabled
+from smolkg.sparql.parser import parse_query
+from smolkg.text import Text
+
+_Plan = TypeVar("_Plan")
+_MOST_PLANS = 512
+_MEMBER = Var("member")
+_USUAL_GRAPHS = Graphs()
+
+
+class Engine:
+    """`prefixes` need no declaration in a query or a class expression."""
+
+    def __init__(self, sources: Sources, prefixes: Mapping[str, str]) -> None:
+        self.sources = sources
+        self.prefixes = prefixes
+        self.heap = sources.lifted.heap
+        self._names = Names(sources, prefixes)
+        self._blank_labels = count(1)
+        self._views = Views(sources, prefixes, self._blank_labels)
+        self._plans: dict[Hashable, Any] = {}
+
+    def match(
+        self, subject: Value, predicate: Value, value: Value, graphs: tuple[GraphName, ...] | None
+    ) -> Iterable[Row]:
+        """The triples that have these values, in some graphs, or in all and what follows from them."""
+        return self._current_views().of(graphs).triples.match(subject, predicate, value)
+
+    def prepare(
+        self,
+        text: Text,
+        bound: tuple[str, ...] = (),
+        graphs: Graphs = _USUAL_GRAPHS,
+        prefixes: tuple[tuple[str, str], ...] = (),
+        base: str | None = None,
+    ) -> PreparedQuery:
+        """A query in which the variables named `bound` are given. `graphs` gives way to the query's FROM."""
+
+        def prepared(views: Views) -> PreparedQuery:
+            known = {**self.prefixes, **{prefix: str(iri) for prefix, iri in prefixes}}
+            return self._prepare(text, views, list(map(Var, bound)), graphs, known, base)
+
+        return self._cached((text.content, bound, graphs, prefixes, base), prepared)
+
+    def prepare_with_holes(self, text: Text) -> PreparedQuery:
+        """A program's query, whose parameters are its holes."""
+        return self._cached(
+            text.content, lambda views: self._prepare(text, views, None, _USUAL_GRAPHS, self.prefixes, None)
+        )
+
+    def members(self, text: Text) -> list[Value]:
+        lookup = self._cached((_MEMBER, text.content), lambda views: self._member_lookup(text, views))
+        return [member for (member,) in lookup.open()()]
+
+    def explain(self, plan: s.Plan) -> str:
+        return explain(plan, self.show, self._show_tabled)
+
+    def show(self, value: Value) -> str:
+        return show(self.heap.term(value), self.prefixes)
+
+    def _current_views(self) -> Views:
+        if not self._views.are_current():
+            self._views, self._plans = Views(self.sources, self.prefixes, self._blank_labels), {}
+        return self._views
+
+    def _cached(self, key: Hashable, make: Callable[[Views], _Plan]) -> _Plan:
+        views = self._current_views()
+        plan: _Plan | None = self._plans.pop(key, None)
+        if plan is None:
+            plan = make(views)
+            if len(self._plans) >= _MOST_PLANS:
+                del self._plans[next(iter(self._plans))]
+        self._plans[key] = plan  # last, so the first is the one longest unused
+        return plan
+
+    def _prepare(
+        self,
+        text: Text,
+        views: Views,
+        bound: list[Var] | None,
+        graphs: Graphs,
+        prefixes: Mapping[str, str],
+        base: str | None,
+    ) -> PreparedQuery:
+        query = parse_query(text, prefixes, base, holes=bound is None)
+        self._names.warn_of_unknown(text, ((each.iri, each.start, each.end) for each in query.mentions))
+        if query.dataset:
+            graphs = Graphs(query.dataset.default, query.dataset.named)
+            for each in query.mentions:
+                if (
+                    each.iri in query.dataset.default + query.dataset.named
+                    and each.iri not in self.sources.names
+                ):
+                    hint = "FROM chooses among the loaded graphs, and fetches nothing"
+                    raise text.error(f"there is no graph {self.show(each.iri)}", each.start, each.end, hint)
+        parameters = list(dict.fromkeys(hole for hole, _ in query.holes)) if bound is None else bound
+        return PreparedQuery(query, parameters, views, graphs, self.sources.names)
+
+    def _member_lookup(self, text: Text, views: Views) -> RuleLookup:
+        concept, mentions = parse_concept(text, self.prefixes, self._names.resolve, self.sources.datatypes)
+        if is_data_range(concept):
+            raise text.error("this is a range of values, not a class", 0, len(text.content))
+        self._names.warn_of_unknown(text, mentions)
+        goal = Rule((_MEMBER,), (Atom(And((concept,)), (_MEMBER,)),))  # the And makes Thing every individual
+        with within_limits():
+            return RuleLookup(views.machine, views.of(None).unfold(goal), (False,))
+
+    def _show_tabled(self, relation: Relation) -> str:
+        assert isinstance(relation, Tabled)
+        predicate = relation.predicate
+        if isinstance(predicate, Binary):
+            return f"recursive {self.show(predicate.iri)}{'+' if isinstance(predicate, Closure) else ''}"
+        name = show_concept(predicate, self.prefixes) if isinstance(predicate, Concept) else "class"
+        return f"recursive {name}"

@@ -1,0 +1,63 @@
+"""What compiled plans share while they run: the heap, its indexes and the remembered inferences."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+
+from smolkg.compile.indexes import ColumnIndex
+from smolkg.compile.pipeline import Compiled, Lookup, compile_plan
+from smolkg.engine.tabling import Tables
+from smolkg.lifting.heap import Heap
+from smolkg.logic.relations import Column, Extent, Mask, Relation, Row
+from smolkg.logic.rules import Rule
+from smolkg.plan import steps as s
+from smolkg.plan.goals import Dispatch
+from smolkg.plan.join_order import Sizes
+from smolkg.plan.liveness import drop_unused
+from smolkg.plan.rule_plans import Slots, plan_rules
+from smolkg.reasoning.unfolding import Tabled
+
+
+class Machine:
+    """Implements `compile.pipeline.Services`."""
+
+    def __init__(self, heap: Heap, blank_labels: Iterator[int]) -> None:
+        self.heap = heap
+        self.blank_labels = blank_labels
+        self._indexes: dict[tuple[Extent, Column], ColumnIndex] = {}
+        self._tables = Tables(self)
+
+    def index(self, extent: Extent, column: Column) -> ColumnIndex:
+        if (extent, column) not in self._indexes:
+            self._indexes[extent, column] = ColumnIndex(self.heap, extent, column)
+        return self._indexes[extent, column]
+
+    def opener(self, relation: Relation, mask: Mask) -> Callable[[], Lookup]:
+        if isinstance(relation, Tabled):
+            return self._tables.goal(relation, mask).open
+        assert isinstance(relation, Dispatch)
+        return partial(relation.lookup, mask)
+
+    def rows(self, rules: Sequence[Rule], width: int) -> Iterable[Row]:
+        """All rows of some unfolded rules, by a plan that is used once."""
+        return RuleLookup(self, rules, (False,) * width).open()()
+
+
+class RuleLookup:
+    """The rows of some unfolded rules for given values, planned again when the extents have changed much."""
+
+    def __init__(self, machine: Machine, rules: Sequence[Rule], mask: Mask) -> None:
+        self._machine = machine
+        self._rules = rules
+        self._mask = mask
+        self._sizes, self.plan, self._compiled = self._planned()
+
+    def open(self) -> Lookup:
+        if self._sizes.have_drifted():
+            self._sizes, self.plan, self._compiled = self._planned()
+        return self._compiled()
+
+    def _planned(self) -> tuple[Sizes, s.Plan, Compiled]:
+        sizes, slots = Sizes(self._machine.heap), Slots()
+        inputs = [slots.new() if given else None for given in self._mask]
+        plan = drop_unused(plan_rules(self._rules, inputs, [""] * len(inputs), sizes, slots))
+        return sizes, plan, compile_plan(plan, self._machine, {}, [v for v in inputs if v], pausing=True)

@@ -1,0 +1,93 @@
+"""The names that the dataset knows: to warn of a misspelt one, and to resolve one without a prefix."""
+
+import re
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+
+from smolkg.engine.sources import Sources
+from smolkg.errors import InputError, did_you_mean, warn
+from smolkg.rdf.values import IRI, Triple
+from smolkg.rdf.vocabulary import OWL, PROG, RDF, RDFS, SMOL, XSD
+from smolkg.rdf.writing import show
+from smolkg.text import Text
+
+
+class Names:
+    def __init__(self, sources: Sources, prefixes: Mapping[str, str]) -> None:
+        self._sources = sources
+        self._prefixes = prefixes
+
+    def warn_of_unknown(self, text: Text, mentions: Iterable[tuple[IRI, int, int]]) -> None:
+        """A `prog:` name that nothing has matches nothing, which is rarely what was meant."""
+        if not self._sources.has_program:
+            return
+        first = {
+            iri: (start, end)
+            for iri, start, end in reversed(list(mentions))
+            if iri.value.startswith(PROG.base)
+        }
+        for iri, (start, end) in reversed(first.items()):
+            if iri not in self._known and (iri not in self._implied or self._sources.reasoner == "off"):
+                message, hint = self._trouble_with(iri)
+                warn(message, text.span(start, end), hint)
+
+    def resolve(self, name: str) -> IRI | None:
+        """The one IRI that ends in a bare name."""
+        found = self._by_local_name.get(name, [])
+        if len(found) > 1:
+            choices = ", ".join(show(iri, self._prefixes) for iri in found)
+            raise InputError(f"the name '{name}' is ambiguous", hint=f"write one of {choices}")
+        return found[0] if found else None
+
+    def _trouble_with(self, iri: IRI) -> tuple[str, str]:
+        local = iri.value.removeprefix(PROG.base)
+        for cls in self._sources.lifted.heap.classes:
+            for field in cls.fields:
+                if field.hidden and local in (field.name, f"{cls.name}_{field.name}"):
+                    return (
+                        f"{cls.name}.{field.name} is hidden, so prog:{local} matches nothing",
+                        "",
+                    )
+        known = {
+            each.value.removeprefix(PROG.base) for each in self._known if each.value.startswith(PROG.base)
+        }
+        by_end = sorted(
+            name for name in known if name.endswith(f"_{local}") or name.startswith(f"{local}_builtin")
+        )
+        if iri in self._implied and by_end:
+            return f"the short name prog:{local} needs a reasoner", f"did you mean 'prog:{by_end[0]}'?"
+        if self._sources.reasoner != "off":
+            known |= {
+                each.value.removeprefix(PROG.base)
+                for each in self._implied
+                if each.value.startswith(PROG.base)
+            }
+        hint = did_you_mean(local, by_end or sorted(known), cutoff=0).replace("'", "'prog:", 1)
+        return f"the program has no class or field prog:{local}", hint
+
+    @cached_property
+    def _known(self) -> dict[IRI, None]:
+        lifted = self._sources.lifted
+        stated = _iris_in([*lifted.class_triples, *self._sources.triples(self._sources.names)])
+        mapped = (
+            part
+            for rule in lifted.heap_rules
+            for part in (rule.predicate, getattr(rule.object, "value", None))
+        )
+        return stated | dict.fromkeys(part for part in mapped if isinstance(part, IRI))
+
+    @cached_property
+    def _implied(self) -> dict[IRI, None]:
+        return _iris_in(self._sources.lifted.implied_triples)
+
+    @cached_property
+    def _by_local_name(self) -> dict[str, list[IRI]]:
+        found: dict[str, list[IRI]] = {}
+        for iri in self._known | self._implied:
+            if not iri.value.startswith((RDF.base, RDFS.base, OWL.base, XSD.base, SMOL.base)):
+                found.setdefault(re.split("[#/:]", iri.value)[-1], []).append(iri)
+        return found
+
+
+def _iris_in(triples: Iterable[Triple]) -> dict[IRI, None]:
+    return {term: None for triple in triples for term in triple if type(term) is IRI}

@@ -1,0 +1,133 @@
+"""A SPARQL query that is parsed once, and compiled once for each choice of argument types."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from smolkg.compile.pipeline import Compiled, compile_plan
+from smolkg.engine.dispatch import ANY
+from smolkg.engine.sources import GraphName
+from smolkg.engine.views import Views
+from smolkg.errors import InputError
+from smolkg.logic.relations import Row, row_key
+from smolkg.logic.terms import Arg, Node, Var
+from smolkg.plan import steps as s
+from smolkg.plan.join_order import Sizes
+from smolkg.plan.planner import plan_query
+from smolkg.plan.scope import Context
+from smolkg.rdf.values import IRI, LITERAL_TYPES, UNBOUND, Blank, Term, Triple, Value
+from smolkg.sparql.algebra import Query
+
+
+@contextmanager
+def within_limits() -> Iterator[None]:
+    """Report a query that is too deep for Python to plan or compile."""
+    try:
+        yield
+    except (RecursionError, SyntaxError):
+        raise InputError("the query is too long or too deeply nested to be compiled") from None
+
+
+class Graphs(NamedTuple):
+    """Which graphs make up a query's default graph, and which it can name. None is the usual choice."""
+
+    default: tuple[GraphName, ...] | None = None
+    named: tuple[GraphName, ...] | None = None
+
+
+class _Variant(NamedTuple):
+    plan: s.Plan
+    compiled: Compiled
+    late: tuple[Term, ...]
+    sizes: Sizes
+
+
+class PreparedQuery:
+    """`parameters` are the variables whose values each run is given, in order."""
+
+    def __init__(
+        self,
+        query: Query,
+        parameters: Sequence[Var],
+        views: Views,
+        graphs: Graphs,
+        all_graphs: Sequence[GraphName],
+    ) -> None:
+        self.query = query
+        self.variables = tuple(variable.name for variable in query.select.variables)
+        self.parameters = tuple(variable.name for variable in parameters)
+        self._views = views
+        self._heap = views.machine.heap
+        self._view = views.of(graphs.default)
+        self._named = (
+            all_graphs if graphs.named is None else [name for name in graphs.named if name in all_graphs]
+        )
+        self._variants: dict[tuple[type, ...], _Variant] = {}
+
+    def rows(self, arguments: Sequence[Value] = ()) -> Iterator[Row]:
+        """The solutions, to be used up before the program goes on."""
+        _, compiled, late, _ = self._variant(arguments)
+        return compiled(*arguments, *map(self._heap.value, late))()
+
+    def plan(self, arguments: Sequence[Value] = ()) -> s.Plan:
+        return self._variant(arguments).plan
+
+    def triples(self, arguments: Sequence[Value] = ()) -> list[Triple]:
+        """The graph that a CONSTRUCT or DESCRIBE query gives."""
+        rows = self.rows(arguments)
+        found = self._constructed(rows) if self.query.form == "CONSTRUCT" else self._described(rows)
+        term = self._heap.term
+        return list(
+            {
+                row_key(triple): triple for triple in ((term(s), term(p), term(o)) for s, p, o in found)
+            }.values()
+        )
+
+    def _variant(self, arguments: Sequence[Value]) -> _Variant:
+        types = tuple(map(type, arguments))
+        variant = self._variants.get(types)
+        if variant is None or variant.sizes.have_drifted():
+            with within_limits():
+                variant = self._variants[types] = self._compile(types)
+        return variant
+
+    def _compile(self, types: tuple[type, ...]) -> _Variant:
+        typed = dict(zip(map(Var, self.parameters), types, strict=True))
+        context = Context(self._heap, lambda: {name: self._views.of((name,)) for name in self._named}, typed)
+        plan = plan_query(self.query, self._view, context)
+        parameters: dict[Arg, type | None] = {**context.types, **dict.fromkeys(context.late.values())}
+        return _Variant(
+            plan, compile_plan(plan, self._views.machine, parameters), tuple(context.late), context.sizes
+        )
+
+    def _constructed(self, rows: Iterable[Row]) -> Iterator[Row]:
+        template, variables = self.query.template, self.query.select.variables
+        blanks = dict.fromkeys(part for triple in template for part in triple if isinstance(part, Blank))
+        labels = self._views.machine.blank_labels
+        for row in rows:
+            values: dict[object, Value] = dict(zip(variables, map(self._heap.term, row), strict=True))
+            values |= {blank: Blank(f"q{next(labels)}") for blank in blanks}
+            for triple in template:
+                subject, predicate, value = (
+                    values.get(p, UNBOUND) if isinstance(p, Var | Blank) else p for p in triple
+                )
+                if type(subject) in (IRI, Blank) and type(predicate) is IRI and value is not UNBOUND:
+                    yield subject, predicate, value
+
+    def _described(self, rows: Iterable[Row]) -> Iterator[Row]:
+        """The triples about each resource, and about the blank nodes that they lead to."""
+        named = (self._heap.value(part) for part in self.query.described if isinstance(part, IRI))
+        values = [*named, *(value for row in rows for value in row)]
+        reached = dict.fromkeys(
+            value for value in values if type(value) not in LITERAL_TYPES and value is not UNBOUND
+        )
+        queue = list(reached)
+        for subject in queue:
+            for triple in self._view.triples.match(subject, ANY, ANY):
+                yield triple
+                value = triple[2]
+                if (
+                    type(value) is Blank or (type(value) is Node and value.site.blank)
+                ) and value not in reached:
+                    reached[value] = None
+                    queue.append(value)

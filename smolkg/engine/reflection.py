@@ -1,0 +1,67 @@
+"""A running program's questions about its own state, answered in its own values."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+from smolkg.engine.engine import Engine
+from smolkg.errors import warn
+from smolkg.logic.terms import Node, Opaque
+from smolkg.rdf.datatypes import number_value
+from smolkg.rdf.values import UNBOUND, Blank, Literal, Value
+from smolkg.runtime import Answers, Resource
+from smolkg.text import Text
+
+
+class Reflection:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._heap = engine.heap
+        self._program_types = self._heap.everything.types | {int, float, bool, str, type(None)}
+
+    def select(self, text: Text, arguments: Mapping[str, object]) -> Answers:
+        prepared = self._engine.prepare_with_holes(text)
+        query, settle, own = prepared.query, self._heap.settle, self._program_types
+        try:
+            values = [settle(arguments[name]) for name in prepared.parameters]
+        except KeyError:
+            hole, offset = next(pair for pair in query.holes if pair[0].name not in arguments)
+            raise text.error(
+                f"there is no argument for {hole.name}", offset, offset + len(hole.name)
+            ) from None
+        if query.form == "ASK":
+            return Answers(("answer",), [(next(prepared.rows(values), None) is not None,)])
+        if query.form != "SELECT":
+            raise text.error(
+                f"a program can ask SELECT and ASK queries, but not {query.form}", 0, len(text.content)
+            )
+        rows = list(prepared.rows(values))
+        if not own.issuperset([type(value) for row in rows for value in row]):
+            rows = [tuple(map(self._program_value, row)) for row in rows]
+        return Answers(prepared.variables, rows)
+
+    def member(self, text: Text) -> list[object]:
+        members, lifted = self._engine.members(text), self._heap.everything.types
+        objects = [member for member in members if type(member) in lifted]
+        if not objects and any(type(member) is Node for member in members):
+            hint = "for the objects that link to them, write: smol:links some (...)"
+            warn(
+                "the members of this class are linked nodes, not objects",
+                text.span(0, len(text.content)),
+                hint,
+            )
+        return objects
+
+    def _program_value(self, value: Value) -> object:
+        if type(value) in self._program_types:
+            return value
+        if value is UNBOUND:
+            return None
+        if type(value) is Opaque and value.target is not None:
+            return value.target
+        term = self._heap.term(value)
+        if isinstance(term, Literal):
+            number = number_value(term)
+            return (
+                term.lexical if number is None else float(number) if isinstance(number, Decimal) else number
+            )
+        return Resource(f"_:{term.label}" if isinstance(term, Blank) else term.value)

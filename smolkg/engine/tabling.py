@@ -1,0 +1,161 @@
+"""Evaluate recursive predicates from the given arguments outward, without Python recursion.
+
+A rule is cut into compiled segments at its recursive calls. Each distinct call is a subgoal, which runs
+its rules once, and each new answer resumes the segments that wait for it, once. Finished subgoals are
+remembered until a field that they may have read is written.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from smolkg.compile.pipeline import Compiled, Lookup, Services, compile_plan
+from smolkg.lifting.heap import Dependency, dependencies
+from smolkg.logic.relations import Column, Extent, Mask, Row, row_key
+from smolkg.logic.rules import Rule
+from smolkg.logic.terms import Var
+from smolkg.plan import steps as s
+from smolkg.plan.join_order import Sizes
+from smolkg.plan.liveness import free_variables
+from smolkg.plan.rule_plans import Slots, plan_rule
+from smolkg.rdf.values import Value
+from smolkg.reasoning.unfolding import Tabled
+
+
+@dataclass(eq=False)
+class _Segment:
+    """Its rows are answers, or else the `width` arguments of a `call` and the values that `rest` needs."""
+
+    compiled: Compiled
+    call: "_Goal | None" = None
+    width: int = 0
+    rest: "_Segment | None" = None
+
+
+@dataclass(eq=False, slots=True)
+class _Subgoal:
+    answers: dict[Value, Row] = field(default_factory=dict)
+    waiting: list[tuple[_Segment, Row, "_Subgoal"]] = field(default_factory=list)
+
+
+class Tables:
+    def __init__(self, services: Services) -> None:
+        self.services = services
+        self._goals: dict[tuple[Tabled, Mask], _Goal] = {}
+
+    def goal(self, tabled: Tabled, mask: Mask) -> "_Goal":
+        if (tabled, mask) not in self._goals:
+            self._goals[tabled, mask] = _Goal(self, tabled, mask)
+        return self._goals[tabled, mask]
+
+
+class _Goal:
+    """A predicate with some of its arguments given."""
+
+    def __init__(self, tables: Tables, tabled: Tabled, mask: Mask) -> None:
+        self._tables = tables
+        self._heap = tables.services.heap
+        self._tabled = tabled
+        self._mask = mask
+        self._sizes: Sizes | None = None
+        self._segments: list[_Segment] = []
+        self._solver: _Solver | None = None
+        self._stamp = 0
+
+    def open(self) -> Lookup:
+        return self.solver().solve
+
+    def solver(self) -> "_Solver":
+        """The solver for the present state, with what it remembers."""
+        stamp = self._heap.stamp(self._read)
+        if self._solver is None or stamp != self._stamp:
+            if self._sizes is None or self._sizes.have_drifted():
+                self._plan()
+            self._solver, self._stamp = _Solver(self._segments), stamp
+        return self._solver
+
+    @cached_property
+    def _read(self) -> list[Dependency]:
+        read: dict[Dependency, None] = {}
+        reached = [self._tabled]
+        for tabled in reached:
+            for rule in tabled.rules():
+                read |= dict.fromkeys(_read_by(rule))
+                called = dict.fromkeys(
+                    atom.relation for atom in rule.body if isinstance(atom.relation, Tabled)
+                )
+                reached += [other for other in called if other not in reached]
+        return list(read)
+
+    def _plan(self) -> None:
+        sizes, slots = Sizes(self._heap), Slots()
+        inputs = [slots.new() if given else None for given in self._mask]
+        rules = self._tabled.rules(backward=self._mask == (False, True))
+        plans = (plan_rule(rule, inputs, [""] * len(inputs), sizes, slots, flat=True).plan for rule in rules)
+        self._segments = [self._cut(plan, [given for given in inputs if given]) for plan in plans]
+        self._sizes = sizes
+
+    def _cut(self, plan: s.Plan, inputs: Sequence[Var]) -> _Segment:
+        services = self._tables.services
+        for place, step in enumerate(plan.steps):
+            if isinstance(step, s.Probe) and isinstance(step.relation, Tabled):
+                rest = s.Plan(plan.steps[place + 1 :], plan.results)
+                carried = [variable for variable in free_variables(rest) if variable not in step.outs]
+                given = [arg for arg in step.inputs if arg is not None]
+                first = compile_plan(s.Plan(plan.steps[:place], (*given, *carried)), services, {}, inputs)
+                call = self._tables.goal(step.relation, tuple(arg is not None for arg in step.inputs))
+                return _Segment(first, call, len(given), self._cut(rest, [*carried, *step.outs]))
+        return _Segment(compile_plan(plan, services, {}, inputs))
+
+
+class _Solver:
+    """One goal in one state of what it reads."""
+
+    def __init__(self, segments: list[_Segment]) -> None:
+        self.segments = segments
+        self.finished: dict[Value, list[Row]] = {}
+        self._prepared: dict[_Segment, tuple[Callable[..., Iterable[Row]], _Solver | None]] = {}
+
+    def solve(self, *inputs: Value) -> list[Row]:
+        key = row_key(inputs)
+        if key in self.finished:
+            return self.finished[key]
+        root = _Subgoal()
+        subgoals = {(self, key): root}
+        agenda = deque((segment, inputs, root) for segment in self.segments)
+        while agenda:
+            segment, values, owner = agenda.popleft()
+            run, callee = self._prepared.get(segment) or self._prepare(segment)
+            for row in run(*values):
+                if callee is None or segment.rest is None:
+                    if (answer := row_key(row)) not in owner.answers:
+                        owner.answers[answer] = row
+                        agenda += [(rest, carried + row, waiter) for rest, carried, waiter in owner.waiting]
+                    continue
+                given, carried = row[: segment.width], row[segment.width :]
+                answers: Iterable[Row] | None = callee.finished.get(call := row_key(given))
+                if answers is None:
+                    if (subgoal := subgoals.get((callee, call))) is None:
+                        subgoal = subgoals[callee, call] = _Subgoal()
+                        agenda += [(first, given, subgoal) for first in callee.segments]
+                    subgoal.waiting.append((segment.rest, carried, owner))
+                    answers = subgoal.answers.values()
+                agenda += [(segment.rest, carried + found, owner) for found in answers]
+        # Nothing is remembered before all is done, so an error or a nested query finds no partial table.
+        for (solver, call), subgoal in subgoals.items():
+            solver.finished[call] = list(subgoal.answers.values())
+        return self.finished[key]
+
+    def _prepare(self, segment: _Segment) -> tuple[Callable[..., Iterable[Row]], "_Solver | None"]:
+        self._prepared[segment] = segment.compiled(), segment.call.solver() if segment.call else None
+        return self._prepared[segment]
+
+
+def _read_by(rule: Rule) -> Iterable[Dependency]:
+    for relation, args in rule.body:
+        if isinstance(relation, Extent):
+            columns = (
+                other for other, theirs in rule.body if isinstance(other, Column) and theirs[0] == args[0]
+            )
+            yield from dependencies(relation, columns)

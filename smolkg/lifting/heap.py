@@ -1,0 +1,114 @@
+"""The heap as the engine sees it: which values are which terms, and what has changed."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from types import NoneType
+from typing import TypeAlias
+
+from smolkg.errors import InputError
+from smolkg.logic.relations import Column, Extent
+from smolkg.logic.terms import Node, Opaque, Site
+from smolkg.rdf.values import IRI, LITERAL_TYPES, Blank, Term, Unbound, Value, key
+from smolkg.rdf.vocabulary import SMOL
+from smolkg.runtime import ClassInfo, Computation, FieldInfo, Runtime
+
+Dependency: TypeAlias = tuple[ClassInfo, FieldInfo | Computation | None]
+
+_NULL = SMOL.null
+_TERM_TYPES = LITERAL_TYPES | {IRI, Blank, Unbound}
+
+
+def dependencies(extent: Extent, columns: Iterable[Column] = ()) -> list[Dependency]:
+    """What a read of these columns of an extent depends on."""
+    parts = [None, *(part for column in columns for part in column.parts)]
+    return [(cls, part) for cls in extent.classes for part in parts]
+
+
+class Heap:
+    """Inside the engine an object stands for its IRI, and None for smol:null. This class converts."""
+
+    def __init__(self, runtime: Runtime, object_site: Site, node_site: Site) -> None:
+        self.runtime = runtime
+        self.node_site = node_site
+        self.classes = tuple(runtime.classes())
+        self.everything = Extent.of(cls for cls in self.classes if not cls.hidden)
+        self.settled_types = self.everything.types | _TERM_TYPES | {NoneType, Node, Opaque}
+        self.has_rule_methods = any(method.result for cls in self.classes for method in cls.methods)
+        self._object_site = object_site
+        self._blank_sites: dict[str, Site] = {}
+
+    def new_blank_site(self) -> Site:
+        site = Site("", f"_b{len(self._blank_sites) + 1}", blank=True)
+        return self._blank_sites.setdefault(site.suffix, site)
+
+    def objects(self, extent: Extent) -> Iterator[Value]:
+        return chain.from_iterable(map(self.runtime.objects, extent.classes))
+
+    def size(self, extent: Extent) -> int:
+        return sum(len(self.runtime.objects(cls)) for cls in extent.classes)
+
+    def stamp(self, read: Iterable[Dependency]) -> int:
+        """A number that changes whenever any of this may have."""
+        version = self.runtime.version
+        return sum([version(cls, part) for cls, part in read])
+
+    def settle(self, value: object) -> Value:
+        """What a program's value counts as: null if it was destroyed, and a bare IRI if it is hidden."""
+        if type(value) in self.settled_types:
+            return value
+        identifier = self.runtime.identify(value)
+        if identifier is None:
+            return None
+        hidden = Opaque(self._object_site.prefix + identifier + self._object_site.suffix)
+        hidden.target = value
+        return hidden
+
+    def key(self, value: object) -> Value:
+        return key(self.settle(value))
+
+    def term(self, value: Value) -> Value:
+        """The RDF term that a settled value stands for. UNBOUND stays."""
+        kind = type(value)
+        if kind in _TERM_TYPES:
+            return value
+        if value is None:
+            return _NULL
+        if kind is Opaque:
+            return IRI(value.value)
+        site, owner = value if kind is Node else (self._object_site, value)
+        identifier = self.runtime.identify(owner)
+        if identifier is None:
+            raise InputError(f"{value!r} is no object of the program, or has been destroyed")
+        text = site.prefix + identifier + site.suffix
+        return Blank(text) if site.blank else IRI(text)
+
+    def value(self, term: Term | Unbound) -> Value:
+        """The value that stands for an RDF term now."""
+        if type(term) is IRI:
+            if term == _NULL:
+                return None
+            if (owner := self._owner(term.value, self._object_site)) is not None:
+                return owner
+            if (owner := self._owner(term.value, self.node_site)) is not None:
+                return Node(self.node_site, owner)
+            return Opaque(term.value) if self.may_name_object(term) else term
+        if type(term) is Blank:
+            site = self._blank_sites.get(term.label[term.label.rfind("_") :])
+            if site and (owner := self._owner(term.label, site)) is not None:
+                return Node(site, owner)
+        return term
+
+    def may_name_object(self, term: object) -> bool:
+        """Whether what this term stands for depends on which objects are alive."""
+        sites = (self._object_site, self.node_site)
+        return type(term) is IRI and any(_identifier(term.value, site) for site in sites)
+
+    def _owner(self, text: str, site: Site) -> object | None:
+        identifier = _identifier(text, site)
+        return self.runtime.find(identifier) if identifier else None
+
+
+def _identifier(text: str, site: Site) -> str:
+    if text.startswith(site.prefix) and text.endswith(site.suffix):
+        return text[len(site.prefix) : len(text) - len(site.suffix)]
+    return ""

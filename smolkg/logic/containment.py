@@ -1,0 +1,107 @@
+"""Compare rules: which make others redundant, which can be merged, and which can yield a row twice."""
+
+from collections.abc import Hashable, Iterable, Sequence
+
+from smolkg.logic.relations import Column, Extent
+from smolkg.logic.rules import Atom, Rule, Substitution, variables_in
+from smolkg.logic.simplify import resolve
+from smolkg.logic.terms import Arg, Made, Var, variable_in
+
+
+class RuleSet:
+    """Rules for one predicate, none of which makes another redundant."""
+
+    def __init__(self, rules: Iterable[Rule] = ()) -> None:
+        self._signatures: dict[Rule, frozenset[Hashable]] = {}
+        for rule in rules:
+            self.add(rule)
+
+    def __len__(self) -> int:
+        return len(self._signatures)
+
+    def add(self, rule: Rule) -> bool:
+        """Add a rule, and say whether it yields anything new."""
+        if rule in self._signatures:
+            return False
+        signature = _signature(rule)
+        known = self._signatures.items()
+        if any(theirs <= signature and _subsumes(other, rule) for other, theirs in known):
+            return False
+        for redundant in [other for other, theirs in known if signature <= theirs and _subsumes(rule, other)]:
+            del self._signatures[redundant]
+        self._signatures[rule] = signature
+        return True
+
+    def rules(self) -> tuple[Rule, ...]:
+        return merged(self._signatures)
+
+
+def merged(rules: Iterable[Rule]) -> tuple[Rule, ...]:
+    """Join rules that differ only in the classes of one object."""
+    result = list(rules)
+    for position in range(max((len(rule.body) for rule in result), default=0) if len(result) > 1 else 0):
+        groups: dict[Hashable, Rule] = {}
+        for rule in result:
+            atom = rule.body[position] if position < len(rule.body) else None
+            if atom is None or not isinstance(atom.relation, Extent):
+                groups[rule] = rule
+                continue
+            before, after = rule.body[:position], rule.body[position + 1 :]
+            rest = (rule.head, before, atom.args, after)
+            theirs = groups.get(rest, rule).body[position].relation
+            assert isinstance(theirs, Extent)
+            extent = Extent.of(theirs.classes + atom.relation.classes)
+            groups[rest] = Rule(rule.head, (*before, Atom(extent, atom.args), *after))
+        result = list(groups.values())
+    return tuple(result)
+
+
+def overlap(first: Rule, second: Rule) -> bool:
+    """Whether two rules could yield the same row."""
+    return resolve(Rule(first.head, (Atom(None, first.head), *first.body)), 0, second) is not None
+
+
+def determined_variables(rule: Rule) -> set[Var]:
+    """The variables that can have only one value for each row of the head."""
+    known = set(variables_in(rule.head))
+    reads = [tuple(map(variable_in, atom.args)) for atom in rule.body if isinstance(atom.relation, Column)]
+    while new := {value for owner, value in reads if value and (not owner or owner in known)} - known:
+        known |= new
+    return known
+
+
+def _signature(rule: Rule) -> frozenset[Hashable]:
+    """What a rule shares with every rule that it subsumes: a quick test before the real one."""
+    relations = (atom.relation for atom in rule.body if not isinstance(atom.relation, Extent))
+    fixed = ((place, arg.site if isinstance(arg, Made) else arg) for place, arg in enumerate(rule.head))
+    return frozenset([*relations, *(pair for pair in fixed if not isinstance(pair[1], Var))])
+
+
+def _subsumes(general: Rule, specific: Rule) -> bool:
+    start = _matched(general.head, specific.head, {})
+    return start is not None and _embeds(general.body, specific.body, start)
+
+
+def _embeds(atoms: Sequence[Atom], targets: Sequence[Atom], mapping: Substitution) -> bool:
+    if not atoms:
+        return True
+    relation, args = atoms[0]
+    for target in targets:
+        if isinstance(relation, Extent) and isinstance(target.relation, Extent):
+            fits = target.relation.types <= relation.types
+        else:
+            fits = target.relation == relation
+        extended = _matched(args, target.args, mapping) if fits else None
+        if extended is not None and _embeds(atoms[1:], targets, extended):
+            return True
+    return False
+
+
+def _matched(patterns: Sequence[Arg], targets: Sequence[Arg], mapping: Substitution) -> Substitution | None:
+    mapping = dict(mapping)
+    for pattern, target in zip(patterns, targets, strict=True):
+        if isinstance(pattern, Made) and isinstance(target, Made) and pattern.site is target.site:
+            pattern, target = pattern.owner, target.owner
+        if (mapping.setdefault(pattern, target) if isinstance(pattern, Var) else pattern) != target:
+            return None
+    return mapping

@@ -1,0 +1,198 @@
+"""Choose the order in which the atoms of a rule are evaluated, by the sizes of the extents."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from smolkg.lifting.heap import Heap
+from smolkg.logic.relations import Check, Column, Extent, Table
+from smolkg.logic.rules import Atom, Rule
+from smolkg.logic.terms import Arg, Const, Var, variable_in
+from smolkg.plan.goals import Condition, Dispatch
+
+# Costs are in turns of a loop over an extent.
+_READ, _CALL, _LOOKUP, _RULE_METHOD = 0.5, 2.0, 10.0, 30.0
+_SEEK_ONCE, _BUILD_INDEX = 0.5, 2.0  # for each object, spread over the queries that share an index
+_FILTER_PASSES, _EQUALITY_PASSES = 0.3, 0.1
+_ROWS_FOR_A_KEY = 5.0
+_MOST_STARTS = 8
+
+
+class Move(NamedTuple):
+    """Evaluate an atom. `through` is the column atom by whose value the objects of an extent are found."""
+
+    atom: Atom
+    through: Atom | None = None
+
+
+class Sizes:
+    """Extent sizes, with a record of those that a plan rests on."""
+
+    def __init__(self, heap: Heap) -> None:
+        self._heap = heap
+        self._consulted: dict[Extent, int] = {}
+
+    def of(self, extent: Extent) -> int:
+        if extent not in self._consulted:
+            self._consulted[extent] = self._heap.size(extent)
+        return self._consulted[extent]
+
+    def of_heap(self) -> int:
+        return self.of(self._heap.everything)
+
+    def of_target(self, column: Column) -> int:
+        """How many different values a column is likely to have."""
+        family = [cls for cls in self._heap.classes if cls.name == column.declared]
+        for parent in family:
+            family += [cls for cls in self._heap.classes if parent in cls.parents]
+        visible = [cls for cls in family if not cls.hidden]
+        return max(1, self.of(Extent.of(visible))) if visible else 1000
+
+    def have_drifted(self) -> bool:
+        """Whether another order might be better by now."""
+        for extent, then in self._consulted.items():
+            now = self._heap.size(extent)
+            if now > 4 * then + 64 or then > 4 * now + 64:
+                return True
+        return False
+
+
+def join_order(rule: Rule, given: Iterable[Var], sizes: Sizes) -> list[Move]:
+    """The cheapest of the greedy orders that begin with each possible loop."""
+    start = _Order(rule, set(given), sizes)
+    start.take_checks()
+    loops = start.loops()
+    if len(loops) > _MOST_STARTS:
+        loops = sorted(loops, key=start.price)[:_MOST_STARTS]
+    orders = [start.completed(loop, priced=len(loops) > 1) for loop in loops] or [
+        start.completed(None, False)
+    ]
+    return min(orders, key=lambda order: order.cost).moves
+
+
+class _Order:
+    """An order under construction, with estimates of its cost and rows."""
+
+    def __init__(self, rule: Rule, bound: set[Var], sizes: Sizes) -> None:
+        self.moves: list[Move] = []
+        self.cost = 0.0
+        self._rows = 1.0
+        self._bound = bound
+        self._sizes = sizes
+        self._uses = Counter(variable for atom in rule.body for variable in atom.variables())
+        # A value that only the result needs is read last, for the rows that are left.
+        self._last = [atom for atom in rule.body if self._is_only_output(atom)]
+        self._waiting = [atom for atom in rule.body if atom not in self._last]
+
+    def completed(self, first: Move | None, priced: bool) -> "_Order":
+        order = _Order.__new__(_Order)
+        vars(order).update(
+            vars(self), moves=list(self.moves), _bound=set(self._bound), _waiting=list(self._waiting)
+        )
+        while first:
+            if priced:
+                setup, rows = order._estimate(first)
+                order.cost += setup + order._rows * (1 + rows)
+                order._rows *= rows
+            order._take(first)
+            order.take_checks()
+            loops = order.loops()
+            connected = [loop for loop in loops if order._is_connected(loop)] or loops
+            first = min(connected, key=order.price) if len(connected) > 1 else next(iter(connected), None)
+        order.moves += map(Move, order._last)
+        return order
+
+    def take_checks(self) -> None:
+        """Take every atom that needs no loop, the cheapest first."""
+        while ready := [atom for atom in self._waiting if self._is_ready(atom)]:
+            atom = min(ready, key=self._urgency)
+            self.cost += self._rows * _cost_of(atom)
+            if isinstance(atom.relation, Check | Condition | Table):
+                self._rows *= _FILTER_PASSES
+            elif isinstance(atom.relation, Column) and self._is_bound(atom.args[1]):
+                self._rows *= _EQUALITY_PASSES
+            self._take(Move(atom))
+
+    def loops(self) -> list[Move]:
+        loops = []
+        for atom in self._waiting:
+            if isinstance(atom.relation, Extent):
+                keys = (
+                    other for other in self._waiting if other.args[:1] == atom.args and self._can_seek(other)
+                )
+                loops += [Move(atom, key) for key in keys] or [Move(atom)]
+            elif not isinstance(atom.relation, Column | Check | Condition):
+                loops.append(Move(atom))
+        return loops
+
+    def price(self, loop: Move) -> float:
+        setup, rows = self._estimate(loop)
+        return setup + self._rows * rows
+
+    def _estimate(self, loop: Move) -> tuple[float, float]:
+        """A loop's cost before its first turn, and its turns for each row."""
+        relation = loop.atom.relation
+        mask = tuple(map(self._is_bound, loop.atom.args))
+        if isinstance(relation, Extent):
+            size = self._sizes.of(relation)
+            if loop.through is None:
+                return 0, max(size, 1)
+            assert isinstance(loop.through.relation, Column)
+            rate = (_SEEK_ONCE if self._rows <= 1 else _BUILD_INDEX) + _cost_of(loop.through) - _READ
+            return size * rate, max(1, size / self._sizes.of_target(loop.through.relation))
+        if isinstance(relation, Table):
+            return 0, len(relation.rows) / (len(relation.index(mask)) if any(mask) else 1)
+        if mask[0] or (mask[-1] and not isinstance(relation, Dispatch)):
+            return self._rows * _LOOKUP, _ROWS_FOR_A_KEY
+        return 0, _LOOKUP * (self._sizes.of_heap() + 1000) / (1 + any(mask))
+
+    def _take(self, move: Move) -> None:
+        self.moves.append(move)
+        for atom in move:
+            if atom is not None:
+                self._waiting.remove(atom)
+                self._bound.update(atom.variables())
+
+    def _is_bound(self, arg: Arg) -> bool:
+        variable = variable_in(arg)
+        return variable is None or variable in self._bound
+
+    def _is_ready(self, atom: Atom) -> bool:
+        return all(map(self._is_bound, atom.args[:1] if isinstance(atom.relation, Column) else atom.args))
+
+    def _is_only_output(self, atom: Atom) -> bool:
+        value = atom.args[1] if isinstance(atom.relation, Column) else None
+        return isinstance(value, Var) and value not in self._bound and self._uses[value] == 1
+
+    def _is_connected(self, loop: Move) -> bool:
+        return loop.through is not None or any(map(self._is_bound, loop.atom.args))
+
+    def _can_seek(self, atom: Atom) -> bool:
+        if (
+            not isinstance(atom.relation, Column)
+            or atom.relation.selector
+            or not self._is_bound(atom.args[1])
+        ):
+            return False
+        value = atom.args[1]
+        # An index on a flag narrows too little, and one on a method would run it for every object.
+        return not isinstance(value, Const) or not (type(value.value) is bool or atom.relation.runs_program)
+
+    def _urgency(self, atom: Atom) -> tuple[float, int]:
+        if isinstance(atom.relation, Extent):
+            return 0, 0  # a column is only read of an object that has it
+        if not isinstance(atom.relation, Column) or self._is_bound(atom.args[1]):
+            return _cost_of(atom), 0
+        tests = (other for other in self._waiting if isinstance(other.relation, Check | Condition))
+        return _cost_of(atom), 1 if any(atom.args[1] in test.args for test in tests) else 2
+
+
+def _cost_of(atom: Atom) -> float:
+    match atom.relation:
+        case Column(runs_program=True):
+            return _RULE_METHOD
+        case Column(read=str()) | Extent() | Check() | Condition():
+            return _READ
+        case Column() | Table():
+            return _CALL
+    return _LOOKUP

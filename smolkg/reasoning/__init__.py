@@ -1,0 +1,1 @@
+"""From ontologies to rules, and from rules to what a goal needs of them."""

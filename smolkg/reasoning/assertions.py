@@ -1,0 +1,74 @@
+"""What a set of graphs states, filed by predicate and by class, so that a lookup reads nothing else."""
+
+from collections.abc import Callable, Iterable
+
+from smolkg.lifting.triple_rules import TripleRule
+from smolkg.logic.relations import Row, Table
+from smolkg.logic.rules import Atom, Rule
+from smolkg.logic.terms import Arg, Const, Var, constant
+from smolkg.owl.model import Named
+from smolkg.rdf.values import IRI, Term, Triple, Value
+from smolkg.rdf.vocabulary import RDF
+
+_VARIABLES = (Var("subject"), Var("object"))
+
+
+class Assertions:
+    """`value_of` gives the engine's value for an RDF term, and `show` a short name for a plan."""
+
+    def __init__(
+        self,
+        triples: Iterable[Triple],
+        heap_rules: Iterable[TripleRule],
+        value_of: Callable[[Term], Value],
+        show: Callable[[Term], str],
+    ) -> None:
+        self._value_of = value_of
+        self._show = show
+        self._rows: dict[IRI | Named, list[Row]] = {}
+        self._heap_rules: dict[IRI | Named, list[Rule]] = {}
+        self._tables: dict[IRI | Named, Table] = {}
+        is_a = RDF.type
+        for subject, predicate, value in triples:
+            if predicate == is_a:
+                self._rows.setdefault(Named(value), []).append((subject,))  # type: ignore[arg-type]
+            else:
+                self._rows.setdefault(predicate, []).append((subject, value))
+        for rule in heap_rules:
+            if rule.predicate == is_a and isinstance(rule.object, Const):
+                self._heap_rules.setdefault(Named(rule.object.value), []).append(
+                    Rule((rule.subject,), rule.body)
+                )
+            else:
+                self._heap_rules.setdefault(rule.predicate, []).append(
+                    Rule((rule.subject, rule.object), rule.body)
+                )
+
+    def properties(self) -> list[IRI]:
+        return [name for name in self._heap_rules | self._rows if isinstance(name, IRI)]
+
+    def classes(self) -> list[Named]:
+        return [name for name in self._heap_rules | self._rows if isinstance(name, Named)]
+
+    def rules(self, name: IRI | Named) -> list[Rule]:
+        """Rules for the stated pairs of a property, or the stated members of a class."""
+        rules = [
+            Rule(self._interned(rule.head), self._interned_body(rule))
+            for rule in self._heap_rules.get(name, ())
+        ]
+        if name in self._rows:
+            args = _VARIABLES[: len(self._rows[name][0])]
+            rules.append(Rule(args, (Atom(self._table(name), args),)))
+        return rules
+
+    def _table(self, name: IRI | Named) -> Table:
+        if name not in self._tables:
+            label = self._show(name.name if isinstance(name, Named) else name)
+            self._tables[name] = Table(label, (tuple(map(self._value_of, row)) for row in self._rows[name]))
+        return self._tables[name]
+
+    def _interned_body(self, rule: Rule) -> tuple[Atom, ...]:
+        return tuple(Atom(atom.relation, self._interned(atom.args)) for atom in rule.body)
+
+    def _interned(self, args: tuple[Arg, ...]) -> tuple[Arg, ...]:
+        return tuple(constant(self._value_of(arg.value)) if isinstance(arg, Const) else arg for arg in args)

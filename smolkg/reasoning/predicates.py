@@ -1,0 +1,113 @@
+"""The predicates that rules define. A class expression is its own predicate, of one argument."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from smolkg.logic.terms import Const
+from smolkg.owl.model import Axiom, Concept, Role, Some
+from smolkg.rdf.values import IRI
+
+# Of two arguments
+
+
+@dataclass(frozen=True)
+class Has:
+    """Every triple with this predicate, stated or inferred."""
+
+    iri: IRI
+
+
+@dataclass(frozen=True)
+class Step:
+    """The triples of `Has` that do not rest on transitivity."""
+
+    iri: IRI
+
+
+@dataclass(frozen=True)
+class Direct:
+    """The triples of `Step` that do not rest on another property being below this one."""
+
+    iri: IRI
+
+
+@dataclass(frozen=True)
+class Closure:
+    """One `Step` or more."""
+
+    iri: IRI
+
+
+# Of one argument
+
+
+@dataclass(frozen=True)
+class Individuals:
+    """Whatever is stated to be in a class, or to have or be the value of a property, of the user's own."""
+
+
+@dataclass(frozen=True)
+class Edge:
+    """What has one `Step` of the role to a member of `filler`."""
+
+    role: Role
+    filler: Unary
+
+
+@dataclass(frozen=True)
+class Reach:
+    """What has the role to a member of `filler`, by any number of steps.
+
+    It follows transitivity and chains one step at a time, so it never needs the pairs of a closure.
+    """
+
+    role: Role
+    filler: Unary
+    depth: int = 0  # how many chains it lies within
+
+
+@dataclass(frozen=True)
+class Rest:
+    """What may lie at the end of the first step of a `Reach`."""
+
+    reach: Reach
+
+
+@dataclass(frozen=True)
+class Claimed:
+    """What an axiom claims to have a successor, which nothing names: its witness."""
+
+    existential: Some
+
+
+@dataclass(frozen=True)
+class Witness:
+    """The witnesses of an existential. No named individual is one."""
+
+    existential: Some
+
+
+@dataclass(frozen=True)
+class At:
+    """Everything, if `individual` is a member of `predicate`; otherwise nothing."""
+
+    predicate: Unary
+    individual: Const
+
+
+@dataclass(frozen=True)
+class Maybe:
+    """What `cause` might yield for members of `given`, by case analysis that rules cannot do.
+
+    It has no members. A goal that depends on it gets a warning.
+    """
+
+    cause: Axiom | Concept
+    given: Unary
+
+
+Unary: TypeAlias = Concept | Individuals | Edge | Reach | Rest | Claimed | Witness | At | Maybe
+Binary: TypeAlias = Has | Step | Direct | Closure
+Predicate: TypeAlias = Unary | Binary

@@ -1,0 +1,67 @@
+"""The hierarchy of properties and their inverses, with transitivity and chains."""
+
+from collections.abc import Iterable
+
+from smolkg.owl.model import Role, SubRole
+
+
+class Roles:
+    def __init__(self, axioms: Iterable[SubRole]) -> None:
+        self._children: dict[Role, list[Role]] = {}
+        self._chains: dict[Role, list[tuple[Role, ...]]] = {}
+        self._transitive: set[Role] = set()
+        self._below: dict[Role, dict[Role, None]] = {}
+        for axiom in axioms:
+            self._file(axiom.chain, axiom.sup)
+            self._file(tuple(role.inverted() for role in reversed(axiom.chain)), axiom.sup.inverted())
+
+    def mentioned(self) -> list[Role]:
+        """The roles that an axiom can give a triple to."""
+        return [*self._children, *self._chains]
+
+    def below(self, role: Role) -> dict[Role, None]:
+        """The role and all that imply it, as an ordered set."""
+        if role not in self._below:
+            found, queue = {role: None}, [role]
+            for current in queue:
+                new = [child for child in self._children.get(current, ()) if child not in found]
+                found |= dict.fromkeys(new)
+                queue += new
+            self._below[role] = found
+        return self._below[role]
+
+    def chains(self, role: Role) -> list[tuple[Role, ...]]:
+        """The chains that are said to imply just this role, apart from transitivity."""
+        return self._chains.get(role, [])
+
+    def equivalents(self, role: Role) -> list[Role]:
+        return [other for other in self.below(role) if role in self.below(other)]
+
+    def is_transitive(self, role: Role) -> bool:
+        return any(other in self._transitive for other in self.equivalents(role))
+
+    def transitive_below(self, role: Role) -> list[Role]:
+        """The transitive roles that imply this one, without those that lie below another of them."""
+        return self._topmost([other for other in self.below(role) if other in self._transitive])
+
+    def composite_below(self, role: Role) -> list[Role]:
+        """The topmost roles strictly below this one that are transitive or implied by a chain."""
+        composite = (
+            other for other in self.below(role) if other in self._transitive or other in self._chains
+        )
+        return self._topmost([other for other in composite if role not in self.below(other)])
+
+    def _topmost(self, roles: list[Role]) -> list[Role]:
+        kept: list[Role] = []
+        for role in roles:
+            if not any(role in self.below(other) for other in kept):
+                kept = [*(other for other in kept if other not in self.below(role)), role]
+        return kept
+
+    def _file(self, chain: tuple[Role, ...], sup: Role) -> None:
+        if len(chain) == 1:
+            self._children.setdefault(sup, []).append(chain[0])
+        elif chain == (sup, sup):
+            self._transitive.add(sup)
+        else:
+            self._chains.setdefault(sup, []).append(chain)

@@ -1,0 +1,178 @@
+"""The rules for each predicate, written when a goal first needs them."""
+
+from collections.abc import Callable, Iterator
+
+from smolkg.logic.relations import RESOURCE, Check
+from smolkg.logic.rules import Atom, Rule
+from smolkg.logic.terms import Arg, Var, constant
+from smolkg.owl.data_ranges import is_data_range, native_bounds, value_test
+from smolkg.owl.model import THING, Concept, HasSelf, Named, OneOf, Role
+from smolkg.rdf.values import IRI, Term, Value
+from smolkg.rdf.vocabulary import OWL, RDF, RDFS
+from smolkg.reasoning.assertions import Assertions
+from smolkg.reasoning.predicates import (
+    At,
+    Binary,
+    Closure,
+    Direct,
+    Edge,
+    Has,
+    Individuals,
+    Predicate,
+    Step,
+    Unary,
+)
+from smolkg.reasoning.tbox import Conjunction, TBox
+from smolkg.reasoning.witnesses import Witnesses
+
+_X, _Y, _Z = Var("x"), Var("y"), Var("z")
+_TYPE = Role(RDF.type)
+
+
+class Rulebook:
+    """Without a TBox the rules just say what is stated."""
+
+    def __init__(
+        self,
+        assertions: Assertions,
+        tbox: TBox | None,
+        value_of: Callable[[Term], Value],
+        show: Callable[[Concept], str],
+    ) -> None:
+        self._assertions = assertions
+        self.tbox = tbox or TBox()
+        self._infers = tbox is not None
+        self._value_of = value_of
+        self._show = show
+        self._witnesses = Witnesses(self.tbox)
+        self._rules: dict[Predicate, list[Rule]] = {}
+        self._checks: dict[Concept, Check] = {}
+
+    def properties(self) -> list[IRI]:
+        """Every predicate but rdf:type that a triple may have."""
+        implied = (role.iri for role in (*self.tbox.roles.mentioned(), *self.tbox.values))
+        return [iri for iri in dict.fromkeys([*self._assertions.properties(), *implied]) if iri != RDF.type]
+
+    def classes(self) -> list[Named]:
+        """Every class that may have a member."""
+        return list(dict.fromkeys([*self._assertions.classes(), *self.tbox.named_classes()]))
+
+    def has_other_types(self) -> bool:
+        """Whether an rdf:type triple may have an object that is none of `classes`."""
+        return RDF.type in self._assertions.properties() or len(self.tbox.roles.below(_TYPE)) > 1
+
+    def rules(self, predicate: Predicate, backward: bool = False) -> list[Rule]:
+        """With `backward`, a closure recurs on its far end, so that a walk from there is linear too."""
+        if backward and isinstance(predicate, Closure):
+            step = Step(predicate.iri)
+            return [_pair(Atom(step, (_X, _Y))), _pair(Atom(predicate, (_Z, _Y)), Atom(step, (_X, _Z)))]
+        if predicate not in self._rules:
+            found = self._binary(predicate) if isinstance(predicate, Binary) else self._unary(predicate)
+            self._rules[predicate] = list(found)
+        return self._rules[predicate]
+
+    def _binary(self, predicate: Binary) -> Iterator[Rule]:
+        role, roles = Role(predicate.iri), self.tbox.roles
+        match predicate:
+            case Has(iri):
+                if not roles.is_transitive(role):
+                    yield _pair(Atom(Step(iri), (_X, _Y)))
+                yield from (_pair(*related(Closure, sub, _X, _Y)) for sub in roles.transitive_below(role))
+            case Step():
+                yield from (_pair(*related(Direct, sub, _X, _Y)) for sub in roles.below(role))
+            case Closure(iri):
+                yield _pair(Atom(Step(iri), (_X, _Y)))
+                yield _pair(Atom(predicate, (_X, _Z)), Atom(Step(iri), (_Z, _Y)))
+            case Direct(iri):
+                yield from self._assertions.rules(iri)
+                yield from self._implied_pairs(role)
+                if role == _TYPE:
+                    yield from (Rule((_X, self._constant(c.name)), (Atom(c, (_X,)),)) for c in self.classes())
+
+    def _implied_pairs(self, role: Role) -> Iterator[Rule]:
+        for chain in self.tbox.roles.chains(role):
+            stops = [_X, *(Var(f"stop{place}") for place in range(1, len(chain))), _Y]
+            links = zip(chain, stops, stops[1:], strict=False)
+            yield _pair(*(atom for part, start, end in links for atom in related(Has, part, start, end)))
+        for oriented in (role, role.inverted()):
+            for sub, value in self.tbox.values.get(oriented, ()):
+                end = _X if value is None else self._constant(value.value)
+                head = (end, _X) if oriented.inverse else (_X, end)
+                yield Rule(head, (*self._intersection((sub,)).body, Atom(RESOURCE, head[:1])))
+
+    def _unary(self, predicate: Unary) -> Iterator[Rule]:
+        conjunctions = self.tbox.conjunctions(predicate)
+        match predicate:
+            case Named(name):
+                yield from self._assertions.rules(predicate)
+                if predicate == THING and self._infers:
+                    conjunctions.append(())
+                for role in list(self.tbox.roles.below(_TYPE))[1:]:
+                    yield Rule((_X,), related(Direct, role, _X, self._constant(name)))
+            case Individuals():
+                yield from self._individuals()
+            case OneOf(members):
+                yield from (Rule((self._constant(member.value),)) for member in members)
+            case HasSelf(role):
+                yield Rule((_X,), related(Has, role, _X, _X))
+            case Edge(role, filler):
+                yield Rule((_X,), (*related(Step, role, _X, _Y), *self._membership(filler, _Y)))
+                conjunctions += self._witnesses.conjunctions(predicate)
+        yield from map(self._intersection, conjunctions)
+
+    def _intersection(self, conjunction: Conjunction) -> Rule:
+        body = tuple(atom for predicate in conjunction for atom in self._membership(predicate, _X))
+        binds = any(_X in atom.args and not isinstance(atom.relation, Check) for atom in body)
+        return Rule((_X,), body if binds else (Atom(Individuals(), (_X,)), *body))
+
+    def _membership(self, predicate: Unary, subject: Var) -> tuple[Atom, ...]:
+        if predicate == THING:
+            return ()
+        if isinstance(predicate, At):
+            return (Atom(predicate.predicate, (self._constant(predicate.individual.value),)),)
+        if isinstance(predicate, Concept) and is_data_range(predicate):
+            return (Atom(self._check(predicate), (subject,)),)
+        return (Atom(predicate, (subject,)),)
+
+    def _individuals(self) -> Iterator[Rule]:
+        for cls in self._assertions.classes():
+            if cls.name == OWL.NamedIndividual or not _is_built_in(cls.name):
+                yield from self._assertions.rules(cls)
+        annotations = self._annotation_properties()
+        for iri in self._assertions.properties():
+            if iri not in annotations and (iri in (OWL.sameAs, OWL.differentFrom) or not _is_built_in(iri)):
+                for head, body in self._assertions.rules(iri):
+                    yield from (Rule((end,), (*body, Atom(RESOURCE, (end,)))) for end in head)
+
+    def _annotation_properties(self) -> set[Value]:
+        tables = (
+            atom.relation
+            for rule in self._assertions.rules(Named(OWL.AnnotationProperty))
+            for atom in rule.body
+        )
+        return {iri for table in tables for (iri,) in getattr(table, "rows", ())}
+
+    def _check(self, data_range: Concept) -> Check:
+        if data_range not in self._checks:
+            bounds = {kind: native_bounds(data_range, kind) for kind in (int, float)}
+            simple: dict[type, Value] = {kind: found for kind, found in bounds.items() if found is not None}
+            self._checks[data_range] = Check(self._show(data_range), value_test(data_range), simple)
+        return self._checks[data_range]
+
+    def _constant(self, term: Term) -> Arg:
+        return constant(self._value_of(term))
+
+
+def _pair(*body: Atom) -> Rule:
+    return Rule((_X, _Y), body)
+
+
+def related(kind: Callable[[IRI], Binary], role: Role, start: Arg, end: Arg) -> tuple[Atom, ...]:
+    """The atoms that say that a role leads from `start` to `end`. No role leads from a literal."""
+    if role.inverse:
+        return (Atom(kind(role.iri), (end, start)), Atom(RESOURCE, (start,)))
+    return (Atom(kind(role.iri), (start, end)),)
+
+
+def _is_built_in(name: object) -> bool:
+    return isinstance(name, IRI) and name.value.startswith((RDF.base, RDFS.base, OWL.base))

@@ -1,0 +1,1 @@
+"""The engine as an rdflib Store, and what stands on that."""

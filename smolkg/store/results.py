@@ -1,0 +1,68 @@
+"""The answer to a query, as an rdflib Result that is complete before the program goes on."""
+
+from collections.abc import Iterator, Mapping, MutableSequence, Sequence
+from typing import Any
+
+import rdflib
+from rdflib.query import Result, ResultRow
+from rdflib.term import Identifier
+
+from smolkg.engine.prepared import PreparedQuery
+from smolkg.lifting.heap import Heap
+from smolkg.rdf.rdflib_terms import to_rdflib
+from smolkg.rdf.values import UNBOUND, Value
+
+
+def result_of(
+    prepared: PreparedQuery, arguments: Sequence[Value], heap: Heap, prefixes: Mapping[str, str]
+) -> Result:
+    form = prepared.query.form
+    if form == "SELECT":
+        term = heap.term
+        rows = prepared.rows(arguments)
+        return _Solutions(
+            prepared.variables, [[None if v is UNBOUND else to_rdflib(term(v)) for v in row] for row in rows]
+        )
+    result = Result(form)
+    if form == "ASK":
+        result.askAnswer = next(prepared.rows(arguments), None) is not None
+        return result
+    result.graph = rdflib.Graph()
+    for prefix, iri in prefixes.items():
+        result.graph.bind(prefix, iri)
+    for subject, predicate, value in prepared.triples(arguments):
+        result.graph.add((to_rdflib(subject), to_rdflib(predicate), to_rdflib(value)))
+    return result
+
+
+class _Solutions(Result):
+    """Keeps rows, and makes rdflib's dictionary for each only if `bindings` is asked for."""
+
+    def __init__(self, names: Sequence[str], rows: list[list[Identifier | None]]) -> None:
+        super().__init__("SELECT")
+        self.vars = [str.__new__(rdflib.Variable, name) for name in names]
+        self._labels = {name: place for place, name in enumerate(names)}
+        self._rows: list[list[Identifier | None]] | None = rows
+
+    @property
+    def bindings(self) -> MutableSequence[Mapping[rdflib.Variable, Identifier]]:
+        if self._rows is not None and self._bindings is None:
+            variables = self.vars or ()
+            pairs = (zip(variables, row, strict=True) for row in self._rows)
+            self._bindings = [{variable: term for variable, term in row if term is not None} for row in pairs]
+        return self._bindings
+
+    @bindings.setter
+    def bindings(self, bindings: Any) -> None:
+        self._bindings, self._rows = list(bindings), None
+
+    def __len__(self) -> int:
+        return len(self.bindings if self._rows is None else self._rows)
+
+    def __iter__(self) -> Iterator[Any]:
+        if self._rows is None:
+            yield from super().__iter__()
+        for values in self._rows or ():
+            row = tuple.__new__(ResultRow, values)
+            row.labels = self._labels
+            yield row

@@ -1,0 +1,166 @@
+"""An rdflib Store that stores nothing."""
+
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from typing import Any, NoReturn
+
+import rdflib
+from rdflib.graph import DATASET_DEFAULT_GRAPH_ID
+from rdflib.plugins.stores.memory import SimpleMemory
+from rdflib.query import Result
+from rdflib.store import Store
+from rdflib.term import Identifier
+
+from smolkg.engine.dispatch import ANY
+from smolkg.engine.engine import Engine
+from smolkg.engine.prepared import Graphs
+from smolkg.engine.sources import GraphName
+from smolkg.errors import Error, InputError
+from smolkg.logic.relations import Row
+from smolkg.rdf.rdflib_terms import from_rdflib, to_rdflib
+from smolkg.rdf.values import IRI, Value
+from smolkg.store.results import result_of
+from smolkg.text import Text
+
+
+class ReadOnlyError(Error):
+    def __init__(self) -> None:
+        hint = "change the program's state or its files, or make a copy: rdflib.Graph() + graph"
+        super().__init__("this graph is a view of a program, and cannot be written to", hint=hint)
+
+
+class VirtualStore(Store):
+    """Each source is a named graph. Any graph without a name of its own is their union, with what follows.
+
+    `runs` says how often the program has been resumed.
+    """
+
+    context_aware = True
+    graph_aware = True
+
+    def __init__(self, engine: Engine, runs: Callable[[], int]) -> None:
+        super().__init__()
+        self._engine = engine
+        self._heap = engine.heap
+        self._runs = runs
+        self._namespaces = SimpleMemory()
+        for prefix, iri in engine.prefixes.items():
+            if prefix and self.prefix(rdflib.URIRef(iri)) is None:
+                self.bind(prefix, rdflib.URIRef(iri))
+        self._names = {to_rdflib(name): name for name in engine.sources.names}
+        self._graphs = {name: rdflib.Graph(self, identifier) for identifier, name in self._names.items()}
+        self.default_graph = rdflib.Graph(self, DATASET_DEFAULT_GRAPH_ID)
+
+    def triples(self, triple_pattern: Any, context: rdflib.Graph | None = None) -> Iterator[Any]:
+        chosen, runs, term = self._chosen(context), self._runs(), self._heap.term
+        subject, predicate, value = triple_pattern
+        for row in self._match(triple_pattern, chosen):
+            triple = (
+                to_rdflib(term(row[0])) if subject is None else subject,
+                to_rdflib(term(row[1])) if predicate is None else predicate,
+                to_rdflib(term(row[2])) if value is None else value,
+            )
+            yield triple, self._graphs_with(row, chosen)
+            if self._runs() != runs:
+                raise Error(
+                    "the program ran while its triples were being read", hint="put them in a list first"
+                )
+
+    def __len__(self, context: rdflib.Graph | None = None) -> int:
+        return sum(1 for _ in self._engine.match(ANY, ANY, ANY, self._chosen(context)))
+
+    def contexts(self, triple: Any = None) -> Generator[rdflib.Graph, None, None]:
+        for name, graph in self._graphs.items():
+            if triple is None or any(self._match(triple, (name,))):
+                yield graph
+
+    def query(
+        self,
+        query: Any,
+        initNs: Mapping[str, Any],  # noqa: N803 - rdflib's names
+        initBindings: Mapping[str, Any],  # noqa: N803
+        queryGraph: Any,  # noqa: N803
+        base: str | None = None,
+        default_graphs: Iterable[str] | None = None,
+        named_graphs: Iterable[str] | None = None,
+        **_: Any,
+    ) -> Result:
+        """`default_graphs` and `named_graphs` choose the dataset, as in the SPARQL protocol."""
+        prefixes = initNs
+        if not isinstance(query, str):
+            if not hasattr(query, "_original_args"):
+                raise NotImplementedError  # an algebra without its text: rdflib evaluates it over `triples`
+            query, prefixes, base = query._original_args
+        graphs = Graphs(self._named(queryGraph))
+        if default_graphs is not None or named_graphs is not None:
+            graphs = Graphs(
+                tuple(map(IRI, map(str, default_graphs or ()))), tuple(map(IRI, map(str, named_graphs or ())))
+            )
+        given = {str(name).lstrip("?$"): value for name, value in initBindings.items()}
+        prepared = self._engine.prepare(
+            Text(query, "<query>"), tuple(given), graphs, tuple((prefixes or {}).items()), base
+        )
+        return result_of(
+            prepared, list(map(self.value_of, given.values())), self._heap, self._engine.prefixes
+        )
+
+    def value_of(self, given: object) -> Value:
+        """The engine's value for an rdflib term, an object of the program, or a plain Python value."""
+        if isinstance(given, Identifier):
+            return self._heap.value(from_rdflib(given))
+        if given is None or type(given) in (int, float, bool, str):
+            return given
+        if any(isinstance(given, cls.python_type) for cls in self._heap.classes):
+            value = self._heap.settle(given)
+            if value is None or self._heap.value(self._heap.term(value)) == value:
+                return value
+        elif (literal := rdflib.Literal(given)).datatype is not None:
+            return from_rdflib(literal)
+        raise InputError(
+            f"{given!r} is not an RDF term, a value with a datatype, or a live object of this program"
+        )
+
+    def bind(self, prefix: str, namespace: rdflib.URIRef, override: bool = True) -> None:
+        self._namespaces.bind(prefix, namespace, override)
+
+    def prefix(self, namespace: rdflib.URIRef) -> str | None:
+        return self._namespaces.prefix(namespace)
+
+    def namespace(self, prefix: str) -> rdflib.URIRef | None:
+        return self._namespaces.namespace(prefix)
+
+    def namespaces(self) -> Iterator[tuple[str, rdflib.URIRef]]:
+        return self._namespaces.namespaces()
+
+    def add_graph(self, graph: rdflib.Graph) -> None:
+        """Dataset calls this for any graph that it hands out. An empty graph needs nothing."""
+
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        raise ReadOnlyError
+
+    add = addN = remove = remove_graph = update = _refuse  # noqa: N815
+
+    def _match(self, pattern: Any, chosen: tuple[GraphName, ...] | None) -> Iterable[Row]:
+        if not all(
+            part is None or isinstance(part, rdflib.URIRef | rdflib.BNode | rdflib.Literal)
+            for part in pattern
+        ):
+            return ()
+        subject, predicate, value = (
+            ANY if part is None else self._heap.value(from_rdflib(part)) for part in pattern
+        )
+        return self._engine.match(subject, predicate, value, chosen)
+
+    def _chosen(self, context: rdflib.Graph | None) -> tuple[GraphName, ...] | None:
+        return None if context is None or context is self.default_graph else self._named(context.identifier)
+
+    def _named(self, identifier: object) -> tuple[GraphName, ...] | None:
+        if not isinstance(identifier, Identifier):
+            return None
+        if identifier in self._names:
+            return (self._names[identifier],)
+        return None if isinstance(identifier, rdflib.BNode) or identifier == DATASET_DEFAULT_GRAPH_ID else ()
+
+    def _graphs_with(self, row: Row, chosen: tuple[GraphName, ...] | None) -> Iterator[rdflib.Graph]:
+        """The graphs that state a triple, or the default graph for an inferred one. Found only if asked."""
+        names = chosen or [name for name in self._graphs if any(self._engine.match(*row, (name,)))]  # type: ignore[call-arg]
+        yield from [self._graphs[name] for name in names] or [self.default_graph]

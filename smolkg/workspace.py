@@ -1,0 +1,157 @@
+"""A program and its RDF files, loaded. The engine is set up only when something asks it a question."""
+
+import re
+import sys
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
+
+from smolkg.errors import InputError, did_you_mean, warn
+from smolkg.rdf.vocabulary import standard_prefixes
+from smolkg.runtime import Answers, ClassInfo, Loader, Runtime, Stop
+from smolkg.runtime.plugins import NoProgram, interpreter_for
+from smolkg.text import Text, read_text
+
+if TYPE_CHECKING:
+    from smolkg.engine.engine import Engine
+    from smolkg.engine.reflection import Reflection
+    from smolkg.lifting.lifted import Lifted
+    from smolkg.rdf.reading import Document
+    from smolkg.store.shapes import Report
+    from smolkg.store.virtual import VirtualStore
+
+REASONERS = ("off", "rdfs", "owl")
+SOURCES = ("heap", "classes", "smol", "domain")
+DEFAULT_MAPPING = "direct"
+
+
+@dataclass(frozen=True)
+class Options:
+    domain: str | None = None
+    prefixes: Mapping[str, str] = field(default_factory=dict)
+    reasoner: str = "owl"
+    mapping: str | Path = DEFAULT_MAPPING
+    without: Collection[str] = ()
+    output: TextIO | None = None
+
+
+class Workspace:
+    """Implements `runtime.Host`."""
+
+    def __init__(self, files: Sequence[Path], ontologies: Sequence[Path], options: Options) -> None:
+        _check_choice("reasoner", options.reasoner, REASONERS)
+        for source in options.without:
+            _check_choice("source", source, SOURCES)
+        self.options = options
+        self.runs = 0
+        self._prefixes = _declared_prefixes(options)
+        loaders = {path: interpreter_for(path.suffix) for path in files}
+        self._documents = self._read_documents([*(path for path in files if not loaders[path]), *ontologies])
+        self.runtime = self._load_program({path: loader for path, loader in loaders.items() if loader})
+        if options.mapping != DEFAULT_MAPPING or any(cls.links for cls in self.runtime.classes()):
+            _ = self._lifted  # its faults are reported before the program starts
+
+    def run(self) -> Stop:
+        self.runs += 1
+        return self.runtime.run()
+
+    @cached_property
+    def engine(self) -> "Engine":
+        from smolkg.engine.engine import Engine
+        from smolkg.engine.sources import Sources
+
+        has_program = not isinstance(self.runtime, NoProgram)
+        sources = Sources(
+            self._lifted, self._documents, self.options.reasoner, self.options.without, has_program
+        )
+        # A query may also use the prefixes of the files, where we have none of that name.
+        prefixes = dict(self._prefixes)
+        for declared in (*(document.prefixes for document in self._documents), {"": prefixes["domain"]}):
+            prefixes |= {prefix: iri for prefix, iri in declared.items() if prefix not in prefixes}
+        return Engine(sources, prefixes)
+
+    @cached_property
+    def store(self) -> "VirtualStore":
+        from smolkg.store.virtual import VirtualStore
+
+        return VirtualStore(self.engine, lambda: self.runs)
+
+    def report(self, shapes: Path) -> "Report":
+        from smolkg.store.shapes import validate
+
+        return validate(self.store.default_graph, read_text(shapes), self._prefixes)
+
+    def write(self, line: str) -> None:
+        (self.options.output or sys.stdout).write(f"{line}\n")
+
+    def select(self, query: Text, arguments: Mapping[str, object]) -> Answers:
+        return self._reflection.select(query, arguments)
+
+    def member(self, expression: Text) -> list[object]:
+        return self._reflection.member(expression)
+
+    def validate(self, shapes: Path) -> bool:
+        return self.report(shapes).conforms
+
+    def link(self, cls: ClassInfo, text: Text) -> object:
+        return self._lifted.links.token(cls, text)
+
+    @cached_property
+    def _reflection(self) -> "Reflection":
+        from smolkg.engine.reflection import Reflection
+
+        return Reflection(self.engine)
+
+    @cached_property
+    def _lifted(self) -> "Lifted":
+        from smolkg.lifting.lifted import Lifted
+        from smolkg.lifting.mapping import load_mapping
+
+        return Lifted(self.runtime, load_mapping(self.options.mapping, self._prefixes), self._prefixes)
+
+    def _read_documents(self, paths: Sequence[Path]) -> "list[Document]":
+        if not paths:
+            return []
+        from smolkg.rdf.reading import missing_imports, read_rdf
+
+        texts = map(read_text, _without_repeats(paths))
+        documents = [read_rdf(text, self._prefixes, f"f{number}n") for number, text in enumerate(texts, 1)]
+        for missing in missing_imports(documents):
+            warn(
+                f"the import <{missing.value}> is not among the files given", hint="smolkg never fetches one"
+            )
+        return documents
+
+    def _load_program(self, loaders: Mapping[Path, Loader]) -> Runtime:
+        if not loaders:
+            return NoProgram()
+        loader, *others = dict.fromkeys(loaders.values())
+        if others:
+            raise InputError(f"a program's files must be in one language: {', '.join(map(str, loaders))}")
+        return loader(list(map(read_text, _without_repeats(list(loaders)))), self)
+
+
+def _without_repeats(paths: Sequence[Path]) -> list[Path]:
+    first: dict[Path, Path] = {}
+    for path in paths:
+        first.setdefault(path.absolute(), path)
+    return list(first.values())
+
+
+def _check_choice(what: str, given: str, choices: Sequence[str]) -> None:
+    if given not in choices:
+        hint = did_you_mean(str(given), choices) or f"choose from {', '.join(choices)}"
+        raise InputError(f"there is no {what} '{given}'", hint=hint)
+
+
+def _declared_prefixes(options: Options) -> dict[str, str]:
+    given = {**({} if options.domain is None else {"domain": options.domain}), **options.prefixes}
+    prefixes = {name: str(iri).removeprefix("<").removesuffix(">") for name, iri in given.items()}
+    for name, iri in prefixes.items():
+        if not re.fullmatch(r"([^\W\d_]([\w.-]*[\w-])?)?", name):
+            raise InputError(f"'{name}' cannot be the name of a prefix")
+        if not re.fullmatch(r'[A-Za-z][A-Za-z0-9+.-]*:[^\s<>"{}|^`\\]*', iri):
+            raise InputError(f"the prefix '{name}' needs an absolute IRI, not '{iri}'")
+    return standard_prefixes() | prefixes
