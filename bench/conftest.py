@@ -1,0 +1,43 @@
+import pytest
+
+from bench.scoreboard import Scoreboard
+
+SCOREBOARD = pytest.StashKey[Scoreboard]()
+
+
+def pytest_addoption(parser):
+    parser.addoption("--objects", type=int, default=100_000, help="the size of the heaps (default: 100000)")
+
+
+def pytest_configure(config):
+    config.stash[SCOREBOARD] = Scoreboard()
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_terminal_summary(terminalreporter, config):
+    yield  # so that our table comes after those of pytest-benchmark
+    if lines := list(config.stash[SCOREBOARD].lines()):
+        terminalreporter.section(f"least times, at {config.getoption('objects'):,} objects")
+        terminalreporter.write_line("\n".join(lines))
+
+
+@pytest.fixture(scope="session")
+def objects(pytestconfig):
+    return pytestconfig.getoption("objects")
+
+
+@pytest.fixture
+def measure(benchmark, pytestconfig):
+    """Time a function for one cell of the scoreboard, and give its answer.
+
+    `calls` is how many operations one call of it stands for. `pedantic` goes to `benchmark.pedantic`.
+    """
+
+    def measure(table, row, column, function, calls=1, **pedantic):
+        benchmark.group = f"{table.title}: {row}"
+        answer = benchmark.pedantic(function, **pedantic) if pedantic else benchmark(function)
+        if benchmark.enabled:
+            pytestconfig.stash[SCOREBOARD].record(table, row, column, benchmark.stats["min"] / calls)
+        return answer
+
+    return measure

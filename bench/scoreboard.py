@@ -1,0 +1,58 @@
+"""The closing table: times, their ratios, and whether each target is met."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Target:
+    """A bound on one column's time divided by another's."""
+
+    dividend: str
+    divisor: str
+    at_least: float = 0
+    at_most: float = float("inf")
+
+    def __str__(self):
+        bound = f">= {self.at_least:g}" if self.at_least else f"<= {self.at_most:g}"
+        return f"{self.dividend}/{self.divisor} {bound}"
+
+    def verdict(self, times):
+        if self.dividend not in times or self.divisor not in times:
+            return ""
+        ratio = times[self.dividend] / times[self.divisor]
+        shown = f"{ratio:,.0f}" if ratio >= 100 else f"{ratio:.2f}"
+        return f"{shown} {'met   ' if self.at_least <= ratio <= self.at_most else 'MISSED'}"
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: tuple[str, ...]
+    targets: tuple[Target, ...]
+
+
+class Scoreboard:
+    def __init__(self):
+        self._tables = {}
+
+    def record(self, table, row, column, seconds):
+        self._tables.setdefault(table, {}).setdefault(row, {})[column] = seconds
+
+    def lines(self):
+        for table, rows in self._tables.items():
+            cells = [[table.title, *table.columns, *map(str, table.targets)]]
+            for row, times in rows.items():
+                shown = (_duration(times[column]) if column in times else "" for column in table.columns)
+                cells.append([f"  {row}", *shown, *(target.verdict(times) for target in table.targets)])
+            yield from _aligned(cells)
+            yield ""
+
+
+def _duration(seconds):
+    return f"{seconds * 1e6:.1f} us" if seconds < 1e-3 else f"{seconds * 1e3:,.1f} ms"
+
+
+def _aligned(cells):
+    first, *others = (max(map(len, column)) for column in zip(*cells, strict=True))
+    for label, *rest in cells:
+        yield "  ".join([label.ljust(first), *map(str.rjust, rest, others)]).rstrip()
