@@ -49,7 +49,7 @@ STRATUM_QUESTIONS = {
 
 
 def twins(cls, objects):
-    return [cls(i, i * 37 % 1000 / 4, i % 3 != 0) for i in range(objects)]
+    return [cls(i, i * 37 % 1000 / 4, i % 7 != 0) for i in range(objects)]
 
 
 @pytest.fixture(scope="module")
