@@ -19,7 +19,7 @@ from smolkg.reasoning.predicates import Has
 from smolkg.sparql import algebra as a
 
 _MOST_SPLITS = 2  # each variable that may be unbound doubles the plan
-_FROM, _TO = Var("_:from"), Var("_:to")
+_FROM, _TO = Var("from#"), Var("to#")
 
 
 class BasicPlanner:

@@ -17,14 +17,14 @@ _MOST_RULES_TO_COMPARE = 24
 
 
 class Slots:
-    """Makes a plan's variables. The part of a name before `#` is what an explanation shows."""
+    """Makes a plan's variables. A name begins with its label, and ends in `#` as none in a query does."""
 
     def __init__(self, mark: str = "") -> None:
         self._mark = mark
         self._numbers = count()
 
     def new(self, label: str = "") -> Var:
-        return Var(f"{label}#{self._mark}{next(self._numbers)}")
+        return Var(f"{label}#{self._mark}{next(self._numbers)}#")
 
     def fork(self) -> str:
         """A mark for further Slots, whose names are unlike any of these."""

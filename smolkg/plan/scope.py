@@ -70,7 +70,7 @@ class Context:
         return self.late[term]
 
     def fresh_variable(self) -> Var:
-        return Var(f"_:{self.slots.new().name}")
+        return Var(f"_:{self.slots.new('path').name}")
 
     def start(self, view: View) -> Scope:
         """The scope of a query or subquery before its first pattern."""

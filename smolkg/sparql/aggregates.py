@@ -8,10 +8,10 @@ from types import MappingProxyType
 from typing import Any, Final, cast
 
 from smolkg.rdf.values import UNBOUND, Term, Unbound
+from smolkg.sparql.functions import FUNCTIONS
 from smolkg.sparql.functions.arithmetic import add, divide
 from smolkg.sparql.functions.comparison import order_key
 from smolkg.sparql.functions.signature import Operand
-from smolkg.sparql.functions.strings import string_parts
 
 
 def total(values: list[Any], _separator: str = "") -> Operand:
@@ -39,10 +39,10 @@ def _extreme(choose: Callable[..., Term]) -> Callable[[list[Any], str], Operand]
 
 
 def group_concat(values: list[Any], separator: str = " ") -> Operand:
-    """Like CONCAT, it takes strings only. Its result never has a language."""
+    """Joins the STR of each value, as Jena and rdflib do. Its result never has a language."""
     if set(map(type, values)) <= {str}:
         return separator.join(values)
-    pieces = [parts[0] for value in values if (parts := string_parts(value))]
+    pieces = [piece for piece in map(FUNCTIONS["STR"], values) if isinstance(piece, str)]
     return separator.join(pieces) if len(pieces) == len(values) else UNBOUND
 
 

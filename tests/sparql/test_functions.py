@@ -221,7 +221,8 @@ def test_nan_is_the_greatest_number_wherever_it_stands():
 
 def test_group_concat_joins_strings_and_drops_their_language():
     assert AGGREGATES["GROUP_CONCAT"](terms("'a'@en 'b'@en"), "|") == "a|b"
-    assert AGGREGATES["GROUP_CONCAT"](["a", 1], "|") is UNBOUND
+    assert AGGREGATES["GROUP_CONCAT"](["a", 1], "|") == "a|1"
+    assert AGGREGATES["GROUP_CONCAT"](["a", UNBOUND], "|") is UNBOUND
     assert AGGREGATES["GROUP_CONCAT"]([], "|") == ""
 
 

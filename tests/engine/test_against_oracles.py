@@ -1,0 +1,141 @@
+"""Random heaps, writes, queries and ontologies. Each example is drawn from one seed."""
+
+import random
+from collections import Counter
+
+import pyoxigraph as ox
+import pytest
+import rdflib
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import smolkg
+from tests.oracles import chase, ontologies
+from tests.oracles.heaps import PREFIXES, RandomProgram, comparable
+from tests.oracles.queries import FACTS, RandomQuery
+
+seeds = given(seed=st.integers(0, 2**32))
+
+
+def share(fraction):
+    return settings(max_examples=int(settings.default.max_examples * fraction))
+
+
+@pytest.fixture(scope="module")
+def load(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("random")
+
+    def load(program, turtle, **options):
+        (folder / "random.smol").write_text(program)
+        (folder / "random.ttl").write_text(turtle)
+        return smolkg.load(folder / "random.smol", ontology=folder / "random.ttl", **options)
+
+    return load
+
+
+def source(kg, name):
+    return kg.dataset.graph(rdflib.URIRef(f"urn:smolkg:{name}"))
+
+
+def bag(rows):
+    return Counter(tuple(map(comparable, row)) for row in rows)
+
+
+def solutions(result, variables):
+    return bag([row[variable] for variable in variables] for row in result)
+
+
+def dumped(kg):
+    store = ox.Store()
+    store.load(kg.graph.serialize(format="nt"), format=ox.RdfFormat.N_TRIPLES)
+    return store
+
+
+def assert_same_answers(kg, queries):
+    store = dumped(kg)
+    for query in queries:
+        expected = store.query(query, prefixes=PREFIXES)
+        variables = [variable.value for variable in expected.variables]
+        assert solutions(kg.query(query), variables) == solutions(expected, variables), query
+
+
+@seeds
+@share(0.5)
+def test_the_heap_is_lifted_as_a_model_of_it_says(load, seed):
+    program = RandomProgram(random.Random(seed))
+    kg = load(program.source, "domain:a a domain:B .")
+    for state in program.states:
+        kg.run()
+        assert bag(source(kg, "heap")) == bag(state)
+
+
+@seeds
+@share(0.6)
+def test_answers_equal_oxigraphs_over_a_dump_after_each_write(load, seed):
+    rng = random.Random(seed)
+    program = RandomProgram(rng)
+    kg = load(program.source, FACTS, reasoner="off", without=["smol", "classes"])
+    queries = [RandomQuery(rng).select() for _ in range(12)]
+    while kg.run():
+        assert_same_answers(kg, queries)
+
+
+@seeds
+@share(0.25)
+def test_queries_with_reasoning_equal_oxigraphs_over_the_inferred_dump(load, seed):
+    rng = random.Random(seed)
+    kg = load(RandomProgram(rng, phases=2).source, FACTS + ontologies.RandomOntology(rng).turtle)
+    queries = [RandomQuery(rng, ontologies.CLASSES, ontologies.PROPERTIES).select() for _ in range(10)]
+    while kg.run():
+        assert_same_answers(kg, queries)
+
+
+@seeds
+@share(0.3)
+def test_order_and_limit_give_oxigraphs_rows_in_its_order(load, seed):
+    rng = random.Random(seed)
+    values = [rng.choice([rng.randint(-50, 50), rng.randint(-50, 50) + 0.5, "null"]) for _ in range(200)]
+    allocations = "".join(f"new P({value}, {rng.randint(0, 3)});" for value in values)
+    kg = load(f"class P(Int n, Int tie) end main {allocations} end", "domain:a a domain:B .")
+    kg.run()
+    order = " ".join(
+        f"{rng.choice(['ASC', 'DESC'])}({key})" for key in (rng.choice(["?n", "-?n"]), "?tie", "?p")
+    )
+    window = f"LIMIT {rng.choice([0, 1, 5, 300])} OFFSET {rng.choice([0, 3])}"
+    query = f"SELECT ?p {{ ?p prog:P_n ?n ; prog:P_tie ?tie }} ORDER BY {order} {window}"
+    expected = [row["p"].value for row in dumped(kg).query(query, prefixes=PREFIXES)]
+    assert [str(row.p) for row in kg.query(query)] == expected
+
+
+@seeds
+@share(0.25)
+def test_each_lookup_infers_what_owlrl_does_after_each_write(load, seed):
+    rng = random.Random(seed)
+    turtle = ontologies.RandomOntology(rng).turtle
+    kg = load(RandomProgram(rng, phases=2).source, turtle)
+    patterns = list(ontologies.patterns(rng))
+    inheritance = [
+        tuple(map(ontologies.expand, triple.split()))
+        for triple in ("prog:B rdfs:subClassOf prog:A", "prog:B_next rdfs:subPropertyOf prog:A_next")
+    ]
+    while kg.run():
+        expected = ontologies.closure([*source(kg, "heap"), *source(kg, "domain"), *inheritance])
+        for pattern in patterns:
+            assert ontologies.matches(kg.graph, pattern) == ontologies.matches(expected, pattern), turtle
+
+
+@seeds
+@share(0.6)
+def test_members_equal_those_of_a_chase_that_makes_the_witnesses(load, seed):
+    rng = random.Random(seed)
+    ontology = chase.RandomHornOntology(rng)
+    facts = [f"domain:{name} a domain:{cls} ." for name, cls in ontology.types]
+    facts += [f"domain:{start} domain:{role} domain:{end} ." for start, role, end in ontology.edges]
+    on_heap = rng.sample(facts, rng.randint(0, len(facts)))
+    program = f'class F() links "a owl:Thing . {" ".join(on_heap)}"; end main new F(); end'
+    kg = load(program, ontology.axioms() + "\n".join(fact for fact in facts if fact not in on_heap))
+    kg.run()
+    model = chase.Chase(ontology)
+    for concept in [*chase.CLASSES, *(ontology.premise(2) for _ in range(6))]:
+        found = sorted(member.fragment for member in kg.member(chase.manchester(concept)))
+        assert found == model.members(concept), f"{chase.manchester(concept)}\n{ontology.axioms()}\n{facts}"

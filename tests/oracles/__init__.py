@@ -1,0 +1,1 @@
+"""Random inputs, and the slow, independent answers to compare ours with."""
