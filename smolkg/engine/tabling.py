@@ -8,7 +8,6 @@ remembered until a field that they may have read is written.
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 from smolkg.compile.pipeline import Compiled, Lookup, Services, compile_plan
 from smolkg.lifting.heap import Dependency, dependencies
@@ -20,6 +19,7 @@ from smolkg.plan.join_order import Sizes
 from smolkg.plan.liveness import free_variables
 from smolkg.plan.rule_plans import Slots, plan_rule
 from smolkg.rdf.values import Value
+from smolkg.reasoning.dependencies import components
 from smolkg.reasoning.unfolding import Tabled
 
 
@@ -43,6 +43,17 @@ class Tables:
     def __init__(self, services: Services) -> None:
         self.services = services
         self._goals: dict[tuple[Tabled, Mask], _Goal] = {}
+        self._read: dict[Tabled, tuple[Dependency, ...]] = {}
+
+    def read_by(self, tabled: Tabled) -> tuple[Dependency, ...]:
+        """All that a predicate may read, itself or through others."""
+        if tabled not in self._read:
+            for component in components(tabled, _called_by, self._read):
+                own = (read for each in component for rule in each.rules() for read in _read_by(rule))
+                called = dict.fromkeys(other for each in component for other in _called_by(each))
+                theirs = (read for other in called for read in self._read.get(other, ()))
+                self._read |= dict.fromkeys(component, tuple(dict.fromkeys([*own, *theirs])))
+        return self._read[tabled]
 
     def goal(self, tabled: Tabled, mask: Mask) -> "_Goal":
         if (tabled, mask) not in self._goals:
@@ -68,25 +79,12 @@ class _Goal:
 
     def solver(self) -> "_Solver":
         """The solver for the present state, with what it remembers."""
-        stamp = self._heap.stamp(self._read)
+        stamp = self._heap.stamp(self._tables.read_by(self._tabled))
         if self._solver is None or stamp != self._stamp:
             if self._sizes is None or self._sizes.have_drifted():
                 self._plan()
             self._solver, self._stamp = _Solver(self._segments), stamp
         return self._solver
-
-    @cached_property
-    def _read(self) -> list[Dependency]:
-        read: dict[Dependency, None] = {}
-        reached = [self._tabled]
-        for tabled in reached:
-            for rule in tabled.rules():
-                read |= dict.fromkeys(_read_by(rule))
-                called = dict.fromkeys(
-                    atom.relation for atom in rule.body if isinstance(atom.relation, Tabled)
-                )
-                reached += [other for other in called if other not in reached]
-        return list(read)
 
     def _plan(self) -> None:
         sizes, slots = Sizes(self._heap), Slots()
@@ -150,6 +148,10 @@ class _Solver:
     def _prepare(self, segment: _Segment) -> tuple[Callable[..., Iterable[Row]], "_Solver | None"]:
         self._prepared[segment] = segment.compiled(), segment.call.solver() if segment.call else None
         return self._prepared[segment]
+
+
+def _called_by(tabled: Tabled) -> list[Tabled]:
+    return [relation for rule in tabled.rules() for relation, _ in rule.body if isinstance(relation, Tabled)]
 
 
 def _read_by(rule: Rule) -> Iterable[Dependency]:

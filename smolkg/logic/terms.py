@@ -6,9 +6,9 @@ from typing import NamedTuple, TypeAlias
 from smolkg.rdf.values import IRI, Value, key, same_term
 
 
-@dataclass(frozen=True, slots=True)
-class Var:
+class Var(NamedTuple):
     name: str
+    padding: bool = True  # as a tuple it is quick to hash, and this keeps it from being equal to a term
 
 
 @dataclass(frozen=True, slots=True, eq=False)

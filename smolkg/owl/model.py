@@ -9,13 +9,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+from smolkg.logic.interning import Interned
 from smolkg.logic.terms import Const
 from smolkg.rdf.values import IRI, Blank
 from smolkg.rdf.vocabulary import OWL
 
 
-@dataclass(frozen=True)
-class Role:
+@dataclass(frozen=True, eq=False)
+class Role(Interned):
     """A property, or its inverse."""
 
     iri: IRI
@@ -25,71 +26,71 @@ class Role:
         return Role(self.iri, not self.inverse)
 
 
-@dataclass(frozen=True)
-class Named:
+@dataclass(frozen=True, eq=False)
+class Named(Interned):
     """A class by its name. A blank node that is used as a class and defines none counts as one."""
 
     name: IRI | Blank
 
 
-@dataclass(frozen=True)
-class Datatype:
+@dataclass(frozen=True, eq=False)
+class Datatype(Interned):
     """The values of a datatype that satisfy each facet, such as (xsd:minInclusive, 5)."""
 
     iri: IRI
     facets: tuple[tuple[IRI, Const], ...] = ()
 
 
-@dataclass(frozen=True)
-class And:
+@dataclass(frozen=True, eq=False)
+class And(Interned):
     operands: tuple[Concept, ...]
 
 
-@dataclass(frozen=True)
-class Or:
+@dataclass(frozen=True, eq=False)
+class Or(Interned):
     operands: tuple[Concept, ...]
 
 
-@dataclass(frozen=True)
-class Not:
+@dataclass(frozen=True, eq=False)
+class Not(Interned):
     operand: Concept
 
 
-@dataclass(frozen=True)
-class OneOf:
+@dataclass(frozen=True, eq=False)
+class OneOf(Interned):
     """Individuals or literals. `hasValue v` is Some(role, OneOf((v,)))."""
 
     members: tuple[Const, ...]
 
 
-@dataclass(frozen=True)
-class Some:
+@dataclass(frozen=True, eq=False)
+class Some(Interned):
     role: Role
     filler: Concept
 
 
-@dataclass(frozen=True)
-class Only:
+@dataclass(frozen=True, eq=False)
+class Only(Interned):
     role: Role
     filler: Concept
 
 
-@dataclass(frozen=True)
-class AtLeast:
+@dataclass(frozen=True, eq=False)
+class AtLeast(Interned):
     count: int
     role: Role
     filler: Concept
 
 
-@dataclass(frozen=True)
-class AtMost:
+@dataclass(frozen=True, eq=False)
+class AtMost(Interned):
     count: int
     role: Role
     filler: Concept
 
 
-@dataclass(frozen=True)
-class HasSelf:
+@dataclass(frozen=True, eq=False)
+class HasSelf(Interned):
     role: Role
 
 
@@ -100,38 +101,38 @@ THING = Named(OWL.Thing)
 NOTHING = Named(OWL.Nothing)
 
 
-@dataclass(frozen=True)
-class SubClass:
+@dataclass(frozen=True, eq=False)
+class SubClass(Interned):
     """Also stands for equivalence (two of these), a domain, a range, and disjointness (below NOTHING)."""
 
     sub: Concept
     sup: Concept
 
 
-@dataclass(frozen=True)
-class SubRole:
+@dataclass(frozen=True, eq=False)
+class SubRole(Interned):
     """Also stands for equivalent, inverse, symmetric and (as a chain) transitive properties."""
 
     chain: tuple[Role, ...]
     sup: Role
 
 
-@dataclass(frozen=True)
-class Characteristic:
+@dataclass(frozen=True, eq=False)
+class Characteristic(Interned):
     """What is left to say of one role. An inverse-functional property has a functional inverse."""
 
     kind: Literal["functional", "reflexive", "irreflexive", "asymmetric"]
     role: Role
 
 
-@dataclass(frozen=True)
-class DisjointRoles:
+@dataclass(frozen=True, eq=False)
+class DisjointRoles(Interned):
     first: Role
     second: Role
 
 
-@dataclass(frozen=True)
-class Key:
+@dataclass(frozen=True, eq=False)
+class Key(Interned):
     concept: Concept
     roles: tuple[Role, ...]
 

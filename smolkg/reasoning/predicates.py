@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TypeAlias
 
+from smolkg.logic.interning import Interned
 from smolkg.logic.terms import Const
 from smolkg.owl.model import Axiom, Concept, Role, Some
 from smolkg.rdf.values import IRI
@@ -12,29 +13,29 @@ from smolkg.rdf.values import IRI
 # Of two arguments
 
 
-@dataclass(frozen=True)
-class Has:
+@dataclass(frozen=True, eq=False)
+class Has(Interned):
     """Every triple with this predicate, stated or inferred."""
 
     iri: IRI
 
 
-@dataclass(frozen=True)
-class Step:
+@dataclass(frozen=True, eq=False)
+class Step(Interned):
     """The triples of `Has` that do not rest on transitivity."""
 
     iri: IRI
 
 
-@dataclass(frozen=True)
-class Direct:
+@dataclass(frozen=True, eq=False)
+class Direct(Interned):
     """The triples of `Step` that do not rest on another property being below this one."""
 
     iri: IRI
 
 
-@dataclass(frozen=True)
-class Closure:
+@dataclass(frozen=True, eq=False)
+class Closure(Interned):
     """One `Step` or more."""
 
     iri: IRI
@@ -43,21 +44,21 @@ class Closure:
 # Of one argument
 
 
-@dataclass(frozen=True)
-class Individuals:
+@dataclass(frozen=True, eq=False)
+class Individuals(Interned):
     """Whatever is stated to be in a class, or to have or be the value of a property, of the user's own."""
 
 
-@dataclass(frozen=True)
-class Edge:
+@dataclass(frozen=True, eq=False)
+class Edge(Interned):
     """What has one `Step` of the role to a member of `filler`."""
 
     role: Role
     filler: Unary
 
 
-@dataclass(frozen=True)
-class Reach:
+@dataclass(frozen=True, eq=False)
+class Reach(Interned):
     """What has the role to a member of `filler`, by any number of steps.
 
     It follows transitivity and chains one step at a time, so it never needs the pairs of a closure.
@@ -68,37 +69,37 @@ class Reach:
     depth: int = 0  # how many chains it lies within
 
 
-@dataclass(frozen=True)
-class Rest:
+@dataclass(frozen=True, eq=False)
+class Rest(Interned):
     """What may lie at the end of the first step of a `Reach`."""
 
     reach: Reach
 
 
-@dataclass(frozen=True)
-class Claimed:
+@dataclass(frozen=True, eq=False)
+class Claimed(Interned):
     """What an axiom claims to have a successor, which nothing names: its witness."""
 
     existential: Some
 
 
-@dataclass(frozen=True)
-class Witness:
+@dataclass(frozen=True, eq=False)
+class Witness(Interned):
     """The witnesses of an existential. No named individual is one."""
 
     existential: Some
 
 
-@dataclass(frozen=True)
-class At:
+@dataclass(frozen=True, eq=False)
+class At(Interned):
     """Everything, if `individual` is a member of `predicate`; otherwise nothing."""
 
     predicate: Unary
     individual: Const
 
 
-@dataclass(frozen=True)
-class Maybe:
+@dataclass(frozen=True, eq=False)
+class Maybe(Interned):
     """What `cause` might yield for members of `given`, by case analysis that rules cannot do.
 
     It has no members. A goal that depends on it gets a warning.

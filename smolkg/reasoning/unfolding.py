@@ -24,11 +24,12 @@ _MOST_RULES = 256
 _MOST_RECURSIVE_RULES = 48
 _MOST_REPEATS = 2  # of one relation in a body; more is taken as the sign of a recursion that follows the data
 _MOST_RESTARTS = 8
+_LARGEST_COMPONENT = 200
 _MOST_INLINED_ROWS = 8
 _ARGS = (Var("0"), Var("1"))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Tabled(Relation):
     """A predicate that is evaluated rule by rule, from the given arguments, and remembered."""
 
@@ -45,6 +46,7 @@ class Unfolder:
     def __init__(self, dependencies: Dependencies) -> None:
         self._dependencies = dependencies
         self._definitions: dict[Predicate, Definition] = {}
+        self._tabled: dict[Predicate, Tabled] = {}
         self._tabled_rules: dict[tuple[Predicate, bool], Definition] = {}
 
     def definition(self, goal: Predicate) -> Definition:
@@ -86,14 +88,19 @@ class Unfolder:
     def _is_needed(self, rule: Rule) -> bool:
         return True
 
+    def _may_run_dry(self, component: list[Predicate]) -> bool:
+        """Whether a recursion is worth trying to unfold. Over tables alone it follows the data."""
+        return False
+
     def _needs(self, predicate: Predicate) -> list[Predicate]:
         return [needed for rule in self._rules(predicate) for needed in predicates_in(rule)]
 
     def _as_tabled(self, predicate: Predicate) -> Definition:
-        return _reading(Tabled(predicate, self), predicate)
+        return _reading(self._tabled.setdefault(predicate, Tabled(predicate, self)), predicate)
 
     def _define(self, component: list[Predicate]) -> None:
-        tabled: list[Predicate] = []
+        is_recursive = len(component) > 1 or component[0] in self._needs(component[0])
+        tabled = component if is_recursive and not self._may_run_dry(component) else []
         try:
             while (runaway := self._saturate(component, tabled)) is not None:
                 tabled = [*tabled, runaway] if len(tabled) < _MOST_RESTARTS else component
@@ -171,6 +178,9 @@ class HeapUnfolder(Unfolder):
 
     def _is_needed(self, rule: Rule) -> bool:
         return not all(isinstance(atom.relation, Table | Check) for atom in rule.body)
+
+    def _may_run_dry(self, component: list[Predicate]) -> bool:
+        return len(component) <= _LARGEST_COMPONENT
 
 
 def _in_unfolding_order(rule: Rule, define: Callable[[Predicate], Definition]) -> Rule:

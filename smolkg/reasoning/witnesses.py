@@ -6,7 +6,7 @@ rules, even where witnesses would have witnesses without end.
 """
 
 from collections.abc import Iterator
-from itertools import product
+from itertools import chain, product
 from typing import TypeAlias
 
 from smolkg.owl.data_ranges import contains, is_data_range, value_test
@@ -58,10 +58,7 @@ class Witnesses:
     def _revise(self, question: _Question) -> None:
         known = before = self._conditions[question]
         for condition in list(self._derive(question)):
-            if len(known) >= _MOST_ALTERNATIVES and condition:
-                condition = (Maybe(question[0], THING),)
-            if not any(set(other) <= set(condition) for other in known):
-                known = [*(other for other in known if not set(condition) <= set(other)), condition]
+            known = _extended(known, condition, question[0])
         if known is not before:
             self._conditions[question] = known
             self._agenda |= self._askers.get(question, {})
@@ -87,6 +84,23 @@ class Witnesses:
                 return
         for chosen in product(*choices):
             yield tuple(dict.fromkeys(predicate for condition in chosen for predicate in condition))
+
+
+def _extended(known: list[Conjunction], condition: Conjunction, existential: Some) -> list[Conjunction]:
+    """The least conditions among these and a new one. The same list if the new one adds nothing."""
+    parts = set(condition)
+    if any(map(parts.issuperset, known)):
+        return known
+    if condition and len(known) >= _MOST_ALTERNATIVES:
+        condition = (Maybe(existential, THING),)
+    if doubt := next(filter(_is_doubt, condition), None):
+        # A doubt only leads to a warning, so one is enough, whatever else it needs.
+        return known if any(map(_is_doubt, chain(*known))) else [*known, (doubt,)]
+    return [*(other for other in known if not parts.issubset(other)), condition]
+
+
+def _is_doubt(predicate: Unary) -> bool:
+    return isinstance(predicate, Maybe)
 
 
 def _is_value(existential: Some) -> bool:

@@ -1,0 +1,18 @@
+"""Values of which equal ones are one object."""
+
+from typing import Any
+from weakref import WeakValueDictionary
+
+
+class _Interning(type):
+    def __init__(cls, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        cls._instances: WeakValueDictionary[tuple[object, ...], Any] = WeakValueDictionary()
+
+    def __call__(cls, *arguments: Any, **keywords: Any) -> Any:
+        made = super().__call__(*arguments, **keywords)
+        return cls._instances.setdefault(tuple(vars(made).values()), made)
+
+
+class Interned(metaclass=_Interning):
+    """The base of a frozen dataclass with `eq=False`. However deep, it hashes and compares at once."""
