@@ -89,19 +89,22 @@ class KnowledgeGraph:
 
     def validate(self, shapes: "File | rdflib.Graph", /) -> "Report":
         """Check the state against SHACL shapes. The report is true if it conforms."""
-        if isinstance(shapes, str | PathLike):
-            return self._workspace.report(Path(shapes))
-        from smolkg.store.shapes import validate
+        from smolkg.store.shapes import Shapes
 
-        return validate(self.graph, shapes, {})
+        if isinstance(shapes, str | PathLike):
+            return self._workspace.report(self._workspace.read_shapes(Path(shapes)))
+        return self._workspace.report(Shapes(shapes))
 
     def iri(self, obj: object, /) -> "rdflib.URIRef":
         """The IRI of an object of the program."""
         import rdflib
 
-        heap, value = self._workspace.engine.heap, self._workspace.store.value_of(obj)
+        heap = self._workspace.engine.heap
         if not any(isinstance(obj, cls.python_type) for cls in heap.classes):
             raise InputError(f"{obj!r} is not an object of the program")
+        value = self._workspace.store.value_of(obj)
+        if value is None:
+            raise InputError("the object has been destroyed, and has no IRI any more")
         return rdflib.URIRef(heap.term(value).value)
 
     def object(self, iri: str, /) -> Any:

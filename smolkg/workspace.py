@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from smolkg.engine.reflection import Reflection
     from smolkg.lifting.lifted import Lifted
     from smolkg.rdf.reading import Document
-    from smolkg.store.shapes import Report
+    from smolkg.store.shapes import Report, Shapes
     from smolkg.store.virtual import VirtualStore
 
 REASONERS = ("off", "rdfs", "owl")
@@ -78,10 +78,15 @@ class Workspace:
 
         return VirtualStore(self.engine, lambda: self.runs)
 
-    def report(self, shapes: Path) -> "Report":
+    def read_shapes(self, path: Path) -> "Shapes":
+        from smolkg.store.shapes import read_shapes
+
+        return read_shapes(read_text(path), self._prefixes)
+
+    def report(self, shapes: "Shapes") -> "Report":
         from smolkg.store.shapes import validate
 
-        return validate(self.store.default_graph, read_text(shapes), self._prefixes)
+        return validate(self.store.default_graph, shapes)
 
     def write(self, line: str) -> None:
         (self.options.output or sys.stdout).write(f"{line}\n")
@@ -93,7 +98,7 @@ class Workspace:
         return self._reflection.member(expression)
 
     def validate(self, shapes: Path) -> bool:
-        return self.report(shapes).conforms
+        return self.report(self.read_shapes(shapes)).conforms
 
     def link(self, cls: ClassInfo, text: Text) -> object:
         return self._lifted.links.token(cls, text)

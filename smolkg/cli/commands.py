@@ -38,9 +38,8 @@ def query(options: Namespace) -> int:
     elif form == "ASK":
         write_boolean(next(prepared.rows(), None) is not None, options.format or "table", output)
     elif form == "SELECT":
-        rows = [
-            tuple(map(engine.heap.term, row)) for row in prepared.rows()
-        ]  # a failure leaves no half answer
+        # All rows come first, so that a failure leaves no half answer.
+        rows = [tuple(map(engine.heap.term, row)) for row in prepared.rows()]
         write_results(prepared.variables, rows, options.format or "table", output, engine.prefixes)
     elif options.format in _GRAPH_FORMATS:
         quads = ((*triple, None) for triple in prepared.triples())
@@ -54,17 +53,20 @@ def query(options: Namespace) -> int:
 
 def member(options: Namespace) -> int:
     workspace = _load(options, sys.stderr)
+    engine, text = workspace.engine, Text(options.query, "<class expression>")
+    if engine.sources.has_program:
+        engine.members(text)  # a faulty expression is reported before a long run, not after it
     _advance(workspace, options.at)
-    for each in workspace.engine.members(Text(options.query, "<class expression>")):
-        print(workspace.engine.show(each))
+    for each in engine.members(text):
+        print(engine.show(each))
     return DONE
 
 
 def validate(options: Namespace) -> int:
-    read_text(options.shapes)
     workspace = _load(options, sys.stderr)
+    shapes = workspace.read_shapes(options.shapes)
     _advance(workspace, options.at)
-    report = workspace.report(options.shapes)
+    report = workspace.report(shapes)
     print(report.text.rstrip())
     return DONE if report.conforms else ANSWER_IS_NO
 

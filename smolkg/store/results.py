@@ -11,6 +11,9 @@ from smolkg.engine.prepared import PreparedQuery
 from smolkg.lifting.heap import Heap
 from smolkg.rdf.rdflib_terms import to_rdflib
 from smolkg.rdf.values import UNBOUND, Value
+from smolkg.store.terms import for_xml_results, to_rdflib_object
+
+_XML_FORMATS = ("xml", "application/sparql-results+xml")
 
 
 def result_of(
@@ -23,7 +26,7 @@ def result_of(
         return _Solutions(
             prepared.variables, [[None if v is UNBOUND else to_rdflib(term(v)) for v in row] for row in rows]
         )
-    result = Result(form)
+    result = _CopyableResult(form)
     if form == "ASK":
         result.askAnswer = next(prepared.rows(arguments), None) is not None
         return result
@@ -31,11 +34,17 @@ def result_of(
     for prefix, iri in prefixes.items():
         result.graph.bind(prefix, iri)
     for subject, predicate, value in prepared.triples(arguments):
-        result.graph.add((to_rdflib(subject), to_rdflib(predicate), to_rdflib(value)))
+        result.graph.add((to_rdflib(subject), to_rdflib(predicate), to_rdflib_object(value)))
     return result
 
 
-class _Solutions(Result):
+class _CopyableResult(Result):
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Without this, `copy` and `pickle` send rdflib's `__getattr__` into endless recursion."""
+        self.__dict__.update(state)
+
+
+class _Solutions(_CopyableResult):
     """Keeps rows, and makes rdflib's dictionary for each only if `bindings` is asked for."""
 
     def __init__(self, names: Sequence[str], rows: list[list[Identifier | None]]) -> None:
@@ -55,6 +64,16 @@ class _Solutions(Result):
     @bindings.setter
     def bindings(self, bindings: Any) -> None:
         self._bindings, self._rows = list(bindings), None
+
+    def serialize(
+        self, destination: Any = None, encoding: str = "utf-8", format: str = "xml", **args: Any
+    ) -> bytes | None:
+        if format not in _XML_FORMATS:
+            return super().serialize(destination, encoding, format, **args)
+        whole = Result("SELECT")
+        whole.vars = self.vars
+        whole.bindings = [{name: for_xml_results(row[name]) for name in row} for row in self.bindings]
+        return whole.serialize(destination, encoding, format, **args)
 
     def __len__(self) -> int:
         return len(self.bindings if self._rows is None else self._rows)

@@ -28,11 +28,21 @@ class Report(NamedTuple):
         return self.text
 
 
-def validate(graph: rdflib.Graph, shapes: Text | rdflib.Graph, prefixes: Mapping[str, str]) -> Report:
+class Shapes(NamedTuple):
+    """`name` is what messages call them."""
+
+    graph: rdflib.Graph
+    name: str = "the shapes"
+
+
+def read_shapes(text: Text, prefixes: Mapping[str, str]) -> Shapes:
+    return Shapes(_parsed(text, tuple(prefixes.items())), text.name)
+
+
+def validate(graph: rdflib.Graph, shapes: Shapes) -> Report:
     import pyshacl
 
-    name = shapes.name if isinstance(shapes, Text) else "the shapes"
-    shapes_graph = _parsed(shapes, tuple(prefixes.items())) if isinstance(shapes, Text) else shapes
+    shapes_graph, name = shapes
     if (None, SH.rule, None) in shapes_graph:
         raise InputError(f"{name}: sh:rule is not supported, as it would write to the graph")
     advanced = any(

@@ -19,12 +19,15 @@ from smolkg.logic.relations import Row
 from smolkg.rdf.rdflib_terms import from_rdflib, to_rdflib
 from smolkg.rdf.values import IRI, Value
 from smolkg.store.results import result_of
+from smolkg.store.terms import to_rdflib_object
 from smolkg.text import Text
+
+_MAKE_A_COPY = "make a copy: rdflib.Graph() + graph"
 
 
 class ReadOnlyError(Error):
     def __init__(self) -> None:
-        hint = "change the program's state or its files, or make a copy: rdflib.Graph() + graph"
+        hint = f"change the program's state or its files, or {_MAKE_A_COPY}"
         super().__init__("this graph is a view of a program, and cannot be written to", hint=hint)
 
 
@@ -57,7 +60,7 @@ class VirtualStore(Store):
             triple = (
                 to_rdflib(term(row[0])) if subject is None else subject,
                 to_rdflib(term(row[1])) if predicate is None else predicate,
-                to_rdflib(term(row[2])) if value is None else value,
+                to_rdflib_object(term(row[2])) if value is None else value,
             )
             yield triple, self._graphs_with(row, chosen)
             if self._runs() != runs:
@@ -126,13 +129,20 @@ class VirtualStore(Store):
         return self._namespaces.prefix(namespace)
 
     def namespace(self, prefix: str) -> rdflib.URIRef | None:
-        return self._namespaces.namespace(prefix)
+        bound = self._namespaces.namespace(prefix)
+        if bound is None and prefix and prefix in self._engine.prefixes:
+            # rdflib keeps one prefix for a namespace. It would give a second one a meaning of its own.
+            return rdflib.URIRef(self._engine.prefixes[prefix])
+        return bound
 
     def namespaces(self) -> Iterator[tuple[str, rdflib.URIRef]]:
         return self._namespaces.namespaces()
 
     def add_graph(self, graph: rdflib.Graph) -> None:
         """Dataset calls this for any graph that it hands out. An empty graph needs nothing."""
+
+    def __reduce__(self) -> NoReturn:
+        raise Error("a view of a program cannot be pickled or deep-copied", hint=_MAKE_A_COPY)
 
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
         raise ReadOnlyError
