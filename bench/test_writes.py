@@ -26,7 +26,7 @@ WRITES = {
     "filter": Write("salary", (60050.0, 30000.0), SHAPES["double_filter"]),
     "sum": Write("salary", (60050.0, 30000.0), SHAPES["total"]),
     "group": Write("salary", (60050.0, 30000.0), SHAPES["group_by_pointer"]),
-    "value join": Write("postcode", (7950 % 5003, -1), SHAPES["value_join"]),  # the first firm's postcode
+    "value join": Write("postcode", (2947, -1), SHAPES["value_join"]),  # the first firm's postcode
     "lookup, key written": Write("name", ("person175", "nobody"), SHAPES["lookup_by_value"]),
     "lookup, other field written": Write("age", (30, 31), SHAPES["lookup_by_value"]),
 }
