@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from rdflib.store import Store
 
     from smolkg.store.shapes import Report
+    from smolkg.store.virtual import VirtualStore
 
 File: TypeAlias = str | PathLike[str]
 
@@ -56,12 +57,12 @@ class KnowledgeGraph:
 
     @property
     def store(self) -> "Store":
-        return self._workspace.store
+        return self._store
 
     @property
     def graph(self) -> "rdflib.Graph":
         """All sources together, with what follows from them."""
-        return self._workspace.store.default_graph
+        return self._store.default_graph
 
     @cached_property
     def dataset(self) -> "rdflib.Dataset":
@@ -72,20 +73,18 @@ class KnowledgeGraph:
 
     def query(self, text: str, /, **bindings: object) -> "Result":
         """Answer a SPARQL query. A binding is an rdflib term, an object of the program, or a Python value."""
-        return self._workspace.store.query(text, {}, bindings, None)
+        return self._store.query(text, {}, bindings, None)
 
     def member(self, text: str, /) -> list[Any]:
         """The members of a Manchester class expression: objects as they are, others as rdflib terms."""
-        heap = self._workspace.engine.heap
-        members, lifted = (
-            self._workspace.engine.members(Text(text, "<class expression>")),
-            heap.everything.types,
-        )
-        if lifted.issuperset(map(type, members)):
-            return members
-        from smolkg.rdf.rdflib_terms import to_rdflib
+        with self._workspace.turns:
+            engine = self._workspace.engine
+            members, lifted = engine.members(Text(text, "<class expression>")), engine.heap.everything.types
+            if lifted.issuperset(map(type, members)):
+                return members
+            from smolkg.rdf.rdflib_terms import to_rdflib
 
-        return [member if type(member) in lifted else to_rdflib(heap.term(member)) for member in members]
+            return [each if type(each) in lifted else to_rdflib(engine.heap.term(each)) for each in members]
 
     def validate(self, shapes: "File | rdflib.Graph", /) -> "Report":
         """Check the state against SHACL shapes. The report is true if it conforms."""
@@ -102,7 +101,7 @@ class KnowledgeGraph:
         heap = self._workspace.engine.heap
         if not any(isinstance(obj, cls.python_type) for cls in heap.classes):
             raise InputError(f"{obj!r} is not an object of the program")
-        value = self._workspace.store.value_of(obj)
+        value = self._store.value_of(obj)
         if value is None:
             raise InputError("the object has been destroyed, and has no IRI any more")
         return rdflib.URIRef(heap.term(value).value)
@@ -116,3 +115,8 @@ class KnowledgeGraph:
         if type(found) not in heap.everything.types:
             raise InputError(f"<{iri}> names no live object of the program")
         return found
+
+    @cached_property
+    def _store(self) -> "VirtualStore":
+        with self._workspace.turns:
+            return self._workspace.store

@@ -12,6 +12,7 @@ from smolkg.errors import InputError, did_you_mean, warn
 from smolkg.rdf.vocabulary import standard_prefixes
 from smolkg.runtime import Answers, ClassInfo, Loader, Runtime, Stop
 from smolkg.runtime.plugins import NoProgram, interpreter_for
+from smolkg.runtime.turns import Turns
 from smolkg.text import Text, read_text
 
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ class Workspace:
         for source in options.without:
             _check_choice("source", source, SOURCES)
         self.options = options
-        self.runs = 0
+        self.turns = Turns()
         self._prefixes = _declared_prefixes(options)
         loaders = {path: interpreter_for(path.suffix) for path in files}
         self._documents = self._read_documents([*(path for path in files if not loaders[path]), *ontologies])
@@ -54,8 +55,9 @@ class Workspace:
             _ = self._lifted  # its faults are reported before the program starts
 
     def run(self) -> Stop:
-        self.runs += 1
-        return self.runtime.run()
+        with self.turns:
+            self.turns.runs += 1
+            return self.runtime.run()
 
     @cached_property
     def engine(self) -> "Engine":
@@ -76,7 +78,7 @@ class Workspace:
     def store(self) -> "VirtualStore":
         from smolkg.store.virtual import VirtualStore
 
-        return VirtualStore(self.engine, lambda: self.runs)
+        return VirtualStore(self.engine, self.turns)
 
     def read_shapes(self, path: Path) -> "Shapes":
         from smolkg.store.shapes import read_shapes
@@ -86,7 +88,8 @@ class Workspace:
     def report(self, shapes: "Shapes") -> "Report":
         from smolkg.store.shapes import validate
 
-        return validate(self.store.default_graph, shapes)
+        with self.turns:
+            return validate(self.store.default_graph, shapes)
 
     def write(self, line: str) -> None:
         (self.options.output or sys.stdout).write(f"{line}\n")
@@ -98,7 +101,8 @@ class Workspace:
         return self._reflection.member(expression)
 
     def validate(self, shapes: Path) -> bool:
-        return self.report(self.read_shapes(shapes)).conforms
+        with self.turns.borrowed():
+            return self.report(self.read_shapes(shapes)).conforms
 
     def link(self, cls: ClassInfo, text: Text) -> object:
         return self._lifted.links.token(cls, text)

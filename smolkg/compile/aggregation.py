@@ -1,10 +1,11 @@
 """Code for GROUP BY and aggregates."""
 
+import math
 from collections.abc import Sequence
 
 from smolkg.compile import support
 from smolkg.compile.operands import Operand, Operands, either
-from smolkg.compile.source import Source
+from smolkg.compile.source import Source, all_of
 from smolkg.lifting.heap import Heap
 from smolkg.plan import steps as s
 
@@ -58,6 +59,8 @@ class GroupWriter:
             return [self._operands.unbound]
         if aggregation.distinct:
             return ["{}"]
+        if aggregation.function in ("MIN", "MAX"):
+            return ["[]", self._source.ref(math.inf if aggregation.function == "MIN" else -math.inf)]
         return {"COUNT": ["0"], "SUM": ["0", "[]"], "AVG": ["0", "[]", "0"]}.get(aggregation.function, ["[]"])
 
     def _add(self, aggregation: s.Aggregation, cells: list[str], taken: list[Operand]) -> None:
@@ -73,8 +76,19 @@ class GroupWriter:
             usual = operands.has_exactly(taken[0], float if taken[0].kind is float else int)
             line(f"if {usual}: {cells[0]} += {taken[0].raw}" + (f"; {cells[2]} += 1" if cells[2:] else ""))
             line(f"else: {cells[1]}.append({taken[0].raw})")
+        elif aggregation.function in ("MIN", "MAX") and taken[0].kind in (int, float):
+            self._add_candidate(aggregation.function == "MIN", cells, taken[0])
         else:
             line(f"{cells[0]}.append({taken[0].raw})")
+
+    def _add_candidate(self, least: bool, cells: list[str], value: Operand) -> None:
+        """Keep a value unless it is a number that the best so far beats."""
+        candidates, best = cells
+        usual = self._operands.has_exactly(value, value.kind)
+        beaten, beats = (f"{value.raw} {sign} {best}" for sign in ((">=", "<") if least else ("<=", ">")))
+        with self._source.block(f"if not ({all_of([usual, beaten, candidates])})"):
+            self._source.line(f"{candidates}.append({value.raw})")
+            self._source.line(f"if {all_of([usual, beats])}: {best} = {value.raw}")
 
     def _finished(self, aggregation: s.Aggregation, cells: list[str]) -> Operand:
         source, function = self._source, aggregation.function

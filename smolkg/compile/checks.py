@@ -91,4 +91,4 @@ def _read(raw: str, column: Column) -> Operand:
     if column.selector:
         return Operand(raw, int, exact=True)  # or else a value that equals no int
     kind = column.declared if isinstance(column.declared, type) else object if column.declared else None
-    return Operand(raw, kind, settled=column.any_term)
+    return Operand(raw, kind, column.exact, settled=column.exact or column.any_term)

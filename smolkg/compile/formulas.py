@@ -1,6 +1,7 @@
 """Code for SPARQL expressions: a native fast path behind a type test, and the general function after it."""
 
 from collections.abc import Callable, Iterator
+from decimal import Decimal
 
 from smolkg.compile import support
 from smolkg.compile.native import Natives
@@ -51,7 +52,7 @@ class Formulas:
             return Operand(certain, bool, exact=True)
         general = self._general(formula, environment)
         native = self._natives.of(formula, environment)
-        if native is None:
+        if native is None or native.kind is Decimal:
             return general
         if (guard := all_of(native.guards)) == "True":
             return Operand(native.code, native.kind, exact=True)

@@ -7,7 +7,7 @@ from smolkg.compile.operands import NATIVE, Environment, Operands
 from smolkg.compile.source import Source
 from smolkg.logic.terms import Arg, Const
 from smolkg.plan import steps as s
-from smolkg.rdf.datatypes import DECIMAL, number_value
+from smolkg.rdf.datatypes import DECIMAL, number_value, to_double
 from smolkg.rdf.values import Literal
 
 _COMPARISONS = {"=": "==", "!=": "!=", "<": "<", "<=": "<=", ">": ">", ">=": ">="}
@@ -24,15 +24,23 @@ _FIXED: dict[str, tuple[type, type, str]] = {  # the type of the arguments, that
     "CONTAINS": (str, bool, "({1} in {0})"),
 }
 _EXACT_IN_A_DOUBLE = 2**53
+_LARGEST_DENOMINATOR = 10**8
 
 
 class Native(NamedTuple):
-    """Code that has the value of a formula whenever all `guards` hold. `number` is that of a constant."""
+    """Code that has the value of a formula whenever all `guards` hold. `number` is that of a constant.
+
+    A Decimal is held as a fraction: `code` over `denominator`, and over the code `divisor` if there is one.
+    It is `cut` if the real quotient may have lost digits, and then it is only good for a comparison.
+    """
 
     code: str
     kind: type
     guards: tuple[str, ...] = ()
     number: int | float | Decimal | None = None
+    denominator: int = 1
+    divisor: str = ""
+    cut: bool = False
 
 
 class Natives:
@@ -72,6 +80,9 @@ class Natives:
     def _leaf(self, arg: Arg, environment: Environment, expected: type | None) -> Native | None:
         operand = self._operands.of(arg, environment)
         if isinstance(arg, Const) and (number := _number(arg)) is not None:
+            if isinstance(number, Decimal):
+                top, bottom = number.as_integer_ratio()
+                return Native(self._source.ref(top), Decimal, (), number, bottom)
             return Native(operand.raw, type(number), number=number)
         kind = operand.kind or expected
         return (
@@ -94,37 +105,76 @@ class Natives:
         return None
 
     def _compared(self, name: str, left: Native, right: Native) -> Native | None:
-        if left.kind is not right.kind:
-            whole, other = (left, right) if left.kind is int else (right, left)
-            if whole.kind is int and other.number is not None and _compares_exactly(other.number):
-                left, right = (side if side is whole else self._as_double(side) for side in (left, right))
-            elif float in (left.kind, right.kind) and {left.kind, right.kind} <= {int, float, Decimal}:
-                left, right = self._as_double(left), self._as_double(right)
-            else:
+        kinds, guards = {left.kind, right.kind}, left.guards + right.guards
+        if kinds <= {int, Decimal}:
+            # Fractions that differ at all differ by more than the digits that a quotient loses.
+            if (left.cut and right.cut) or left.denominator * right.denominator > _LARGEST_DENOMINATOR:
                 return None
-        elif left.kind is Decimal:
-            return None
-        return Native(f"({left.code} {_COMPARISONS[name]} {right.code})", bool, left.guards + right.guards)
+            first, second = (
+                self._scaled(left, right.denominator, right.divisor),
+                self._scaled(right, left.denominator, left.divisor),
+            )
+            return Native(f"({first} {_COMPARISONS[name]} {second})", bool, guards)
+        if len(kinds) > 1 and not _needs_no_promotion(left, right) and not _needs_no_promotion(right, left):
+            return self._on_doubles(_COMPARISONS[name], left, right, bool)
+        return Native(f"({left.code} {_COMPARISONS[name]} {right.code})", bool, guards)
 
     def _computed(self, name: str, left: Native, right: Native) -> Native | None:
-        kinds = {left.kind, right.kind}
-        if float in kinds and kinds <= {int, float, Decimal}:
-            left, right = self._as_double(left), self._as_double(right)
-        elif kinds != {int} or name == "/":  # a quotient of integers is a decimal
+        if not {left.kind, right.kind} <= {int, Decimal}:
+            return self._on_doubles(name, left, right, float)
+        if left.cut or right.cut:
             return None
-        nonzero = (f"{right.code} != 0",) if name == "/" and not right.number else ()
-        return Native(f"({left.code} {name} {right.code})", left.kind, left.guards + right.guards + nonzero)
+        if name == "/":
+            return self._quotient(left, right)
+        kind, guards = int if left.kind is right.kind is int else Decimal, left.guards + right.guards
+        if name == "*":
+            code = f"({left.code} * {right.code})"
+        else:
+            code = f"({self._scaled(left, right.denominator)} {name} {self._scaled(right, left.denominator)})"
+        return Native(code, kind, guards, denominator=left.denominator * right.denominator)
+
+    def _quotient(self, left: Native, right: Native) -> Native | None:
+        guards = left.guards + right.guards
+        if right.number is None and right.kind is int:
+            within = f"0 < {right.code} < {_LARGEST_DENOMINATOR}"
+            return Native(left.code, Decimal, (*guards, within), None, left.denominator, right.code, cut=True)
+        if right.number is None or right.number <= 0:
+            return None
+        top, bottom = right.number.as_integer_ratio()
+        denominator = left.denominator * top
+        return Native(
+            self._scaled(left, bottom), Decimal, guards, None, denominator, cut=10**18 % denominator != 0
+        )
+
+    def _scaled(self, part: Native, factor: int, divisor: str = "") -> str:
+        factors = [part.code, *([self._source.ref(factor)] if factor != 1 else []), *filter(None, [divisor])]
+        return f"({' * '.join(factors)})"
+
+    def _on_doubles(self, operator: str, left: Native, right: Native, kind: type) -> Native | None:
+        kinds = {left.kind, right.kind}
+        if float not in kinds or not kinds <= {int, float, Decimal} or left.cut or right.cut:
+            return None
+        left, right = self._as_double(left), self._as_double(right)
+        nonzero = (f"{right.code} != 0",) if operator == "/" and not right.number else ()
+        return Native(f"({left.code} {operator} {right.code})", kind, left.guards + right.guards + nonzero)
 
     def _as_double(self, part: Native) -> Native:
         if part.kind is float:
             return part
-        if part.number is not None and -_EXACT_IN_A_DOUBLE < part.number < _EXACT_IN_A_DOUBLE:
-            return Native(self._source.ref(float(part.number)), float, number=float(part.number))
         if part.number is not None:
-            return Native(part.code, float, ("False",))
-        return Native(
-            f"({part.code} * 1.0)", float, (*part.guards, f"abs({part.code}) < {_EXACT_IN_A_DOUBLE}")
+            return Native(self._source.ref(double := to_double(part.number)), float, number=double)
+        fits = f"{-_EXACT_IN_A_DOUBLE} < {part.code} < {_EXACT_IN_A_DOUBLE}"
+        code = (
+            f"({part.code} * 1.0)"
+            if part.denominator == 1
+            else f"({part.code} / {self._source.ref(part.denominator)})"
         )
+        return Native(code, float, (*part.guards, fits))
+
+
+def _needs_no_promotion(whole: Native, other: Native) -> bool:
+    """Whether each integer compares with the other side as its nearest double would."""
+    return whole.kind is int and type(other.number) is float and abs(other.number) < _EXACT_IN_A_DOUBLE
 
 
 def _number(constant: Const) -> int | float | Decimal | None:
@@ -132,10 +182,3 @@ def _number(constant: Const) -> int | float | Decimal | None:
     if type(value) is Literal and value.datatype == DECIMAL:
         return number_value(value)
     return value if type(value) in (int, float) else None
-
-
-def _compares_exactly(number: int | float | Decimal) -> bool:
-    """Whether each integer compares with the nearest double as it does with the number itself."""
-    if not -_EXACT_IN_A_DOUBLE < number < _EXACT_IN_A_DOUBLE:
-        return False
-    return float(number) == number or not float(number).is_integer()

@@ -4,16 +4,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
 from smolkg.compile.indexes import ColumnIndex
-from smolkg.compile.pipeline import Compiled, Lookup, compile_plan
+from smolkg.compile.pipeline import Lookup, compile_plan
 from smolkg.engine.tabling import Tables
 from smolkg.lifting.heap import Heap
 from smolkg.logic.relations import Column, Extent, Mask, Relation, Row
 from smolkg.logic.rules import Rule
-from smolkg.plan import steps as s
 from smolkg.plan.goals import Dispatch
-from smolkg.plan.join_order import Sizes
 from smolkg.plan.liveness import drop_unused
 from smolkg.plan.rule_plans import Slots, plan_rules
+from smolkg.plan.statistics import Statistics
 from smolkg.reasoning.unfolding import Tabled
 
 
@@ -43,21 +42,22 @@ class Machine:
 
 
 class RuleLookup:
-    """The rows of some unfolded rules for given values, planned again when the extents have changed much."""
+    """The rows of some unfolded rules for given values, planned again when the heap has changed much."""
 
     def __init__(self, machine: Machine, rules: Sequence[Rule], mask: Mask) -> None:
         self._machine = machine
         self._rules = rules
         self._mask = mask
-        self._sizes, self.plan, self._compiled = self._planned()
+        self._plan(Statistics(machine.heap))
 
     def open(self) -> Lookup:
-        if self._sizes.have_drifted():
-            self._sizes, self.plan, self._compiled = self._planned()
+        if statistics := self._statistics.revised():
+            self._plan(statistics)
         return self._compiled()
 
-    def _planned(self) -> tuple[Sizes, s.Plan, Compiled]:
-        sizes, slots = Sizes(self._machine.heap), Slots()
+    def _plan(self, statistics: Statistics) -> None:
+        slots = Slots()
         inputs = [slots.new() if given else None for given in self._mask]
-        plan = drop_unused(plan_rules(self._rules, inputs, [""] * len(inputs), sizes, slots))
-        return sizes, plan, compile_plan(plan, self._machine, {}, [v for v in inputs if v], pausing=True)
+        plan = drop_unused(plan_rules(self._rules, inputs, [""] * len(inputs), statistics, slots))
+        self._statistics = statistics
+        self._compiled = compile_plan(plan, self._machine, {}, [v for v in inputs if v], pausing=True)

@@ -12,9 +12,9 @@ from smolkg.errors import InputError
 from smolkg.logic.relations import Row, row_key
 from smolkg.logic.terms import Arg, Node, Var
 from smolkg.plan import steps as s
-from smolkg.plan.join_order import Sizes
 from smolkg.plan.planner import plan_query
 from smolkg.plan.scope import Context
+from smolkg.plan.statistics import Statistics
 from smolkg.rdf.values import IRI, LITERAL_TYPES, UNBOUND, Blank, Term, Triple, Value
 from smolkg.sparql.algebra import Query
 
@@ -39,7 +39,7 @@ class _Variant(NamedTuple):
     plan: s.Plan
     compiled: Compiled
     late: tuple[Term, ...]
-    sizes: Sizes
+    statistics: Statistics
 
 
 class PreparedQuery:
@@ -86,18 +86,20 @@ class PreparedQuery:
     def _variant(self, arguments: Sequence[Value]) -> _Variant:
         types = tuple(map(type, arguments))
         variant = self._variants.get(types)
-        if variant is None or variant.sizes.have_drifted():
+        if statistics := variant.statistics.revised() if variant else Statistics(self._heap):
             with within_limits():
-                variant = self._variants[types] = self._compile(types)
-        return variant
+                self._variants[types] = self._compile(types, statistics)
+        return self._variants[types]
 
-    def _compile(self, types: tuple[type, ...]) -> _Variant:
+    def _compile(self, types: tuple[type, ...], statistics: Statistics) -> _Variant:
         typed = dict(zip(map(Var, self.parameters), types, strict=True))
-        context = Context(self._heap, lambda: {name: self._views.of((name,)) for name in self._named}, typed)
+        context = Context(
+            self._heap, statistics, lambda: {name: self._views.of((name,)) for name in self._named}, typed
+        )
         plan = plan_query(self.query, self._view, context)
         parameters: dict[Arg, type | None] = {**context.types, **dict.fromkeys(context.late.values())}
         return _Variant(
-            plan, compile_plan(plan, self._views.machine, parameters), tuple(context.late), context.sizes
+            plan, compile_plan(plan, self._views.machine, parameters), tuple(context.late), statistics
         )
 
     def _constructed(self, rows: Iterable[Row]) -> Iterator[Row]:

@@ -7,11 +7,12 @@ from typing import TypeAlias
 
 from smolkg.errors import warn
 from smolkg.lifting.lifted import Lifted
-from smolkg.owl.model import Axiom, Concept, Named, Role, SubClass, SubRole
+from smolkg.logic.terms import Const
+from smolkg.owl.model import Axiom, Concept, Named, OneOf, Only, Or, Role, SubClass, SubRole
 from smolkg.owl.reading import read_datatypes, read_ontology
 from smolkg.rdf.reading import Document, read_rdf
 from smolkg.rdf.values import IRI, Blank, Triple
-from smolkg.rdf.vocabulary import OWL, RDF, RDFS
+from smolkg.rdf.vocabulary import OWL, RDF, RDFS, SMOL
 from smolkg.reasoning.tbox import TBox
 from smolkg.shipped import shipped_folder
 from smolkg.text import read_text
@@ -40,8 +41,7 @@ class Sources:
         self.has_program = has_program
         self._own: dict[GraphName, list[Triple]] = {}
         if has_program:
-            ontology = read_rdf(read_text(shipped_folder("ontology") / "smol.ttl"), {}, "s")
-            self._own = {HEAP: [], CLASSES: lifted.class_triples, SMOL_ONTOLOGY: ontology.graphs[None]}
+            self._own = {HEAP: [], CLASSES: lifted.class_triples, SMOL_ONTOLOGY: self._smol_ontology}
         self._users: dict[GraphName, list[Triple]] = {DOMAIN: []}
         for document in documents:
             for name, triples in document.graphs.items():
@@ -68,8 +68,22 @@ class Sources:
     def tbox(self) -> TBox | None:
         if self.reasoner == "off":
             return None
-        own = self._axioms([*chain(*self._own.values()), *self.implied_triples()])
-        return TBox(self._axioms(list(chain(*self._users.values()))), own + self._schema_axioms())
+        triples = [*chain(*self._own.values()), *self.implied_triples()]
+        if (
+            self.reasoner == "rdfs"
+        ):  # to RDFS, a field's range "this class or null" would be a class without a name
+            triples = [triple for triple in triples if type(triple[2]) is not Blank]
+        own, users = self._axioms(triples), self._axioms(list(chain(*self._users.values())))
+        # A dump has our own axioms too, and they need no case analysis there either.
+        shipped = set(read_ontology(self._smol_ontology).axioms) if users else set()
+        dumped = dict.fromkeys(axiom for axiom in users if axiom in shipped or _is_range_of_field(axiom))
+        return TBox(
+            [axiom for axiom in users if axiom not in dumped], [*own, *dumped, *self._schema_axioms()]
+        )
+
+    @cached_property
+    def _smol_ontology(self) -> list[Triple]:
+        return read_rdf(read_text(shipped_folder("ontology") / "smol.ttl"), {}, "s").graphs[None]
 
     @cached_property
     def datatypes(self) -> Mapping[IRI, Concept]:
@@ -103,3 +117,10 @@ class Sources:
                     SubRole((Role(same, inverse=True),), Role(same)),
                 ]
         return axioms
+
+
+def _is_range_of_field(axiom: Axiom) -> bool:
+    match axiom:
+        case SubClass(_, Only(_, Or((Named(), OneOf(members))))):
+            return members == (Const(SMOL.null),)
+    return False

@@ -15,9 +15,9 @@ from smolkg.logic.relations import Column, Extent, Mask, Row, row_key
 from smolkg.logic.rules import Rule
 from smolkg.logic.terms import Var
 from smolkg.plan import steps as s
-from smolkg.plan.join_order import Sizes
 from smolkg.plan.liveness import free_variables
 from smolkg.plan.rule_plans import Slots, plan_rule
+from smolkg.plan.statistics import Statistics
 from smolkg.rdf.values import Value
 from smolkg.reasoning.dependencies import components
 from smolkg.reasoning.unfolding import Tabled
@@ -69,7 +69,7 @@ class _Goal:
         self._heap = tables.services.heap
         self._tabled = tabled
         self._mask = mask
-        self._sizes: Sizes | None = None
+        self._statistics: Statistics | None = None
         self._segments: list[_Segment] = []
         self._solver: _Solver | None = None
         self._stamp = 0
@@ -81,18 +81,20 @@ class _Goal:
         """The solver for the present state, with what it remembers."""
         stamp = self._heap.stamp(self._tables.read_by(self._tabled))
         if self._solver is None or stamp != self._stamp:
-            if self._sizes is None or self._sizes.have_drifted():
-                self._plan()
+            if statistics := self._statistics.revised() if self._statistics else Statistics(self._heap):
+                self._plan(statistics)
             self._solver, self._stamp = _Solver(self._segments), stamp
         return self._solver
 
-    def _plan(self) -> None:
-        sizes, slots = Sizes(self._heap), Slots()
+    def _plan(self, statistics: Statistics) -> None:
+        slots = Slots()
         inputs = [slots.new() if given else None for given in self._mask]
         rules = self._tabled.rules(backward=self._mask == (False, True))
-        plans = (plan_rule(rule, inputs, [""] * len(inputs), sizes, slots, flat=True).plan for rule in rules)
+        plans = (
+            plan_rule(rule, inputs, [""] * len(inputs), statistics, slots, flat=True).plan for rule in rules
+        )
         self._segments = [self._cut(plan, [given for given in inputs if given]) for plan in plans]
-        self._sizes = sizes
+        self._statistics = statistics
 
     def _cut(self, plan: s.Plan, inputs: Sequence[Var]) -> _Segment:
         services = self._tables.services

@@ -44,9 +44,6 @@ class Heap:
     def objects(self, extent: Extent) -> Iterator[Value]:
         return chain.from_iterable(map(self.runtime.objects, extent.classes))
 
-    def size(self, extent: Extent) -> int:
-        return sum(len(self.runtime.objects(cls)) for cls in extent.classes)
-
     def stamp(self, read: Iterable[Dependency]) -> int:
         """A number that changes whenever any of this may have."""
         version = self.runtime.version

@@ -24,7 +24,7 @@ class TripleRule(NamedTuple):
 
 
 def field_column(field: FieldInfo) -> Column:
-    return Column(field.name, field.attribute, (field,), field.declared)
+    return Column(field.name, field.attribute, (field,), field.declared, field.exact)
 
 
 def triple_rules(

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 
-from smolkg.logic.relations import Column, Extent
+from smolkg.logic.relations import Check, Column, Extent
 from smolkg.logic.rules import Atom, Rule, Substitution, variables_in
 from smolkg.logic.simplify import resolve
 from smolkg.logic.terms import Arg, Made, Var, variable_in
@@ -72,7 +72,7 @@ def determined_variables(rule: Rule) -> set[Var]:
 
 def _signature(rule: Rule) -> frozenset[Hashable]:
     """What a rule shares with every rule that it subsumes: a quick test before the real one."""
-    relations = (atom.relation for atom in rule.body if not isinstance(atom.relation, Extent))
+    relations = (atom.relation for atom in rule.body if not isinstance(atom.relation, Extent | Check))
     fixed = ((place, arg.site if isinstance(arg, Made) else arg) for place, arg in enumerate(rule.head))
     return frozenset([*relations, *(pair for pair in fixed if not isinstance(pair[1], Var))])
 
@@ -87,14 +87,18 @@ def _embeds(atoms: Sequence[Atom], targets: Sequence[Atom], mapping: Substitutio
         return True
     relation, args = atoms[0]
     for target in targets:
-        if isinstance(relation, Extent) and isinstance(target.relation, Extent):
-            fits = target.relation.types <= relation.types
-        else:
-            fits = target.relation == relation
-        extended = _matched(args, target.args, mapping) if fits else None
+        extended = _matched(args, target.args, mapping) if _includes(relation, target.relation) else None
         if extended is not None and _embeds(atoms[1:], targets, extended):
             return True
     return False
+
+
+def _includes(general: Hashable, specific: Hashable) -> bool:
+    if isinstance(general, Extent) and isinstance(specific, Extent):
+        return specific.types <= general.types
+    if isinstance(general, Check) and isinstance(specific, Check) and specific.meaning is not None:
+        return general is specific or general.includes(specific.meaning)
+    return general == specific
 
 
 def _matched(patterns: Sequence[Arg], targets: Sequence[Arg], mapping: Substitution) -> Substitution | None:

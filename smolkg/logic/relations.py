@@ -58,6 +58,7 @@ class Column(Relation):
     read: str | Callable[[Any], object]
     parts: tuple[FieldInfo | Computation, ...]
     declared: type | str | None = None
+    exact: bool = False  # every value has just the declared Python type
     selector: bool = False  # the value is only ever compared with small ints and None, and never shown
     any_term: bool = False  # the value may be any term, not only what a program can hold
     runs_program: bool = False  # reading it runs a rule method, which may touch the extents meanwhile
@@ -89,16 +90,19 @@ class Table(Relation):
         return self._indexes[mask]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Check(Relation):
     """The values that pass a test. It binds nothing. Unless it is RESOURCE, only literals pass.
 
     `bounds` has comparisons that decide the test for values of a Python type, where that is possible.
+    `includes` tells from another check's `meaning` that all its values pass this one.
     """
 
     name: str
-    test: Callable[[Value], bool] = field(compare=False)
-    bounds: dict[type, Bounds] = field(compare=False, default_factory=dict)
+    test: Callable[[Value], bool]
+    bounds: dict[type, Bounds] = field(default_factory=dict)
+    meaning: object = None
+    includes: Callable[[Any], bool] = lambda _: False
 
 
 RESOURCE = Check("a resource", lambda value: type(value) not in LITERAL_TYPES)

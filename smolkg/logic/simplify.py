@@ -1,8 +1,7 @@
 """Resolve and simplify rules. This is where the guards come from: what cannot match is dropped unread."""
 
 from collections import Counter
-from collections.abc import Hashable
-from types import NoneType
+from collections.abc import Hashable, Iterable
 
 from smolkg.logic.relations import RESOURCE, Check, Column, Extent, Sort, Table, row_key, sort_of
 from smolkg.logic.rules import Atom, ClashError, Rule, numbered, substituted, unifier
@@ -80,19 +79,27 @@ def _merge_extents(rule: Rule) -> Rule:
 
 
 def _possible_sorts(rule: Rule) -> dict[Var, frozenset[Sort]]:
-    """The sorts that extents and tables leave to each variable that they name."""
+    """The sorts that extents, tables and exact columns leave to each variable that they name."""
     possible: dict[Var, frozenset[Sort]] = {}
     for relation, args in rule.body:
-        if isinstance(relation, Extent | Table):
-            columns = (relation.types,) if isinstance(relation, Extent) else relation.sorts
-            for arg, sorts in zip(args, columns, strict=True):
-                if isinstance(arg, Var):
-                    possible[arg] = possible[arg] & sorts if arg in possible else sorts
-                    if not possible[arg]:
-                        raise ClashError
-                elif _sort_of_ground(arg) not in sorts:
+        for arg, sorts in _sorts_in(relation, args):
+            if isinstance(arg, Var):
+                possible[arg] = possible[arg] & sorts if arg in possible else sorts
+                if not possible[arg]:
                     raise ClashError
+            elif _sort_of_ground(arg) not in sorts:
+                raise ClashError
     return possible
+
+
+def _sorts_in(relation: Hashable, args: tuple[Arg, ...]) -> Iterable[tuple[Arg, frozenset[Sort]]]:
+    if isinstance(relation, Table):
+        return zip(args, relation.sorts, strict=True)
+    if isinstance(relation, Extent):
+        return [(args[0], relation.types)]
+    if isinstance(relation, Column) and relation.exact and isinstance(relation.declared, type):
+        return [(args[1], frozenset([relation.declared]))]
+    return ()
 
 
 def _sort_of_ground(arg: Const | Made) -> Sort:
@@ -102,6 +109,8 @@ def _sort_of_ground(arg: Const | Made) -> Sort:
 def _rejects(relation: Hashable, sort: Sort) -> bool:
     """Whether no value of this sort can be the last argument of a column or a check."""
     if isinstance(relation, Column):
+        if relation.exact:
+            return sort is not relation.declared
         return not relation.any_term and (isinstance(sort, Site) or sort is IRI or sort is Blank)
     if isinstance(relation, Check):
         return (sort in LITERAL_TYPES) == (relation is RESOURCE)
@@ -119,9 +128,9 @@ def _is_open(atom: Atom, possible: dict[Var, frozenset[Sort]]) -> bool:
     last = atom.args[-1]
     if isinstance(relation, Check) and isinstance(last, Const):
         return _decided(relation.test(last.value))
-    sorts = (
-        possible.get(last, frozenset({NoneType, int})) if isinstance(last, Var) else {_sort_of_ground(last)}
-    )
+    if isinstance(last, Var) and last not in possible:
+        return True
+    sorts = possible[last] if isinstance(last, Var) else {_sort_of_ground(last)}
     rejected = [_rejects(relation, sort) for sort in sorts]
     if all(rejected):
         raise ClashError

@@ -74,7 +74,7 @@ class BasicPlanner:
             equal = unifier([variable for variable, _ in identities], [value for _, value in identities])
             rules = scope.view.unfold(substituted(Rule(tuple(inputs), tuple(atoms)), equal))
         labels = [variable.name for variable in inputs]
-        plan = plan_rules(rules, list(inputs.values()), labels, self._context.sizes, self._context.slots)
+        plan = plan_rules(rules, list(inputs.values()), labels, self._context.statistics, self._context.slots)
         after = scope.bound(dict(zip(free, map(Binding, plan.results), strict=True)))
         tests = [
             s.Test((), self._formula(condition, after))

@@ -4,15 +4,15 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from smolkg.lifting.heap import Heap
 from smolkg.logic.relations import Check, Column, Extent, Table
 from smolkg.logic.rules import Atom, Rule
 from smolkg.logic.terms import Arg, Const, Var, variable_in
 from smolkg.plan.goals import Condition, Dispatch
+from smolkg.plan.statistics import Statistics
 
 # Costs are in turns of a loop over an extent.
 _READ, _CALL, _LOOKUP, _RULE_METHOD = 0.5, 2.0, 10.0, 30.0
-_SEEK_ONCE, _BUILD_INDEX = 0.5, 2.0  # for each object, spread over the queries that share an index
+_SEEK_ONCE, _KEEP_INDEX, _BUILD_INDEX = 0.5, 0.5, 8.0  # for each object of the extent
 _FILTER_PASSES, _EQUALITY_PASSES = 0.3, 0.1
 _ROWS_FOR_A_KEY = 5.0
 _MOST_STARTS = 8
@@ -25,41 +25,9 @@ class Move(NamedTuple):
     through: Atom | None = None
 
 
-class Sizes:
-    """Extent sizes, with a record of those that a plan rests on."""
-
-    def __init__(self, heap: Heap) -> None:
-        self._heap = heap
-        self._consulted: dict[Extent, int] = {}
-
-    def of(self, extent: Extent) -> int:
-        if extent not in self._consulted:
-            self._consulted[extent] = self._heap.size(extent)
-        return self._consulted[extent]
-
-    def of_heap(self) -> int:
-        return self.of(self._heap.everything)
-
-    def of_target(self, column: Column) -> int:
-        """How many different values a column is likely to have."""
-        family = [cls for cls in self._heap.classes if cls.name == column.declared]
-        for parent in family:
-            family += [cls for cls in self._heap.classes if parent in cls.parents]
-        visible = [cls for cls in family if not cls.hidden]
-        return max(1, self.of(Extent.of(visible))) if visible else 1000
-
-    def have_drifted(self) -> bool:
-        """Whether another order might be better by now."""
-        for extent, then in self._consulted.items():
-            now = self._heap.size(extent)
-            if now > 4 * then + 64 or then > 4 * now + 64:
-                return True
-        return False
-
-
-def join_order(rule: Rule, given: Iterable[Var], sizes: Sizes) -> list[Move]:
+def join_order(rule: Rule, given: Iterable[Var], statistics: Statistics) -> list[Move]:
     """The cheapest of the greedy orders that begin with each possible loop."""
-    start = _Order(rule, set(given), sizes)
+    start = _Order(rule, set(given), statistics)
     start.take_checks()
     loops = start.loops()
     if len(loops) > _MOST_STARTS:
@@ -73,12 +41,12 @@ def join_order(rule: Rule, given: Iterable[Var], sizes: Sizes) -> list[Move]:
 class _Order:
     """An order under construction, with estimates of its cost and rows."""
 
-    def __init__(self, rule: Rule, bound: set[Var], sizes: Sizes) -> None:
+    def __init__(self, rule: Rule, bound: set[Var], statistics: Statistics) -> None:
         self.moves: list[Move] = []
         self.cost = 0.0
         self._rows = 1.0
         self._bound = bound
-        self._sizes = sizes
+        self._statistics = statistics
         self._uses = Counter(variable for atom in rule.body for variable in atom.variables())
         # A value that only the result needs is read last, for the rows that are left.
         self._last = [atom for atom in rule.body if self._is_only_output(atom)]
@@ -134,17 +102,24 @@ class _Order:
         relation = loop.atom.relation
         mask = tuple(map(self._is_bound, loop.atom.args))
         if isinstance(relation, Extent):
-            size = self._sizes.of(relation)
+            size = self._statistics.size(relation)
             if loop.through is None:
                 return 0, max(size, 1)
             assert isinstance(loop.through.relation, Column)
-            rate = (_SEEK_ONCE if self._rows <= 1 else _BUILD_INDEX) + _cost_of(loop.through) - _READ
-            return size * rate, max(1, size / self._sizes.of_target(loop.through.relation))
+            rate = _SEEK_ONCE
+            if self._rows > 1:
+                rate = (
+                    _KEEP_INDEX
+                    if self._statistics.is_steady(relation, loop.through.relation)
+                    else _BUILD_INDEX
+                )
+            rate += _cost_of(loop.through) - _READ
+            return size * rate, max(1, size / self._statistics.variety(loop.through.relation))
         if isinstance(relation, Table):
             return 0, len(relation.rows) / (len(relation.index(mask)) if any(mask) else 1)
         if mask[0] or (mask[-1] and not isinstance(relation, Dispatch)):
             return self._rows * _LOOKUP, _ROWS_FOR_A_KEY
-        return 0, _LOOKUP * (self._sizes.of_heap() + 1000) / (1 + any(mask))
+        return 0, _LOOKUP * (self._statistics.heap_size() + 1000) / (1 + any(mask))
 
     def _take(self, move: Move) -> None:
         self.moves.append(move)

@@ -10,7 +10,8 @@ from smolkg.logic.rules import Atom, Rule, variables_in
 from smolkg.logic.terms import Arg, Const, Made, Var, variable_in
 from smolkg.plan import steps as s
 from smolkg.plan.goals import Condition, Repetition
-from smolkg.plan.join_order import Move, Sizes, join_order
+from smolkg.plan.join_order import Move, join_order
+from smolkg.plan.statistics import Statistics
 from smolkg.rdf.values import UNBOUND
 
 _MOST_RULES_TO_COMPARE = 24
@@ -40,14 +41,18 @@ class Branch(NamedTuple):
 
 
 def plan_rules(
-    rules: Sequence[Rule], inputs: Sequence[Arg | None], labels: Sequence[str], sizes: Sizes, slots: Slots
+    rules: Sequence[Rule],
+    inputs: Sequence[Arg | None],
+    labels: Sequence[str],
+    statistics: Statistics,
+    slots: Slots,
 ) -> s.Plan:
     """A plan whose results are the places of the head that have no input."""
     wanted = [label for label, given in zip(labels, inputs, strict=True) if given is None]
     if not rules:
         return s.Plan((s.Test((), Const(False)),), (Const(UNBOUND),) * len(wanted))
     mark = slots.fork()  # the same names in each branch make equal beginnings look equal
-    branches = [plan_rule(rule, inputs, labels, sizes, Slots(mark)) for rule in rules]
+    branches = [plan_rule(rule, inputs, labels, statistics, Slots(mark)) for rule in rules]
     merges: list[list[Branch]] = []
     plan = _shared_first(branches, wanted, slots, merges)
     if _yields_each_row_once(merges):
@@ -60,7 +65,7 @@ def plan_rule(
     rule: Rule,
     inputs: Sequence[Arg | None],
     labels: Sequence[str],
-    sizes: Sizes,
+    statistics: Statistics,
     slots: Slots,
     flat: bool = False,
 ) -> Branch:
@@ -71,7 +76,7 @@ def plan_rule(
     for pattern, given in zip(rule.head, inputs, strict=True):
         if given is not None:
             writer.match(pattern, given)
-    moves = join_order(rule, writer.values, sizes)
+    moves = join_order(rule, writer.values, statistics)
     before, within, after = (
         (moves, [], []) if flat else _split_at_existential(moves, rule, set(writer.values))
     )
@@ -207,8 +212,7 @@ def _shared_first(
         return plans[0]
     if all(plan.results == results for plan in plans) and bound_here.isdisjoint(variables_in(results)):
         merges.append(branches)
-        tests = [s.Holds(s.Plan(plan.steps)) for plan in plans]
-        return s.Plan((s.Test((), s.Apply("||", tuple(tests))),), results)
+        return s.Plan((s.Test((), _any_holds([plan.steps for plan in plans])),), results)
     groups = list(_by_first_step(branches))
     if len(groups) == 1:
         tails = [
@@ -220,6 +224,19 @@ def _shared_first(
     return s.Plan(
         (s.Union(outs, tuple(_shared_first(group, labels, slots, merges) for group in groups)),), outs
     )
+
+
+def _any_holds(options: list[tuple[s.Step, ...]]) -> s.Formula:
+    if not all(options):
+        return Const(True)
+    tails: dict[s.Step, list[tuple[s.Step, ...]]] = {}
+    for steps in options:
+        tails.setdefault(steps[0], []).append(steps[1:])
+    tests = [
+        s.Holds(s.Plan((first, *rests[0]) if len(rests) == 1 else (first, s.Test((), _any_holds(rests)))))
+        for first, rests in tails.items()
+    ]
+    return tests[0] if len(tests) == 1 else s.Apply("||", tuple(tests))
 
 
 def _by_first_step(branches: list[Branch]) -> Iterator[list[Branch]]:

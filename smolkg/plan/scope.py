@@ -8,8 +8,8 @@ from smolkg.lifting.heap import Heap
 from smolkg.logic.terms import Arg, Const, Var
 from smolkg.plan import steps as s
 from smolkg.plan.goals import View
-from smolkg.plan.join_order import Sizes
 from smolkg.plan.rule_plans import Slots
+from smolkg.plan.statistics import Statistics
 from smolkg.rdf.values import IRI, UNBOUND, Blank, Term
 
 NOTHING = Const(UNBOUND)
@@ -52,11 +52,15 @@ class Context:
     """`late` has the IRIs of the query that may name an object, which are looked up at each run."""
 
     def __init__(
-        self, heap: Heap, named: Callable[[], Mapping[IRI | Blank, View]], types: Mapping[Var, type]
+        self,
+        heap: Heap,
+        statistics: Statistics,
+        named: Callable[[], Mapping[IRI | Blank, View]],
+        types: Mapping[Var, type],
     ) -> None:
         self.heap = heap
         self.named_views = named
-        self.sizes = Sizes(heap)
+        self.statistics = statistics
         self.slots = Slots()
         self.arguments = {variable: Binding(self.slots.new(variable.name)) for variable in types}
         self.types = {self.arguments[variable].arg: kind for variable, kind in types.items()}

@@ -1,11 +1,12 @@
 """The rules for each predicate, written when a goal first needs them."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from smolkg.logic.relations import RESOURCE, Check
 from smolkg.logic.rules import Atom, Rule
 from smolkg.logic.terms import Arg, Var, constant
-from smolkg.owl.data_ranges import is_data_range, native_bounds, value_test
+from smolkg.owl.data_ranges import contains, is_data_range, native_bounds, value_test
 from smolkg.owl.model import THING, Concept, HasSelf, Named, OneOf, Role
 from smolkg.rdf.values import IRI, Term, Value
 from smolkg.rdf.vocabulary import OWL, RDF, RDFS
@@ -156,7 +157,13 @@ class Rulebook:
         if data_range not in self._checks:
             bounds = {kind: native_bounds(data_range, kind) for kind in (int, float)}
             simple: dict[type, Value] = {kind: found for kind, found in bounds.items() if found is not None}
-            self._checks[data_range] = Check(self._show(data_range), value_test(data_range), simple)
+            self._checks[data_range] = Check(
+                self._show(data_range),
+                value_test(data_range),
+                simple,
+                data_range,
+                partial(contains, data_range),
+            )
         return self._checks[data_range]
 
     def _constant(self, term: Term) -> Arg:

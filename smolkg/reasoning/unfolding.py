@@ -123,10 +123,11 @@ class Unfolder:
         for number, (_, rule) in enumerate(work):
             for needed in predicates_in(rule):
                 users.setdefault(needed, []).append(number)
-        agenda = dict.fromkeys(range(len(work)))
+        agenda: dict[int, None] = dict.fromkeys(range(len(work)))
         while agenda:
-            predicate, rule = work[number := next(iter(agenda))]
+            number = next(iter(agenda))
             del agenda[number]
+            predicate, rule = work[number]
             recursive = any(needed in found for needed in predicates_in(rule))
             new = [each for each in self._consequences(rule) if found[predicate].add(each)]
             if not new:

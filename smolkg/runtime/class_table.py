@@ -19,8 +19,8 @@ class Computation:
 class FieldInfo:
     """A field, read as the Python attribute `attribute`.
 
-    `declared` is int, float, bool or str, the name of a class, or None if any value fits. It is what the
-    program promises; the engine gives right answers even where the program breaks the promise.
+    `declared` is int, float, bool or str, the name of a class, or None if any value fits. The engine gives
+    right answers even where the program breaks that promise, unless `exact` vouches for the Python type.
     """
 
     name: str
@@ -28,6 +28,7 @@ class FieldInfo:
     declared: type | str | None = None
     hidden: bool = False
     domain: bool = False
+    exact: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """An rdflib Store that stores nothing."""
 
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from typing import Any, NoReturn
 
 import rdflib
@@ -18,6 +18,7 @@ from smolkg.errors import Error, InputError
 from smolkg.logic.relations import Row
 from smolkg.rdf.rdflib_terms import from_rdflib, to_rdflib
 from smolkg.rdf.values import IRI, Value
+from smolkg.runtime.turns import Turns
 from smolkg.store.results import result_of
 from smolkg.store.terms import to_rdflib_object
 from smolkg.text import Text
@@ -32,19 +33,16 @@ class ReadOnlyError(Error):
 
 
 class VirtualStore(Store):
-    """Each source is a named graph. Any graph without a name of its own is their union, with what follows.
-
-    `runs` says how often the program has been resumed.
-    """
+    """Each source is a named graph. A graph without a name is their union, with what follows."""
 
     context_aware = True
     graph_aware = True
 
-    def __init__(self, engine: Engine, runs: Callable[[], int]) -> None:
+    def __init__(self, engine: Engine, turns: Turns) -> None:
         super().__init__()
         self._engine = engine
         self._heap = engine.heap
-        self._runs = runs
+        self._turns = turns
         self._namespaces = SimpleMemory()
         for prefix, iri in engine.prefixes.items():
             if prefix and self.prefix(rdflib.URIRef(iri)) is None:
@@ -54,27 +52,32 @@ class VirtualStore(Store):
         self.default_graph = rdflib.Graph(self, DATASET_DEFAULT_GRAPH_ID)
 
     def triples(self, triple_pattern: Any, context: rdflib.Graph | None = None) -> Iterator[Any]:
-        chosen, runs, term = self._chosen(context), self._runs(), self._heap.term
+        chosen, turns, term = self._chosen(context), self._turns, self._heap.term
         subject, predicate, value = triple_pattern
-        for row in self._match(triple_pattern, chosen):
-            triple = (
-                to_rdflib(term(row[0])) if subject is None else subject,
-                to_rdflib(term(row[1])) if predicate is None else predicate,
-                to_rdflib_object(term(row[2])) if value is None else value,
-            )
-            yield triple, self._graphs_with(row, chosen)
-            if self._runs() != runs:
-                raise Error(
-                    "the program ran while its triples were being read", hint="put them in a list first"
+        with turns:
+            rows, runs = iter(self._match(triple_pattern, chosen)), turns.runs
+        while True:
+            with turns:
+                if turns.runs != runs:
+                    hint = "put them in a list first"
+                    raise Error("the program ran while its triples were being read", hint=hint)
+                if (row := next(rows, None)) is None:
+                    return
+                triple = (
+                    to_rdflib(term(row[0])) if subject is None else subject,
+                    to_rdflib(term(row[1])) if predicate is None else predicate,
+                    to_rdflib_object(term(row[2])) if value is None else value,
                 )
+            yield triple, self._graphs_with(row, chosen)
 
     def __len__(self, context: rdflib.Graph | None = None) -> int:
-        return sum(1 for _ in self._engine.match(ANY, ANY, ANY, self._chosen(context)))
+        with self._turns:
+            return sum(1 for _ in self._engine.match(ANY, ANY, ANY, self._chosen(context)))
 
     def contexts(self, triple: Any = None) -> Generator[rdflib.Graph, None, None]:
-        for name, graph in self._graphs.items():
-            if triple is None or any(self._match(triple, (name,))):
-                yield graph
+        with self._turns:
+            names = [name for name in self._graphs if triple is None or any(self._match(triple, (name,)))]
+        yield from map(self._graphs.__getitem__, names)
 
     def query(
         self,
@@ -99,12 +102,10 @@ class VirtualStore(Store):
                 tuple(map(IRI, map(str, default_graphs or ()))), tuple(map(IRI, map(str, named_graphs or ())))
             )
         given = {str(name).lstrip("?$"): value for name, value in initBindings.items()}
-        prepared = self._engine.prepare(
-            Text(query, "<query>"), tuple(given), graphs, tuple((prefixes or {}).items()), base
-        )
-        return result_of(
-            prepared, list(map(self.value_of, given.values())), self._heap, self._engine.prefixes
-        )
+        engine, text = self._engine, Text(query, "<query>")
+        with self._turns:
+            prepared = engine.prepare(text, tuple(given), graphs, tuple((prefixes or {}).items()), base)
+            return result_of(prepared, list(map(self.value_of, given.values())), self._heap, engine.prefixes)
 
     def value_of(self, given: object) -> Value:
         """The engine's value for an rdflib term, an object of the program, or a plain Python value."""
@@ -172,5 +173,8 @@ class VirtualStore(Store):
 
     def _graphs_with(self, row: Row, chosen: tuple[GraphName, ...] | None) -> Iterator[rdflib.Graph]:
         """The graphs that state a triple, or the default graph for an inferred one. Found only if asked."""
-        names = chosen or [name for name in self._graphs if any(self._engine.match(*row, (name,)))]  # type: ignore[call-arg]
+        with self._turns:
+            names = chosen or [
+                name for name in self._graphs if any(self._engine.match(row[0], row[1], row[2], (name,)))
+            ]
         yield from [self._graphs[name] for name in names] or [self.default_graph]

@@ -6,19 +6,11 @@ from collections import Counter
 import pyoxigraph as ox
 import pytest
 import rdflib
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import smolkg
-from tests.oracles import chase, ontologies
+from tests.oracles import chase, ontologies, seeds
 from tests.oracles.heaps import PREFIXES, RandomProgram, comparable
 from tests.oracles.queries import FACTS, RandomQuery
-
-seeds = given(seed=st.integers(0, 2**32))
-
-
-def share(fraction):
-    return settings(max_examples=int(settings.default.max_examples * fraction))
 
 
 @pytest.fixture(scope="module")
@@ -59,8 +51,7 @@ def assert_same_answers(kg, queries):
         assert solutions(kg.query(query), variables) == solutions(expected, variables), query
 
 
-@seeds
-@share(0.5)
+@seeds(40)
 def test_the_heap_is_lifted_as_a_model_of_it_says(load, seed):
     program = RandomProgram(random.Random(seed))
     kg = load(program.source, "domain:a a domain:B .")
@@ -69,8 +60,7 @@ def test_the_heap_is_lifted_as_a_model_of_it_says(load, seed):
         assert bag(source(kg, "heap")) == bag(state)
 
 
-@seeds
-@share(0.6)
+@seeds(48)
 def test_answers_equal_oxigraphs_over_a_dump_after_each_write(load, seed):
     rng = random.Random(seed)
     program = RandomProgram(rng)
@@ -80,8 +70,7 @@ def test_answers_equal_oxigraphs_over_a_dump_after_each_write(load, seed):
         assert_same_answers(kg, queries)
 
 
-@seeds
-@share(0.25)
+@seeds(20)
 def test_queries_with_reasoning_equal_oxigraphs_over_the_inferred_dump(load, seed):
     rng = random.Random(seed)
     kg = load(RandomProgram(rng, phases=2).source, FACTS + ontologies.RandomOntology(rng).turtle)
@@ -90,8 +79,7 @@ def test_queries_with_reasoning_equal_oxigraphs_over_the_inferred_dump(load, see
         assert_same_answers(kg, queries)
 
 
-@seeds
-@share(0.3)
+@seeds(24)
 def test_order_and_limit_give_oxigraphs_rows_in_its_order(load, seed):
     rng = random.Random(seed)
     values = [rng.choice([rng.randint(-50, 50), rng.randint(-50, 50) + 0.5, "null"]) for _ in range(200)]
@@ -107,8 +95,7 @@ def test_order_and_limit_give_oxigraphs_rows_in_its_order(load, seed):
     assert [str(row.p) for row in kg.query(query)] == expected
 
 
-@seeds
-@share(0.25)
+@seeds(20)
 def test_each_lookup_infers_what_owlrl_does_after_each_write(load, seed):
     rng = random.Random(seed)
     turtle = ontologies.RandomOntology(rng).turtle
@@ -124,8 +111,7 @@ def test_each_lookup_infers_what_owlrl_does_after_each_write(load, seed):
             assert ontologies.matches(kg.graph, pattern) == ontologies.matches(expected, pattern), turtle
 
 
-@seeds
-@share(0.6)
+@seeds(48)
 def test_members_equal_those_of_a_chase_that_makes_the_witnesses(load, seed):
     rng = random.Random(seed)
     ontology = chase.RandomHornOntology(rng)

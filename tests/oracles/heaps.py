@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 import pyoxigraph as ox
+import rdflib
 
 from smolkg.rdf.vocabulary import standard_prefixes
 
@@ -131,11 +132,10 @@ def comparable(value):
     """A term of rdflib or Oxigraph in one form: numbers by value, and blank nodes without their labels."""
     if value is None:
         return None
-    kind = type(value).__name__
-    if kind in ("BNode", "BlankNode"):
+    if isinstance(value, rdflib.BNode | ox.BlankNode):
         return "blank"
     text = value.value if isinstance(value, ox.NamedNode | ox.Literal) else str(value)
-    if kind != "Literal":
+    if not isinstance(value, rdflib.Literal | ox.Literal):
         return f"<{text}>"
     datatype = str(getattr(value.datatype, "value", value.datatype) or "#string").rpartition("#")[2]
     if datatype in ("double", "decimal") and not math.isnan(float(text)):

@@ -89,7 +89,7 @@ class RandomQuery:
             4, lambda: f"{subject} {self.one(self.pointers)} {node} .",
             2, lambda: f"{subject} a {self.one(self.classes)} .",
             2, lambda: f"{subject} {self.path(2)} {node} .",
-            0.4, lambda: f"{subject} ?p {self.one([node, value])} . FILTER (STRSTARTS(STR(?p), STR(domain:)))",
+            0.4, lambda: f"{subject} ?p {self.one([node, value])} FILTER STRSTARTS(STR(?p), STR(domain:))",
             0.3, lambda: f"{subject} smol:links [ a ?t ] .",
         )  # fmt: skip
 
@@ -99,23 +99,28 @@ class RandomQuery:
             1, lambda: self.one(self.pointers),
             depth, lambda: f"({self.path(depth - 1, closed)}/{self.path(depth - 1, closed)})",
             depth * closed, lambda: f"({self.path(depth - 1, True)}|{self.path(depth - 1, True)})",
-            depth / 2, lambda: "(prog:A_next|prog:B_next|domain:part)",
+            depth / 2, lambda: "(prog:A_next|prog:C_left|domain:part)",
             depth / 2, lambda: f"(^{self.path(depth - 1, closed)})",
             depth, lambda: f"({self.path(depth - 1, True)}+)",
             depth / 2, lambda: f"({self.one(self.pointers)}/{self.path(depth - 1, True)}{self.one('*?')})",
         )  # fmt: skip
 
     def condition(self, size, depth=0):
+        def inner():
+            return self.condition(size - 1)
+
+        comparison, equality = self.one(["<", "<=", ">", ">=", "=", "!="]), self.one(["=", "!="])
+        variable, anything = self.one(NODES, DATA), self.one(NODES, DATA, RESOURCES, LITERALS)
         return self.pick(
-            5, lambda: f"{self.number(size - 1)} {self.one(['<', '<=', '>', '>=', '=', '!='])} {self.number(size - 1)}",
-            2, lambda: f"{self.one(NODES, DATA)} {self.one(['=', '!='])} {self.one(NODES, DATA, RESOURCES, LITERALS)}",
-            1, lambda: f"sameTerm({self.one(NODES, DATA)}, {self.one(NODES, DATA, RESOURCES, LITERALS)})",
-            1, lambda: f"{self.one(['BOUND', 'isIRI', 'isLiteral', 'isNumeric', 'isBlank'])}({self.one(NODES, DATA)})",
+            5, lambda: f"{self.number(size - 1)} {comparison} {self.number(size - 1)}",
+            2, lambda: f"{variable} {equality} {anything}",
+            1, lambda: f"sameTerm({self.one(NODES, DATA)}, {anything})",
+            1, lambda: f"{self.one(['BOUND', 'isIRI', 'isLiteral', 'isNumeric', 'isBlank'])}({variable})",
             1, lambda: f"{self.one(['STRSTARTS', 'CONTAINS', 'STRENDS', 'REGEX'])}({self.one(DATA)}, 'a')",
-            1, lambda: f"{self.one(DATA)} {self.one(['IN', 'NOT IN'])} ({self.one(LITERALS)}, {self.one(LITERALS, DATA)})",
+            1, lambda: f"{self.one(DATA)} {self.one(['IN', 'NOT IN'])} ({self.one(LITERALS)}, {anything})",
             1, lambda: self.one(DATA),
-            2 * max(size, 0), lambda: f"({self.condition(size - 1)}) {self.one(['&&', '||'])} ({self.condition(size - 1)})",
-            1.5 * max(size, 0), lambda: f"!({self.condition(size - 1)})",
+            2 * max(size, 0), lambda: f"({inner()}) {self.one(['&&', '||'])} ({inner()})",
+            1.5 * max(size, 0), lambda: f"!({inner()})",
             3 * min(depth, 1), lambda: f"{self.one(['', 'NOT '])}EXISTS {self.simple_group()}",
         )  # fmt: skip
 

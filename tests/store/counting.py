@@ -9,6 +9,7 @@ from smolkg.lifting.mapping import load_mapping
 from smolkg.rdf.reading import read_rdf
 from smolkg.rdf.vocabulary import standard_prefixes
 from smolkg.runtime import Stop
+from smolkg.runtime.turns import Turns
 from smolkg.store.virtual import VirtualStore
 from smolkg.text import Text
 
@@ -102,4 +103,4 @@ def store_over(runtime, reasoner, ontology):
     lifted = Lifted(runtime, load_mapping("direct", prefixes), prefixes)
     documents = [read_rdf(Text(ontology, "ontology.ttl"), prefixes, "f")]
     sources = Sources(lifted, documents, reasoner, without=(), has_program=True)
-    return VirtualStore(Engine(sources, prefixes), runs=lambda: 0)
+    return VirtualStore(Engine(sources, prefixes), Turns())

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from smolkg.errors import Caveat
 from smolkg.runtime import ClassInfo, FieldInfo, MethodInfo
 from smolkg_interp.smol.analysis.classes import ClassDefinition
+from smolkg_interp.smol.analysis.kinds import kind_of
 from smolkg_interp.smol.analysis.program import Program
 from smolkg_interp.smol.machine.computations import Computations
 from smolkg_interp.smol.machine.heap import Heap
@@ -37,12 +38,14 @@ def describe_classes(
 def _fields(cls: ClassDefinition, program: Program, heap: Heap) -> Iterator[FieldInfo]:
     for name, (declaration, type_) in cls.fields.items():
         is_class = type_.name in program.classes and type_.name not in cls.declaration.type_parameters
+        native = _NATIVE_TYPES.get(type_.name)
         yield FieldInfo(
             name,
             heap.columns[name].slot,
-            _NATIVE_TYPES.get(type_.name, type_.name if is_class else None),
+            native or (type_.name if is_class else None),
             hidden="hidden" in declaration.modifiers,
             domain="domain" in declaration.modifiers,
+            exact=native is not None and heap.kinds.of_field(name) == kind_of(native()),
         )
 
 

@@ -29,7 +29,7 @@ class Heap:
         self.columns: dict[str, Column] = {}
         self.destructions = 0
         self.transaction: Transaction | None = None
-        self._kinds = kinds
+        self.kinds = kinds
         self._symbols = symbols
         self._pointer_slots: dict[type, list[str]] = {}
         namespace.update(allocated=0, before_write=self.before_write, store=self.store, destroy=self.destroy)
@@ -93,7 +93,7 @@ class Heap:
         self.types[cls] = self.namespace[self._symbols.python_type(cls)] = python_type
         self.definitions[python_type] = cls
         self._pointer_slots[python_type] = [
-            self.columns[name].slot for name in cls.fields if self._kinds.of_field(name) & OBJECT
+            self.columns[name].slot for name in cls.fields if self.kinds.of_field(name) & OBJECT
         ]
         if not cls.hidden:
             self.extents[python_type] = extent = Extent()
@@ -114,7 +114,7 @@ class Heap:
                 kind == OBJECT and type(value) not in self.definitions
             )
             # The compiled code has no checks for kinds of value that the program cannot put there itself.
-            if foreign or not kind & self._kinds.of_field(field):
+            if foreign or not kind & self.kinds.of_field(field):
                 raise InputError(f"field '{field}' of class {cls.name} cannot hold {value!r}")
             self.store(target, field, value)
 
