@@ -110,7 +110,7 @@ def _show_iri(iri: str, prefixes: Mapping[str, str]) -> str:
         if iri.startswith(namespace) and _is_local_name(iri[len(namespace) :])
     ]
     if names:
-        return min(names, key=len)
+        return min(names, key=lambda name: (len(name.partition(":")[2]), name.startswith(":"), len(name)))
     return f"<{_printable(_NOT_IN_IRI.sub(lambda found: _code_point(found[0]), iri))}>"
 
 

@@ -1,0 +1,76 @@
+"""The examples in the README and the manual do what they show."""
+
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import smolkg
+from smolkg.cli.main import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(language):
+    found = (
+        (page, re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text("utf-8"))) for page in PAGES
+    )
+    return [
+        pytest.param(text, id=f"{page.stem}-{n}") for page, texts in found for n, text in enumerate(texts, 1)
+    ]
+
+
+@pytest.fixture(autouse=True)
+def in_checkout(monkeypatch):
+    monkeypatch.chdir(ROOT)
+
+
+@pytest.mark.parametrize("program", blocks("smol"))
+def test_program(program, tmp_path, capsys):
+    (tmp_path / "example.smol").write_text(program, "utf-8")
+    smolkg.load(tmp_path / "example.smol").run()
+    assert capsys.readouterr().out.splitlines() == re.findall(r"// expect: (.*)", program) != []
+
+
+@pytest.mark.parametrize("transcript", blocks("console"))
+def test_command(transcript, capsys):
+    """A transcript shows the answer and any message, but not what the program itself prints."""
+    command, shown = re.fullmatch(r"(?s)\$ smolkg ((?:'[^']*'|\\\n|[^\n])*)\n(.*)", transcript).groups()
+    main(shlex.split(command.replace("\\\n", "")))
+    answer, messages = capsys.readouterr()
+    said = [line for line in messages.splitlines() if not re.search(r"\d, rooms: ", line)]
+    assert [*said, *answer.splitlines()] == shown.splitlines()
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```pycon" in page.read_text("utf-8")], ids=lambda page: page.stem
+)
+def test_python_session(page):
+    failed, attempted = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
+    assert attempted and not failed
+
+
+@pytest.mark.parametrize("mapping", blocks("toml"))
+def test_mapping(mapping, tmp_path):
+    (tmp_path / "mapping.toml").write_text(mapping, "utf-8")
+    (tmp_path / "town.smol").write_text('class Street(String name) end main new Street("Quay Street"); end')
+    kg = smolkg.load(tmp_path / "town.smol", mapping=tmp_path / "mapping.toml")
+    kg.run()
+    assert kg.query(
+        'BASE <https://example.org/town/> ASK { <obj1> a <Street> ; <name> "Quay Street" }'
+    ).askAnswer
+
+
+def test_the_readmes_first_command(capsys):
+    (command,) = re.findall(r"(?m)^\./dev smolkg ([^#\n]*)", PAGES[0].read_text("utf-8"))
+    assert main(shlex.split(command)) == 0
+    assert "Quay Street" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([\w./-]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
