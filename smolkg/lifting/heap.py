@@ -35,6 +35,7 @@ class Heap:
         self.settled_types = self.everything.types | _TERM_TYPES | {NoneType, Node, Opaque}
         self.has_rule_methods = any(method.result for cls in self.classes for method in cls.methods)
         self._object_site = object_site
+        self._prefixes = (object_site.prefix, node_site.prefix)
         self._blank_sites: dict[str, Site] = {}
 
     def new_blank_site(self) -> Site:
@@ -84,6 +85,8 @@ class Heap:
         if type(term) is IRI:
             if term == _NULL:
                 return None
+            if not term.value.startswith(self._prefixes):
+                return term
             if (owner := self._owner(term.value, self._object_site)) is not None:
                 return owner
             if (owner := self._owner(term.value, self.node_site)) is not None:

@@ -23,6 +23,7 @@ from smolkg.store.results import result_of
 from smolkg.store.terms import to_rdflib_object
 from smolkg.text import Text
 
+_TERMS = (rdflib.URIRef, rdflib.BNode, rdflib.Literal)
 _MAKE_A_COPY = "make a copy: rdflib.Graph() + graph"
 
 
@@ -151,15 +152,12 @@ class VirtualStore(Store):
     add = addN = remove = remove_graph = update = _refuse  # noqa: N815
 
     def _match(self, pattern: Any, chosen: tuple[GraphName, ...] | None) -> Iterable[Row]:
-        if not all(
-            part is None or isinstance(part, rdflib.URIRef | rdflib.BNode | rdflib.Literal)
-            for part in pattern
-        ):
-            return ()
-        subject, predicate, value = (
-            ANY if part is None else self._heap.value(from_rdflib(part)) for part in pattern
-        )
-        return self._engine.match(subject, predicate, value, chosen)
+        values = []
+        for part in pattern:
+            if part is not None and not isinstance(part, _TERMS):
+                return ()
+            values.append(ANY if part is None else self._heap.value(from_rdflib(part)))
+        return self._engine.match(values[0], values[1], values[2], chosen)
 
     def _chosen(self, context: rdflib.Graph | None) -> tuple[GraphName, ...] | None:
         return None if context is None or context is self.default_graph else self._named(context.identifier)

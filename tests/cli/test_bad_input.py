@@ -174,7 +174,7 @@ def test_ontology_formats(smolkg, format, suffix, by_suffix):
     name = f"safety.{suffix if by_suffix else 'owl'}"
     dataset.serialize(name, format=format, encoding="utf-8")
     status, out, _ = smolkg("member shelter.smol -q domain:Safe --ontology", name)
-    assert (status, sorted(out.split())) == (0, [":vault", "run:obj4_link"])
+    assert (status, sorted(out.split())) == (0, ["domain:vault", "run:obj4_link"])
 
 
 class TestImports:
