@@ -13,7 +13,7 @@ settings.load_profile("quick")
 @pytest.fixture(scope="session")
 def shared():
     """The folder of outside data, which lies beside the checkout."""
-    folder = Path(__file__).resolve().parents[2] / "shared"
+    folder = Path(__file__).resolve().parents[2].joinpath("shared").resolve()
     if not folder.is_dir():
         reason = "the acceptance cases, ontologies and W3C suites are not in ../shared"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
