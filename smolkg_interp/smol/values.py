@@ -112,8 +112,8 @@ def describe(value: object) -> str:
     return f"the String {shown!r}" if isinstance(value, str) else f"the {_TYPE_NAMES[type(value)]} {shown}"
 
 
-def count_of(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
+def wrong_arity(what: str, arities: list[int], given: int) -> str:
+    return f"{what} takes {' or '.join(map(str, arities))} argument{'s' * (arities != [1])}, not {given}"
 
 
 def fail(message: str, hint: str = "") -> NoReturn:
@@ -125,8 +125,9 @@ def not_a_number(value: object, operation: str) -> NoReturn:
     fail(f"'{operation}' needs a number, not {describe(value)}", hint)
 
 
-def not_a_boolean(value: object) -> NoReturn:
-    fail(f"expected a Boolean, not {describe(value)}")
+def not_a_boolean(value: object, operation: str = "") -> NoReturn:
+    hint = "to negate a comparison, write !(a == b)" if operation == "!" else ""
+    fail(f"expected a Boolean, not {describe(value)}", hint)
 
 
 def widen(value: object) -> object:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from smolkg import Caveat
 from smolkg.runtime import Stop
 from smolkg.text import Text
 from smolkg_interp.smol import load
@@ -31,9 +32,14 @@ def test_a_program_may_span_files():
     assert host.lines == ["1"]
 
 
-@pytest.mark.parametrize("source", ["", "// nothing", "class A() end", "main end"])
-def test_nothing_to_run_ends_at_once(source):
-    assert load([Text(source, "a")], FakeHost()).run() is Stop.END
+@pytest.mark.parametrize("source", ["", "// nothing", "class A() end"])
+def test_a_program_without_main_ends_at_once_with_a_warning(source):
+    with pytest.warns(Caveat, match="no 'main'"):
+        assert load([Text(source, "a")], FakeHost()).run() is Stop.END
+
+
+def test_main_may_be_empty():
+    assert output("main end") == []
 
 
 def test_an_own_class_wins_over_a_built_in_one():

@@ -6,7 +6,9 @@ import pytest
 
 from smolkg import ProgramError
 from smolkg.runtime import Answers, Resource
-from tests.smol.harness import Loaded, column, output, stopped
+from smolkg.text import Text
+from smolkg_interp.smol import load
+from tests.smol.harness import FakeHost, Loaded, column, output, stopped
 
 
 @pytest.mark.parametrize(
@@ -85,3 +87,15 @@ def test_a_faulty_query_keeps_its_place_and_gains_the_stack(query, place):
         output(f"main\nxs = access({query}); end", refuse)
     assert str(caught.value.span) == place
     assert [str(frame.span) for frame in caught.value.stack] == ["test.smol:2:6"]
+
+
+def test_a_class_in_another_folder_finds_the_shapes_beside_main(tmp_path):
+    shapes = tmp_path / "beside-main.ttl"
+    shapes.touch()
+    host = FakeHost()
+    files = [
+        Text(f'class A() ok() return validate("{shapes.name}"); end end', str(tmp_path / "lib" / "a.smol")),
+        Text("main new A().ok(); end", str(tmp_path / "main.smol")),
+    ]
+    load(files, host).run()
+    assert host.asked == [shapes]

@@ -1,13 +1,15 @@
 """The class table: each class with all that it inherits."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
-from smolkg.errors import did_you_mean
+from smolkg.errors import did_you_mean, warn
 from smolkg_interp.smol.analysis.prelude import builtin_classes
 from smolkg_interp.smol.syntax import tree
 
-_Named = TypeVar("_Named", tree.Class, tree.FieldDeclaration, tree.Method, tree.Variable)
+_Named = TypeVar("_Named", tree.Class, tree.FieldDeclaration, tree.Method)
+_Key = TypeVar("_Key", bound=Hashable)
 
 
 class Declared(NamedTuple):
@@ -39,6 +41,10 @@ class Selector(NamedTuple):
     name: str
     arity: int
 
+    @staticmethod
+    def of(call: tree.Call) -> "Selector":
+        return Selector(call.name, len(call.arguments))
+
 
 class FieldDefinition(NamedTuple):
     declaration: tree.FieldDeclaration
@@ -52,7 +58,11 @@ class MethodDefinition(NamedTuple):
 
 
 class ClassDefinition:
-    """A class. The types of its members are given in terms of its own type parameters."""
+    """A class. The types of its members are given in terms of its own type parameters.
+
+    `parameters` names the field that each argument of `new` is for. A field that is declared again is
+    named again, and only its last declaration gives it a value.
+    """
 
     def __init__(self, declaration: tree.Class, parent: "ClassDefinition | None", builtin: bool) -> None:
         self.declaration = declaration
@@ -62,17 +72,17 @@ class ClassDefinition:
         self.abstract = "abstract" in declaration.modifiers
         self.hidden = "hidden" in declaration.modifiers
         self.fields: dict[str, FieldDefinition] = {}
-        self.methods: dict[str, MethodDefinition] = {}
+        self.methods: dict[Selector, MethodDefinition] = {}
+        self.own_methods = _latest(declaration.methods, "method", _selector)
+        self.parameters: tuple[str, ...] = parent.parameters if parent else ()
         if parent:
             self._inherit(parent, parent.bindings(declared(declaration.parent)))
-        for field in _by_name(declaration.fields, "field").values():
-            if field.name in self.fields:
-                raise field.at.error(f"class {self.name} already inherits a field '{field.name}'")
-            self.fields[field.name] = FieldDefinition(field, declared(field.type))
-        for method in _by_name(declaration.methods, "method").values():
-            parameters = tuple(declared(p.type) for p in _by_name(method.parameters, "parameter").values())
-            self.methods[method.name] = MethodDefinition(method, parameters, declared(method.type))
-        self.parameters = tuple(name for name, f in self.fields.items() if f.declaration.initial is None)
+        for field in declaration.fields:
+            self._add_field(field)
+        for selector, method in self.own_methods.items():
+            _refuse_repeated_parameters(method)
+            parameters = tuple(declared(parameter.type) for parameter in method.parameters)
+            self.methods[selector] = MethodDefinition(method, parameters, declared(method.type))
 
     def __repr__(self) -> str:
         return self.name
@@ -92,19 +102,33 @@ class ClassDefinition:
             yield cls
             cls = cls.parent
 
+    def arities(self, method: str) -> list[int]:
+        """The numbers of arguments that the methods of this name take."""
+        return sorted(arity for name, arity in self.methods if name == method)
+
+    def method_names(self) -> list[str]:
+        return list(dict.fromkeys(name for name, _ in self.methods))
+
+    def _add_field(self, field: tree.FieldDeclaration) -> None:
+        if earlier := self.fields.pop(field.name, None):
+            _warn_of_replacement("field", earlier.declaration, field)
+        self.fields[field.name] = FieldDefinition(field, declared(field.type))
+        if field.initial is None:
+            self.parameters += (field.name,)
+
     def _inherit(self, parent: "ClassDefinition", bindings: Mapping[str, Declared]) -> None:
         for name, field in parent.fields.items():
             self.fields[name] = field._replace(type=field.type.substitute(bindings))
-        for name, (method, parameters, result) in parent.methods.items():
+        for selector, (method, parameters, result) in parent.methods.items():
             parameters = tuple(parameter.substitute(bindings) for parameter in parameters)
-            self.methods[name] = MethodDefinition(method, parameters, result.substitute(bindings))
+            self.methods[selector] = MethodDefinition(method, parameters, result.substitute(bindings))
 
 
 class ClassTable(dict[str, ClassDefinition]):
     """The classes by name, parents before their children."""
 
     def __init__(self, declarations: Sequence[tree.Class]) -> None:
-        own = _by_name(declarations, "class")
+        own = _latest(declarations, "class", attrgetter("name"))
         known = {cls.name: cls for cls in builtin_classes()} | own
         for declaration in known.values():
             for missing in reversed(self._undefined_lineage(declaration, known)):
@@ -128,13 +152,13 @@ class ClassTable(dict[str, ClassDefinition]):
             return UNDECLARED
         return cls.fields[name].type.substitute(cls.bindings(receiver))
 
-    def signature(self, receiver: Declared, name: str) -> tuple[Sequence[Declared], Declared]:
+    def signature(self, receiver: Declared, selector: Selector) -> tuple[Sequence[Declared], Declared]:
         """The types of a method's parameters and of its result, as far as they are known."""
         cls = self.get(receiver.name)
-        if cls is None or name not in cls.methods:
+        if cls is None or selector not in cls.methods:
             return (), UNDECLARED
         bindings = cls.bindings(receiver)
-        _, parameters, result = cls.methods[name]
+        _, parameters, result = cls.methods[selector]
         return [parameter.substitute(bindings) for parameter in parameters], result.substitute(bindings)
 
     def _undefined_lineage(self, cls: tree.Class, known: Mapping[str, tree.Class]) -> list[tree.Class]:
@@ -152,11 +176,32 @@ class ClassTable(dict[str, ClassDefinition]):
         return lineage
 
 
-def _by_name(declarations: Iterable[_Named], role: str) -> dict[str, _Named]:
-    named: dict[str, _Named] = {}
+def _selector(method: tree.Method) -> Selector:
+    return Selector(method.name, len(method.parameters))
+
+
+def _latest(declarations: Iterable[_Named], role: str, key: Callable[[_Named], _Key]) -> dict[_Key, _Named]:
+    """Of declarations with one key, the last counts. That is a type error, and those stop no program."""
+    latest: dict[_Key, _Named] = {}
     for declaration in declarations:
-        first = named.setdefault(declaration.name, declaration)
-        if first is not declaration:
-            message = f"{role} '{first.name}' is declared twice"
-            raise declaration.at.error(message, f"the first is at {first.at.span()}")
-    return named
+        if earlier := latest.get(key(declaration)):
+            _warn_of_replacement(role, earlier, declaration)
+        latest[key(declaration)] = declaration
+    return latest
+
+
+def _warn_of_replacement(role: str, earlier: _Named, later: _Named) -> None:
+    warn(
+        f"{role} '{later.name}' is declared again",
+        later.at.span(),
+        f"this replaces the one at {earlier.at.span()}",
+    )
+
+
+def _refuse_repeated_parameters(method: tree.Method) -> None:
+    named: dict[str, tree.Variable] = {}
+    for parameter in method.parameters:
+        first = named.setdefault(parameter.name, parameter)
+        if first is not parameter:
+            message = f"parameter '{first.name}' is declared twice"
+            raise parameter.at.error(message, f"the first is at {first.at.span()}")

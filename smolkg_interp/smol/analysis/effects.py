@@ -86,4 +86,4 @@ class CallGraph:
 
 def _note_creation(cls: ClassDefinition, effects: Effects) -> None:
     effects.creates.add(cls)
-    effects.calls.update(map(initialiser, cls.lineage()))
+    effects.calls.add(initialiser(cls))

@@ -75,7 +75,7 @@ class Group(Statement):
 
 
 class Routine(NamedTuple):
-    """A method, `main`, the field initialisers of a class, or its choice among `links` texts.
+    """A method, `main`, the initialisers of all fields of a class, or its choice among `links` texts.
 
     `variables` begins with the parameters. All but `main` have an owner, and run on an object.
     """

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from smolkg_interp.smol.analysis.classes import UNDECLARED, ClassDefinition, ClassTable, Selector
+from smolkg_interp.smol.analysis.classes import ClassDefinition, ClassTable
 from smolkg_interp.smol.analysis.links import Linkage
 from smolkg_interp.smol.analysis.program import MAIN, Fault, Program, Routine, initialiser, link_choice
 from smolkg_interp.smol.analysis.scope import Scope
@@ -45,15 +45,14 @@ def _called_methods(declarations: Sequence[tree.Node], classes: ClassTable) -> s
 def _routines(
     cls: ClassDefinition, called: set[str], classes: ClassTable, linkage: Linkage
 ) -> Iterator[Routine]:
-    for method in cls.declaration.methods:
+    for selector, method in cls.own_methods.items():
         if cls.builtin and method.name not in called:
             continue  # compiling them all would take longer than many programs run
-        scope = Scope(classes, linkage, cls, method.name, cls.methods[method.name].result)
-        selector = Selector(method.name, len(method.parameters))
+        scope = Scope(classes, linkage, cls, method.name, cls.methods[selector].result)
         yield scope.routine(selector, method.parameters, _completed_body(cls, method), method.at)
     initialisers = tuple(
         tree.Assign(tree.Field(tree.This(at=f.at), f.name, f.at, at=f.at), f.initial, at=f.at)
-        for f in cls.declaration.fields
+        for f, _ in cls.fields.values()
         if f.initial and not isinstance(f.initial, tree.Literal | tree.String)
     )
     if initialisers:
@@ -67,8 +66,7 @@ def _completed_body(cls: ClassDefinition, method: tree.Method) -> tree.Block:
         return (tree.Return(Fault(f"method {name} is abstract, and is not overridden", at=at), at=at),)
     if _always_returns(method.body):
         return method.body
-    result = cls.methods[method.name].result
-    if result == UNDECLARED or result.name == "Unit":
+    if method.type is None or method.type.name == "Unit":
         return (*method.body, tree.Return(tree.Literal(UNIT, at=at), at=at))
     return (*method.body, tree.Return(Fault(f"method {name} ended without 'return'", at=at), at=at))
 

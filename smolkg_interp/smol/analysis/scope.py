@@ -31,7 +31,7 @@ from smolkg_interp.smol.analysis.program import (
 )
 from smolkg_interp.smol.syntax import tree
 from smolkg_interp.smol.syntax.tree import Block, Expression, Place, Statement
-from smolkg_interp.smol.values import CONVERSIONS, UNIT, count_of
+from smolkg_interp.smol.values import CONVERSIONS, UNIT, wrong_arity
 
 _PRIMITIVES = ("print", "destroy", *CONVERSIONS)
 _QUERIES = ("access", "construct", "member", "validate")
@@ -130,8 +130,8 @@ class Scope:
                 return replace(expression, receiver=self._expression(receiver))
             case tree.Call(tree.Name("super"), name, arguments) if "super" not in self._locals:
                 return self._super(name, arguments, at)
-            case tree.Call(receiver, name, arguments):
-                parameters, _ = self._classes.signature(self._type_of(receiver), name)
+            case tree.Call(receiver, _, arguments):
+                parameters, _ = self._classes.signature(self._type_of(receiver), Selector.of(expression))
                 arguments = self._arguments(arguments, parameters)
                 return replace(expression, receiver=self._expression(receiver), arguments=arguments)
             case tree.Application():
@@ -169,7 +169,7 @@ class Scope:
 
     def _application(self, application: tree.Application, wanted: Declared) -> Expression:
         name, arguments, at = application.name, application.arguments, application.at
-        methods = self._owner.methods if self._owner else {}
+        methods = self._owner.method_names() if self._owner else []
         name_at = at._replace(end=at.start + len(name))
         if name in _PRIMITIVES or (name == "fail" and self._owner and self._owner.builtin):
             if len(arguments) != 1:
@@ -191,12 +191,13 @@ class Scope:
 
     def _super(self, name: str | None, arguments: _Arguments, at: Place) -> Expression:
         parent = self._owner.parent if self._owner else None
-        if name is None or parent is None or name not in parent.methods:
+        if name is None or parent is None or not parent.arities(name):
             return Fault("'super' finds no inherited method to call here", at=at)
-        parameters = parent.methods[name].parameters
-        if len(arguments) != len(parameters):
-            return _wrong_arity(f"method {parent.name}.{name}", len(parameters), arguments, at)
-        return SuperCall(parent, name, self._arguments(arguments, parameters), at=at)
+        method = parent.methods.get(Selector(name, len(arguments)))
+        if method is None:
+            message = wrong_arity(f"method {parent.name}.{name}", parent.arities(name), len(arguments))
+            return Fault(message, at=at)
+        return SuperCall(parent, name, self._arguments(arguments, method.parameters), at=at)
 
     def _new(self, new: tree.New, wanted: Declared) -> Expression:
         type_, at = declared(new.type), new.at
@@ -252,12 +253,12 @@ class Scope:
                 return self._owner.type
             case tree.Field(receiver, name):
                 return self._classes.field_type(self._type_of(receiver), name)
-            case tree.Call(receiver, name):
-                return self._classes.signature(self._type_of(receiver), name)[1]
+            case tree.Call(receiver):
+                return self._classes.signature(self._type_of(receiver), Selector.of(expression))[1]
             case tree.New(type_):
                 return declared(type_)
         return UNDECLARED
 
 
 def _wrong_arity(what: str, arity: int, arguments: _Arguments, at: Place) -> Fault:
-    return Fault(f"{what} takes {count_of(arity, 'argument')}, not {len(arguments)}", at=at)
+    return Fault(wrong_arity(what, [arity], len(arguments)), at=at)

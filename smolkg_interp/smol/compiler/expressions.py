@@ -41,12 +41,12 @@ def expression(emit: Emitter, node: tree.Expression) -> ast.expr:
             )
         case tree.Binary(_, left, right):
             return operators.binary(emit, node, operand(emit, left), operand(emit, right))
-        case tree.Call(receiver, name, arguments):
+        case tree.Call(receiver, _, arguments):
             return emit.expression(
                 node,
                 "OBJECT.METHOD(ARGUMENTS)",
                 OBJECT=expression(emit, receiver),
-                METHOD=symbols.method(Selector(name, len(arguments))),
+                METHOD=symbols.method(Selector.of(node)),
                 ARGUMENTS=_expressions(emit, arguments),
             )
         case SuperCall(parent, name, arguments):
@@ -63,7 +63,9 @@ def expression(emit: Emitter, node: tree.Expression) -> ast.expr:
         case tree.Chain(_, operands):
             return operators.chain(emit, node, [operand(emit, part) for part in operands])
         case tree.Unary("!", inner):
-            return emit.expression(node, "not VALUE", VALUE=condition(emit, inner))
+            return emit.expression(
+                node, "not VALUE", VALUE=operators.boolean(emit, operand(emit, inner), "!")
+            )
         case tree.Unary(operator, inner):
             return emit.expression(
                 node, "-VALUE", VALUE=operators.number(emit, operand(emit, inner), operator).code

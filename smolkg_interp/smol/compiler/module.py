@@ -52,7 +52,7 @@ def compile_program(program: Program, kinds: Kinds, calls: CallGraph, symbols: S
     body = [code for routine in program.routines for code in _routine(routine, context, calls)]
     initialised = {r.owner for r in program.routines if r.owner and r.selector == initialiser(r.owner)}
     for cls in program.classes.values():
-        body += _constructor(cls, [part for part in cls.lineage() if part in initialised], context)
+        body += _constructor(cls, cls in initialised, context)
     return compile(ast.Module(body, []), "<smol>", "exec", dont_inherit=True)
 
 
@@ -78,26 +78,24 @@ def _routine(routine: Routine, context: Context, calls: CallGraph) -> list[ast.s
     return code
 
 
-def _constructor(
-    cls: ClassDefinition, initialised: list[ClassDefinition], context: Context
-) -> list[ast.stmt]:
+def _constructor(cls: ClassDefinition, initialised: bool, context: Context) -> list[ast.stmt]:
     symbols = context.symbols
-    values: dict[str, str] = {name: symbols.variable(name) for name in cls.parameters}
-    if cls in context.program.given_links:
-        values[GIVEN_LINK] = "given_link"
-    parameters = _parameters(values.values())
+    given = (*cls.parameters, GIVEN_LINK) if cls in context.program.given_links else cls.parameters
+    arguments = [f"argument{position}" for position in range(len(given))]
+    values = dict(zip(given, arguments, strict=True))
     for name, field in cls.fields.items():
-        if name not in values:
+        if field.declaration.initial:
             values[name] = symbols.constant(_first_value(field))
     steps = [f"this.{symbols.slot(name)} = {value}" for name, value in values.items()]
     if not cls.hidden:
         steps.append(f"{symbols.extent(cls)}[allocated] = this")
-    steps += [f"{symbols.function(part, initialiser(part))}(this)" for part in reversed(initialised)]
+    if initialised:
+        steps.append(f"{symbols.function(cls, initialiser(cls))}(this)")
     code = templates.statements(
         _CONSTRUCTOR,
         NO_SITE,
         NAME=symbols.constructor(cls),
-        PARAMETERS=parameters,
+        PARAMETERS=_parameters(arguments),
         CLASS=symbols.python_type(cls),
         BODY=ast.parse("; ".join(steps)).body,
     )

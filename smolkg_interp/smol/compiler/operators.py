@@ -57,10 +57,10 @@ def number(emit: Emitter, operand: Operand, operator: str) -> Operand:
     return Operand(_fill(emit, operand.node, template, operand), operand.kinds & NUMBER, operand.node)
 
 
-def boolean(emit: Emitter, operand: Operand) -> ast.expr:
+def boolean(emit: Emitter, operand: Operand, operator: str = "") -> ast.expr:
     if only(operand.kinds, BOOLEAN):
         return operand.code
-    return _fill(emit, operand.node, "A2 if type(A) is bool else not_a_boolean(A2)", operand)
+    return _fill(emit, operand.node, f"A2 if type(A) is bool else not_a_boolean(A2, '{operator}')", operand)
 
 
 def shown(emit: Emitter, operand: Operand) -> ast.expr:

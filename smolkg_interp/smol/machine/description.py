@@ -1,11 +1,10 @@
 """The class table in the form that the engine reads."""
 
-import warnings
 from collections.abc import Iterator
 
-from smolkg.errors import Caveat
+from smolkg.errors import warn
 from smolkg.runtime import ClassInfo, FieldInfo, MethodInfo
-from smolkg_interp.smol.analysis.classes import ClassDefinition
+from smolkg_interp.smol.analysis.classes import ClassDefinition, Selector
 from smolkg_interp.smol.analysis.kinds import kind_of
 from smolkg_interp.smol.analysis.program import Program
 from smolkg_interp.smol.machine.computations import Computations
@@ -50,18 +49,18 @@ def _fields(cls: ClassDefinition, program: Program, heap: Heap) -> Iterator[Fiel
 
 
 def _methods(cls: ClassDefinition, computations: Computations) -> Iterator[MethodInfo]:
-    """One entry for each method. A rule has one for each class of the lineage that marks it as a rule."""
-    for name, method in cls.methods.items():
+    """One entry for each name. A rule has one for each class of the lineage that marks it as a rule."""
+    for name in cls.method_names():
+        selector = Selector(name, cls.arities(name)[0])
         declarations = [
-            (ancestor.name, declaration)
+            (ancestor.name, ancestor.own_methods[selector])
             for ancestor in cls.lineage()
-            for declaration in ancestor.declaration.methods
-            if declaration.name == name
+            if selector in ancestor.own_methods
         ]
         rules = [
             (owner, declaration) for owner, declaration in declarations if "rule" in declaration.modifiers
         ]
-        if not rules or method.parameters:
+        if not rules or selector.arity:
             yield MethodInfo(name, declarations[0][0])
             continue
         result = computations.rule(cls, name)
@@ -70,7 +69,7 @@ def _methods(cls: ClassDefinition, computations: Computations) -> Iterator[Metho
 
 
 def _warn_of_rules_with_parameters(cls: ClassDefinition) -> None:
-    for method in cls.declaration.methods:
+    for method in cls.own_methods.values():
         if "rule" in method.modifiers and method.parameters:
             message = f"rule method {cls.name}.{method.name} has parameters, so its result is not lifted"
-            warnings.warn(Caveat(message, method.at.span()), stacklevel=1)
+            warn(message, method.at.span())

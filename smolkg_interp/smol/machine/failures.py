@@ -12,7 +12,7 @@ from smolkg_interp.smol.machine.heap import Heap
 from smolkg_interp.smol.machine.recursion import DEEPEST_CALL
 from smolkg_interp.smol.syntax import tree
 from smolkg_interp.smol.syntax.tree import Place
-from smolkg_interp.smol.values import Destroyed, OperationError, count_of, describe
+from smolkg_interp.smol.values import Destroyed, OperationError, describe, wrong_arity
 
 _LONGEST_STACK = 30
 _Cause = tuple[str, Place, str]
@@ -107,10 +107,9 @@ def _missing_member(node: tree.Field | tree.Call, receiver: object, access: str,
     if cls is None:
         return f"cannot {attempt}: '{source.quote()}' is {describe(receiver)}, not an object", source, ""
     if isinstance(node, tree.Field):
-        hint = f"did you mean '{name}()'?" if name in cls.methods else did_you_mean(name, cls.fields)
+        hint = f"did you mean '{name}()'?" if cls.arities(name) else did_you_mean(name, cls.fields)
         return f"class {cls.name} has no field '{name}'", node.name_at, hint
-    if name in cls.methods:
-        arity = count_of(len(cls.methods[name].parameters), "argument")
-        return f"method {cls.name}.{name} takes {arity}, not {len(node.arguments)}", node.name_at, ""
-    hint = "it has a field of that name" if name in cls.fields else did_you_mean(name, cls.methods)
+    if arities := cls.arities(name):
+        return wrong_arity(f"method {cls.name}.{name}", arities, len(node.arguments)), node.name_at, ""
+    hint = "it has a field of that name" if name in cls.fields else did_you_mean(name, cls.method_names())
     return f"class {cls.name} has no method '{name}'", node.name_at, hint

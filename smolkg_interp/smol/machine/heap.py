@@ -82,7 +82,7 @@ class Heap:
 
     def _define(self, cls: ClassDefinition, linked: bool) -> None:
         base = self.types[cls.parent] if cls.parent else Instance
-        own = [field.name for field in cls.declaration.fields]
+        own = dict.fromkeys(field.name for field in cls.declaration.fields)
         slots = [self.column(name).slot for name in ([*own, GIVEN_LINK] if linked else own)]
         members: dict[str, object] = {
             name: self._view(name) for name in own if not _TAKEN_ATTRIBUTE.fullmatch(name)

@@ -56,7 +56,7 @@ class Reflection:
     def _answer(self, query: Query, text: Text, values: Sequence[object]) -> object:
         element = query.target.argument(0)
         if query.form == "validate":
-            return self._host.validate(_shapes_file(text.content, Path(query.at.text.name).parent))
+            return self._host.validate(_shapes_file(text.content, self._folders(query)))
         if query.form == "member":
             return self._list(self._host.member(text), element)
         arguments = {
@@ -71,6 +71,11 @@ class Reflection:
             return items[0]
         return self._list(items, element)
 
+    def _folders(self, query: Query) -> list[Path]:
+        """The program's folders: that of the file which asks, then that of `main`."""
+        mains = [routine.at for routine in self._program.routines if routine.owner is None]
+        return [Path(at.text.name).parent for at in (query.at, *mains)]
+
     def _construct(self, answers: Answers, element: Declared) -> list[object]:
         classes = self._program.classes
         cls = classes[element.name]
@@ -78,14 +83,16 @@ class Reflection:
             fail(f"class {cls.name} is abstract, so 'construct' cannot make its objects")
         new = self._heap.namespace[self._symbols.constructor(cls)]
         types = {name: classes.field_type(element, name) for name in cls.fields}
-        left_over = {name: _LEFT_OVER.get(types[name].name) for name in cls.parameters}
+        left_over = [(name, _LEFT_OVER.get(types[name].name)) for name in cls.parameters]
+        initialised = [name for name, field in cls.fields.items() if field.declaration.initial]
         selected = [(name, index) for index, name in enumerate(answers.variables) if name in types]
         objects = []
         for row in answers.rows:
             given = {name: _value(row[i], types[name]) for name, i in selected if row[i] is not None}
-            made = new(*[given.pop(name, default) for name, default in left_over.items()])
-            for name, value in given.items():  # these have an initial value, which the answer replaces
-                self._heap.store(made, name, value)
+            made = new(*[given.get(name, default) for name, default in left_over])
+            for name in initialised:
+                if name in given:
+                    self._heap.store(made, name, given[name])
             objects.append(made)
         return objects
 
@@ -124,8 +131,8 @@ def _value(answer: object, wanted: Declared) -> object:
     return answer.name
 
 
-def _shapes_file(name: str, program_folder: Path) -> Path:
-    for path in (Path(name), program_folder / name):
+def _shapes_file(name: str, folders: Sequence[Path]) -> Path:
+    for path in (Path(name), *(folder / name for folder in folders)):
         try:
             if path.is_file():
                 return path

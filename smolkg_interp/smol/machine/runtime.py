@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from typing import Any
 
+from smolkg.errors import warn
 from smolkg.runtime import ClassInfo, Computation, FieldInfo, Host, Stop
 from smolkg_interp.smol import values
 from smolkg_interp.smol.analysis.effects import CallGraph
@@ -95,6 +96,8 @@ def _run_main(heap: Heap, symbols: Symbols) -> None:
     try:
         if main := heap.namespace.get(symbols.function(None, MAIN)):
             main()
+        else:
+            warn("the program has no 'main', so nothing runs")
         return
     except Exception as error:
         failure = program_error(error, heap, symbols)
