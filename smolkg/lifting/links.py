@@ -37,13 +37,13 @@ class Links:
     def __init__(self, heap: Heap, prefixes: Mapping[str, str]) -> None:
         self.rules: list[TripleRule] = []
         self._heap = heap
-        self._prefixes = prefixes
+        self._prefixes = {"": prefixes["domain"], **prefixes}  # as in queries
         self._shapes: dict[Hashable, int] = {}
         self._cached_token = lru_cache(maxsize=1024)(self._token)
         for cls in heap.classes:
-            for number, text in enumerate(cls.links):
-                template = self._parse(cls, text)
-                self._add(cls, template, _chosen(cls, None, number), {})
+            # An abstract class has no objects, and its texts may name the fields of its subclasses.
+            for number, text in enumerate(() if cls.abstract else cls.links):
+                self._add(cls, self._parse(cls, text), _chosen(cls, None, number), {})
 
     def token(self, cls: ClassInfo, text: Text) -> object:
         """Take in a computed text. While `link_choice` gives the token, the text is in force."""
