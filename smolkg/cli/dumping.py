@@ -5,6 +5,7 @@ import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
@@ -15,11 +16,13 @@ from smolkg.rdf.writing import Quad, write_rdf
 
 _BY_SUFFIX = {".nt": "nt", ".nq": "nquads", ".trig": "trig", ".jsonld": "json-ld", ".json": "json-ld"}
 _BY_SUFFIX |= {".rdf": "xml", ".xml": "xml"}
+_BATCH = 100_000
 
 
 def write_dump(engine: Engine, format: str | None, inferred: bool, target: Path | None) -> None:
     format = format or _BY_SUFFIX.get(target.suffix.lower() if target else "", "turtle")
     quads = _by_graph(engine, inferred) if format in ("nquads", "trig") else _merged(engine, inferred)
+    quads = _grouped(quads)
     if target is None:
         write_rdf(quads, format, sys.stdout.buffer, engine.prefixes)
         return
@@ -45,6 +48,16 @@ def _by_graph(engine: Engine, inferred: bool) -> Iterator[Quad]:
     for subject, predicate, value in engine.match(ANY, ANY, ANY, None) if inferred else ():
         if not any(engine.match(subject, predicate, value, names)):
             yield term(subject), term(predicate), term(value), None
+
+
+def _grouped(quads: Iterator[Quad]) -> Iterator[Quad]:
+    """Quads come property by property, but are read subject by subject. Batches bound the memory."""
+    while batch := list(islice(quads, _BATCH)):
+        groups: dict[object, list[Quad]] = {}
+        for quad in batch:
+            groups.setdefault((quad[3], quad[0]), []).append(quad)
+        for group in groups.values():
+            yield from group
 
 
 @contextmanager

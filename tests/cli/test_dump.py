@@ -2,6 +2,7 @@
 
 import os
 import stat
+from itertools import groupby
 from pathlib import Path
 
 import pyoxigraph
@@ -36,6 +37,11 @@ def test_it_reads_back_whole(smolkg, format, flag, reasoner):
     expected = load_shelter(reasoner=reasoner).graph.serialize(format="nt")
     assert (status, err) == (0, "open\n")
     assert canonical_triples(out, FORMATS[format]) == canonical_triples(expected, RdfFormat.N_TRIPLES)
+
+
+def test_a_subjects_triples_stand_together(smolkg):
+    subjects = [quad.subject for quad in pyoxigraph.parse(smolkg(DUMP).out, RdfFormat.TURTLE)]
+    assert len(list(groupby(subjects))) == len(set(subjects))
 
 
 def test_sources_are_named_graphs_and_what_follows_is_in_the_default_graph(smolkg):
