@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from smolkg.rdf.formats import json_ld, rdf_xml, turtle
+from smolkg.rdf.formats import json_ld, owl_syntaxes, rdf_xml, turtle
 from smolkg.rdf.formats.detection import detect_family
 from smolkg.rdf.formats.parsing import Graphs
 from smolkg.rdf.values import IRI, Blank, Triple
@@ -28,7 +28,7 @@ class Document:
 
 
 def read_rdf(text: Text, prefixes: Mapping[str, str], blank_prefix: str) -> Document:
-    """Parse Turtle, TriG, N-Triples, N-Quads, RDF/XML or JSON-LD, whichever the content is.
+    """Parse Turtle, TriG, N-Triples, N-Quads, RDF/XML, JSON-LD, OWL/XML or functional syntax, by content.
 
     `prefixes` need no declaration in Turtle and TriG. Blank nodes are labelled with `blank_prefix` and a
     number, in order of appearance.
@@ -37,6 +37,8 @@ def read_rdf(text: Text, prefixes: Mapping[str, str], blank_prefix: str) -> Docu
     match detect_family(text):
         case "xml":
             parsed = rdf_xml.parse(text, address, blank_prefix)
+        case "functional":
+            parsed = rdf_xml.parse_converted(owl_syntaxes.from_functional(text), address, blank_prefix)
         case "json":
             parsed = json_ld.parse(text, address, blank_prefix)
         case "turtle":

@@ -6,18 +6,17 @@ from typing import Literal
 from smolkg.errors import InputError
 from smolkg.text import Text
 
-CONVERT_HINT = "save it as Turtle or RDF/XML"
+_CONVERT_HINT = "save it as Turtle or RDF/XML"
 
 _COMMENTS = r"(?:\s++|#[^\n]*+)*+"
 _XML_PROLOGUE = r"(?:\s++|<\?.*?\?>|<!--.*?-->)*+"
 _OTHER_LANGUAGES = (
-    (rf"{_COMMENTS}((?:Prefix|Ontology)\s*\()", "OWL functional syntax", CONVERT_HINT),
     (
         rf"{_COMMENTS}((?:Prefix|Ontology|Class|(?:Object|Data)Property|Individual):)(?=\s|<)",
         "OWL Manchester syntax",
-        CONVERT_HINT,
+        _CONVERT_HINT,
     ),
-    (rf"{_COMMENTS}(format-version:|\[Term\])", "the OBO format", CONVERT_HINT),
+    (rf"{_COMMENTS}(format-version:|\[Term\])", "the OBO format", _CONVERT_HINT),
     (rf"{_XML_PROLOGUE}((?i:<!doctype\s+html|<html[\s>]))", "an HTML page", "download the raw file instead"),
 )
 _ARCHIVES = {"PK\x03\x04": "a ZIP archive", "\x1f": "a gzip archive", "BZh": "a bzip2 archive"}
@@ -29,7 +28,7 @@ _BARE_TAG = re.compile(r"\s*<([\w:.-]+)>")
 _JSON_START = re.compile(r"""\s*(?:\{\s*["'@]|\[\s*[{"]|\[\s*\]\s*\Z)""")
 
 
-def detect_family(text: Text) -> Literal["xml", "json", "turtle"]:
+def detect_family(text: Text) -> Literal["xml", "json", "turtle", "functional"]:
     """The family of RDF formats that a text belongs to. A well-known other format is an error."""
     content = text.content
     if _CONTROL_CHARACTER.search(content, 0, 512) and not _TURTLE_START.match(content):
@@ -38,6 +37,8 @@ def detect_family(text: Text) -> Literal["xml", "json", "turtle"]:
     for pattern, language, hint in _OTHER_LANGUAGES:
         if found := re.match(pattern, content, re.DOTALL):
             raise text.error(f"this is {language}, not RDF", *found.span(1), hint)
+    if re.match(rf"{_COMMENTS}(?:Prefix|Ontology)\s*\(", content):
+        return "functional"
     tag = _BARE_TAG.match(content)
     if _XML_START.match(content) or (tag and content.rstrip().endswith(f"</{tag[1]}>")):
         return "xml"

@@ -6,15 +6,17 @@ entities, CDATA and encodings.
 
 import io
 import re
+from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import accumulate
 from typing import IO, NoReturn, cast
 from xml.parsers import expat
 
 from pyoxigraph import RdfFormat
 
 from smolkg.errors import InputError
-from smolkg.rdf.formats.detection import CONVERT_HINT
+from smolkg.rdf.formats import owl_syntaxes
 from smolkg.rdf.formats.parsing import NO_TRIPLE_TERMS, Parsed, cause_of, encode, run_parser
 from smolkg.rdf.terminals import unknown_prefix
 from smolkg.rdf.vocabulary import OWL, RDF
@@ -28,11 +30,19 @@ _BOMB = "the XML entities expand to far more than the size of the file"
 
 def parse(text: Text, base: str, blank_prefix: str) -> Parsed:
     copy = _PlainCopy(text)
+    if copy.is_owl_xml:
+        return parse_converted(
+            owl_syntaxes.converted(text, "owx", "".join(copy.pieces), copy.place), base, blank_prefix
+        )
     try:
         parsed = run_parser(encode("".join(copy.pieces)), RdfFormat.RDF_XML, base, blank_prefix)
     except SyntaxError as error:
         raise _placed(error, text, copy, base) from None
     return parsed._replace(prefixes=copy.prefixes)
+
+
+def parse_converted(converted: owl_syntaxes.Converted, base: str, blank_prefix: str) -> Parsed:
+    return parse(converted.rdf_xml, base, blank_prefix)._replace(prefixes=converted.prefixes)
 
 
 class _PlainCopy:
@@ -41,6 +51,7 @@ class _PlainCopy:
     def __init__(self, text: Text) -> None:
         self.pieces: list[str] = []
         self.prefixes: dict[str, str] = {}
+        self.is_owl_xml = False
         self._text = text
         self._skipped = len(text.content) - len(text.content.lstrip())
         self._data = encode(text.content[self._skipped :])
@@ -55,6 +66,11 @@ class _PlainCopy:
     def offset_of(self, piece: int) -> int:
         """Where the tag of a piece begins in the text."""
         return self._offset(self._byte_offsets[piece])
+
+    def place(self, offset: int) -> int:
+        """Where the tag begins in the text that reaches an offset of the copy."""
+        piece = bisect_left(list(accumulate(map(len, self.pieces))), offset)
+        return self.offset_of(min(piece, len(self.pieces) - 1))
 
     def _read(self) -> None:
         parser = self._parser
@@ -82,6 +98,8 @@ class _PlainCopy:
         if not self.pieces:
             self._check_root(name, attributes)
         self._open.append(name)
+        if self.is_owl_xml and len(self._open) > owl_syntaxes.DEEPEST:
+            self._fail(f"this is nested more than {owl_syntaxes.DEEPEST} deep")
         self._add_tag(tag + ">")
 
     def _end(self, name: str) -> None:
@@ -108,7 +126,8 @@ class _PlainCopy:
         namespace = self.prefixes.get(prefix)
         has_iri = any(attribute.endswith((":about", ":ID")) for attribute in attributes)
         if local == "Ontology" and namespace in (OWL.base, None) and not has_iri:
-            self._fail("this is OWL/XML, not RDF", CONVERT_HINT)
+            self.is_owl_xml = True
+            return
         if local != "RDF" and (namespace is None or RDF.base not in self.prefixes.values()):
             self._fail(f"this is XML, but not RDF/XML: its root is <{name}>, not <rdf:RDF>")
         if local == "RDF" and namespace != RDF.base:
