@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from rdflib.query import Result
     from rdflib.store import Store
 
+    from smolkg.engine.explanations import Explanation, Verdict
     from smolkg.store.shapes import Report
     from smolkg.store.virtual import VirtualStore
 
@@ -93,6 +94,20 @@ class KnowledgeGraph:
         if isinstance(shapes, str | PathLike):
             return self._workspace.report(self._workspace.read_shapes(Path(shapes)))
         return self._workspace.report(Shapes(shapes))
+
+    def check(self) -> "Verdict":
+        """Check the state against the ontology's axioms. The verdict is true if it is consistent."""
+        with self._workspace.turns:
+            return self._workspace.engine.verdict()
+
+    def explain(self, triple: "str | tuple[Any, Any, Any]", /) -> "Explanation | None":
+        """Why the graph has a triple, or None if it has not. Its parts are as the bindings of `query`."""
+        with self._workspace.turns:
+            engine = self._workspace.engine
+            if isinstance(triple, str):
+                values = map(engine.heap.value, engine.parse_triple(Text(triple, "<triple>")))
+                return engine.why(*values)
+            return engine.why(*map(self._store.value_of, triple))
 
     def iri(self, obj: object, /) -> "rdflib.URIRef":
         """The IRI of an object of the program."""

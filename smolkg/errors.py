@@ -54,6 +54,10 @@ class InputError(Error):
     """A file, query or option cannot be read, or asks for what is not supported."""
 
 
+class InconsistentError(InputError):
+    """The state contradicts the ontology, so a question about classes has no meaningful answer."""
+
+
 class ProgramError(Error):
     """The program failed while running. `stack` has its calls, innermost first."""
 

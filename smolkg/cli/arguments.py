@@ -38,6 +38,11 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
     validate = command("validate", "check the state against SHACL shapes")
     validate.add_argument("--shapes", type=Path, required=True, metavar="F")
 
+    command("check", "check that the state is consistent with the ontology")
+
+    explain = command("explain", "show why a triple holds")
+    explain.add_argument("-q", "--query", required=True, metavar="'S P O'")
+
     dump = command("dump", "write the state as RDF")
     dump.add_argument("--format", choices=DUMP_FORMATS, help="default: by the suffix of -o, or else turtle")
     dump.add_argument("--inferred", action="store_true", help="also write what follows")

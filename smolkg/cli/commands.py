@@ -34,7 +34,7 @@ def query(options: Namespace) -> int:
     _advance(workspace, options.at)
     prepared = engine.prepare(text)
     if options.plan:
-        print(engine.explain(prepared.plan()))
+        print(engine.show_plan(prepared.plan()))
     elif form == "ASK":
         write_boolean(next(prepared.rows(), None) is not None, options.format or "table", output)
     elif form == "SELECT":
@@ -55,7 +55,7 @@ def member(options: Namespace) -> int:
     workspace = _load(options, sys.stderr)
     engine, text = workspace.engine, Text(options.query, "<class expression>")
     if engine.sources.has_program:
-        engine.members(text)  # a faulty expression is reported before a long run, not after it
+        engine.check_expression(text)  # a faulty expression is reported before a long run, not after it
     _advance(workspace, options.at)
     for each in engine.members(text):
         print(engine.show(each))
@@ -69,6 +69,25 @@ def validate(options: Namespace) -> int:
     report = workspace.report(shapes)
     print(report.text.rstrip())
     return DONE if report.conforms else ANSWER_IS_NO
+
+
+def check(options: Namespace) -> int:
+    workspace = _load(options, sys.stderr)
+    _advance(workspace, options.at)
+    verdict = workspace.engine.verdict()
+    print(verdict)
+    return DONE if verdict else ANSWER_IS_NO
+
+
+def explain(options: Namespace) -> int:
+    workspace = _load(options, sys.stderr)
+    engine = workspace.engine
+    terms = engine.parse_triple(Text(options.query, "<triple>"))
+    _advance(workspace, options.at)
+    subject, predicate, value = map(engine.heap.value, terms)
+    explanation = engine.why(subject, predicate, value)
+    print(explanation or "the graph does not have this triple")
+    return DONE if explanation else ANSWER_IS_NO
 
 
 def dump(options: Namespace) -> int:
@@ -86,7 +105,7 @@ def dump(options: Namespace) -> int:
 
 
 COMMANDS: Mapping[str, Callable[[Namespace], int]] = {
-    each.__name__: each for each in (run, query, member, validate, dump)
+    each.__name__: each for each in (run, query, member, validate, check, explain, dump)
 }
 
 

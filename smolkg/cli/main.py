@@ -9,8 +9,8 @@ from contextlib import suppress
 from typing import Any
 
 from smolkg.cli.arguments import parse_arguments
-from smolkg.cli.commands import COMMANDS
-from smolkg.errors import Caveat, Error, ProgramError
+from smolkg.cli.commands import ANSWER_IS_NO, COMMANDS
+from smolkg.errors import Caveat, Error, InconsistentError, ProgramError
 
 BAD_INPUT, PROGRAM_FAILED, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
 
@@ -28,6 +28,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             sys.stdout.flush()
         except Error as error:
             _say(error.render())
+            if isinstance(error, InconsistentError):
+                return ANSWER_IS_NO
             return PROGRAM_FAILED if isinstance(error, ProgramError) else BAD_INPUT
         except KeyboardInterrupt:
             return INTERRUPTED

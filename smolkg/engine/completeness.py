@@ -1,98 +1,75 @@
 """Tell when OWL may entail more than the rules find, and name the axioms at fault."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 
-from smolkg.engine.machine import Machine
+from smolkg.engine.theory import Theory
 from smolkg.errors import warn
-from smolkg.logic.relations import Extent
-from smolkg.logic.rules import Atom, Rule
-from smolkg.logic.terms import Const, Var
-from smolkg.owl.model import THING, Axiom
+from smolkg.logic.relations import RESOURCE
+from smolkg.logic.rules import Atom
+from smolkg.logic.terms import Var
+from smolkg.owl.data_ranges import is_data_range
+from smolkg.owl.model import Axiom, Concept, OneOf
 from smolkg.owl.showing import show_axiom, show_concept
-from smolkg.rdf.values import same_term
-from smolkg.rdf.vocabulary import OWL
-from smolkg.reasoning.dependencies import Dependencies, Origin
-from smolkg.reasoning.predicates import Claimed, Predicate, Step
-from smolkg.reasoning.rulebook import related
-from smolkg.reasoning.tbox import Equality
-from smolkg.reasoning.unfolding import Definition, HeapUnfolder, Tabled
+from smolkg.reasoning.predicates import Claimed, Predicate
+from smolkg.reasoning.tbox import Enumeration, Limit
 
 _MOST_NAMED = 3
-_MOST_BRANCHES = 256
-_X, _Y, _Z = Var("x"), Var("y"), Var("z")
+_X, _Y = Var("x"), Var("y")
 
 
 class Completeness:
-    def __init__(
-        self,
-        machine: Machine,
-        dependencies: Dependencies,
-        unfolder: HeapUnfolder,
-        prefixes: Mapping[str, str],
-        is_owl: bool,
-    ) -> None:
-        self._machine = machine
-        self._dependencies = dependencies
-        self._tbox = dependencies.rulebook.tbox
-        self._unfolder = unfolder
+    def __init__(self, theory: Theory, prefixes: Mapping[str, str]) -> None:
+        self._theory = theory
         self._prefixes = prefixes
-        self._is_owl = is_owl
 
-    def warn_about(self, goals: Sequence[Predicate]) -> None:
-        causes = islice(
-            dict.fromkeys(doubt.cause for doubt in self._dependencies.doubts(goals)), _MOST_NAMED + 1
-        )
-        prefixes = self._prefixes
-        _warn(
-            "case analysis",
-            [show_axiom(c, prefixes) if isinstance(c, Axiom) else show_concept(c, prefixes) for c in causes],
-        )
-        if goals and self._is_owl:
-            _warn("reasoning about equality", self._equalities)
+    def causes(self, goals: Sequence[Predicate]) -> list[Axiom | Concept]:
+        """What might give the goals more rows by case analysis."""
+        doubts = (doubt.cause for doubt in self._theory.dependencies.doubts(goals))
+        return list(dict.fromkeys(chain(doubts, self._open_equalities if goals else ())))
+
+    def warn_about(self, goals: Sequence[Predicate], what: str = "the answer may be incomplete") -> None:
+        if causes := self.causes(goals):
+            show = (
+                show_axiom(c, self._prefixes) if isinstance(c, Axiom) else show_concept(c, self._prefixes)
+                for c in causes
+            )
+            named = "; ".join(islice(show, _MOST_NAMED)) + ("; and more" if causes[_MOST_NAMED:] else "")
+            warn(f"{what}, as smolkg does no case analysis: {named}")
 
     @cached_property
-    def _equalities(self) -> list[str]:
-        merging = (each.axiom for each in self._tbox.equalities if self._may_merge(each))
-        causes = [show_axiom(axiom, self._prefixes) for axiom in islice(merging, _MOST_NAMED + 1)]
-        return ["owl:sameAs", *causes] if self._may_differ((Atom(Step(OWL.sameAs), (_Y, _Z)),)) else causes
+    def _open_equalities(self) -> list[Axiom]:
+        """Some axioms that may make names equal, without saying which. They can bear on any goal."""
+        return list(islice(self._each_open_equality(), _MOST_NAMED + 1))
 
-    def _may_merge(self, equality: Equality) -> bool:
-        _, subject, role, members = equality
-        if subject != THING and not self._may_have_rows(subject):
+    def _each_open_equality(self) -> Iterator[Axiom]:
+        tbox = self._theory.tbox
+        yield from (
+            each.axiom for each in tbox.enumerations if len(each.members) > 1 and self._has_outsider(each)
+        )
+        yield from (limit.axiom for limit in tbox.limits if self._may_be_exceeded(limit))
+
+    def _has_outsider(self, enumeration: Enumeration) -> bool:
+        rulebook = self._theory.rulebook
+        watch = self._theory.watch((_X,), *rulebook.members(enumeration.subject, _X))
+        members = {rulebook.assertions.value(member.value) for member in enumeration.members}
+        return bool(watch.read) or any(member not in members for (member,) in watch.rows())
+
+    def _may_be_exceeded(self, limit: Limit) -> bool:
+        """By more named values than a limit above one allows, or by a witness beside another value."""
+        theory = self._theory
+        if not theory.may_have_members(limit.subject):
             return False
-        if role is None:
-            rules = self._unfolder.unfolded_goal(Rule((_X,), (Atom(subject, (_X,)),)), _MOST_BRANCHES)
-            return self._read_heap(rules) or any(
-                Const(x) not in members for (x,) in self._machine.rows(rules, 1)
-            )
-        claimed = sum(self._may_have_rows(Claimed(each)) for each in self._tbox.existentials_below(role))
-        if claimed and claimed + self._may_have_rows(Step(role.iri)) > 1:
-            return True
-        condition = () if subject == THING else (Atom(subject, (_X,)),)
-        return self._may_differ((*condition, *related(Step, role, _X, _Y), *related(Step, role, _X, _Z)))
-
-    def _may_differ(self, body: tuple[Atom, ...]) -> bool:
-        """Whether ?y and ?z can differ in a solution, in this state or another."""
-        unfolded = self._unfolder.unfolded_goal(Rule((_Y, _Z), body), _MOST_BRANCHES)
-        rules = tuple(rule for rule in unfolded if rule.head[0] != rule.head[1])
-        return self._read_heap(rules) or not all(same_term(*row) for row in self._machine.rows(rules, 2))
-
-    def _may_have_rows(self, predicate: Predicate) -> bool:
-        return self._dependencies.origin(predicate) > Origin.DOUBT and bool(
-            self._unfolder.goal_definition(predicate)
+        unnamed = (
+            each for each in theory.tbox.existentials_below(limit.role) if not isinstance(each.filler, OneOf)
         )
-
-    def _read_heap(self, rules: Definition) -> bool:
-        relations = (atom.relation for rule in rules for atom in rule.body)
-        return any(
-            isinstance(r, Extent) or (isinstance(r, Tabled) and r.unfolder is self._unfolder)
-            for r in relations
+        witnesses = sum(
+            theory.may_have_members(Claimed(each)) for each in unnamed if not is_data_range(each.filler)
         )
-
-
-def _warn(lack: str, causes: list[str]) -> None:
-    if causes:
-        named = "; ".join(causes[:_MOST_NAMED]) + ("; and more" if causes[_MOST_NAMED:] else "")
-        warn(f"the answer may be incomplete, as smolkg does no {lack}: {named}")
+        if not witnesses and (limit.most == 1 or not theory.may_have_two(limit)):
+            return False
+        watch = theory.watch((_X, _Y), *theory.limited(limit, _X, _Y), Atom(RESOURCE, (_Y,)))
+        named = max(Counter(subject for subject, _ in watch.rows()).values(), default=0)
+        return bool(watch.read) or named + witnesses > limit.most

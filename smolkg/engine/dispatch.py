@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import product
 from operator import itemgetter
 from typing import Any, Final, Protocol
 
@@ -14,6 +15,7 @@ from smolkg.owl.model import Named
 from smolkg.plan.goals import Dispatch
 from smolkg.rdf.values import IRI, UNBOUND, Value, key
 from smolkg.rdf.vocabulary import RDF
+from smolkg.reasoning.partition import Partition
 from smolkg.reasoning.predicates import Has
 from smolkg.reasoning.unfolding import Definition
 
@@ -91,7 +93,8 @@ class _Guards:
 class Triples(Dispatch):
     name = "any triple"
 
-    def __init__(self, machine: Machine, catalogue: Catalogue) -> None:
+    def __init__(self, machine: Machine, catalogue: Catalogue, partition: Partition) -> None:
+        self._partition = partition
         self._machine = machine
         self._catalogue = catalogue
         self._entries: dict[Has | Named, _Entry] = {}
@@ -99,6 +102,30 @@ class Triples(Dispatch):
 
     def match(self, subject: Value, predicate: Value, value: Value) -> Iterable[Row]:
         """The triples that have the given values, where ANY matches all."""
+        if self._partition.merges:
+            return self._with_all_names(subject, predicate, value)
+        return self._match(subject, predicate, value)
+
+    def _with_all_names(self, subject: Value, predicate: Value, value: Value) -> Iterator[Row]:
+        """Entries hold representatives. A class is the exception: it has an entry under each of its names."""
+        representative, names = self._partition.representative, self._partition.names
+        typed = self._match(representative(subject), _TYPE, value) if predicate in (ANY, _TYPE) else ()
+        for first, _, cls in typed:
+            yield from ((each, _TYPE, cls) for each in (names(first) if subject is ANY else [subject]))
+        others = (
+            ()
+            if predicate == _TYPE
+            else self._match(representative(subject), predicate, representative(value))
+        )
+        for first, name, second in others:
+            if name != _TYPE:
+                yield from product(
+                    names(first) if subject is ANY else [subject],
+                    [name],
+                    names(second) if value is ANY else [value],
+                )
+
+    def _match(self, subject: Value, predicate: Value, value: Value) -> Iterable[Row]:
         if predicate is ANY:
             return self._from_all(self._candidates(subject, value), subject, value)
         if predicate != _TYPE:

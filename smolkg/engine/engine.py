@@ -1,14 +1,18 @@
 """The engine's front: texts go in, and rows of values come out."""
 
+import re
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from itertools import count
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
+from smolkg.engine.explanations import Explainer, Explanation, Verdict
 from smolkg.engine.machine import RuleLookup
 from smolkg.engine.names import Names
 from smolkg.engine.prepared import Graphs, PreparedQuery, within_limits
 from smolkg.engine.sources import GraphName, Sources
 from smolkg.engine.views import Views
+from smolkg.errors import InconsistentError, InputError
+from smolkg.lifting.template import parse_template
 from smolkg.logic.relations import Relation, Row
 from smolkg.logic.rules import Atom, Rule
 from smolkg.logic.terms import Var
@@ -18,7 +22,7 @@ from smolkg.owl.model import And, Concept
 from smolkg.owl.showing import show_concept
 from smolkg.plan import steps as s
 from smolkg.plan.explain import explain
-from smolkg.rdf.values import Value
+from smolkg.rdf.values import IRI, Blank, Triple, Value
 from smolkg.rdf.writing import show
 from smolkg.reasoning.predicates import Binary, Closure
 from smolkg.reasoning.unfolding import Tabled
@@ -73,9 +77,54 @@ class Engine:
 
     def members(self, text: Text) -> list[Value]:
         lookup = self._cached((_MEMBER, text.content), lambda views: self._member_lookup(text, views))
+        if faults := self._views.faults():
+            reasons = str(self._explainer().of_fault(faults[0])).replace("\n", "\n  ")
+            raise InconsistentError(f"the state is inconsistent with the ontology:\n  {reasons}")
         return [member for (member,) in lookup.open()()]
 
-    def explain(self, plan: s.Plan) -> str:
+    def check_expression(self, text: Text) -> None:
+        """Raise what is wrong with a class expression, in any state."""
+        self._concept(text)
+
+    def verdict(self) -> Verdict:
+        """Whether, and how, the state contradicts the ontology."""
+        if self.sources.reasoner != "owl":
+            raise InputError("consistency can only be checked with the reasoner owl")
+        views = self._current_views()
+        faults = views.faults()
+        if not faults:
+            views.of(None).completeness.warn_about(
+                views.consistency.goals(), "the state may still be inconsistent"
+            )
+        return Verdict(list(map(self._explainer().of_fault, faults)))
+
+    def parse_triple(self, text: Text) -> Triple:
+        """One triple in Turtle. A blank node keeps its label, so that it can name one of the graph."""
+        triples = parse_template(text, self.prefixes, ())
+        if len(triples) != 1:
+            raise text.error("expected one triple, as in: run:obj1 a prog:Room", 0, len(text.content))
+        labels = iter(dict.fromkeys(re.findall(r"(?<!\S)_:([\w-]+)", text.content)))
+        blanks = {
+            part: Blank(next(labels, "")) for part in dict.fromkeys(triples[0]) if isinstance(part, Blank)
+        }
+        terms = cast(
+            Triple, tuple(blanks.get(part, part) if isinstance(part, Blank) else part for part in triples[0])
+        )
+        self._names.warn_of_unknown(
+            text, ((term, 0, len(text.content)) for term in terms if isinstance(term, IRI))
+        )
+        return terms
+
+    def why(self, subject: Value, predicate: Value, value: Value) -> Explanation | None:
+        """The reasons for a triple, if the default graph has it."""
+        if not any(self.match(subject, predicate, value, None)):
+            return None
+        return self._explainer().of_triple(subject, predicate, value)
+
+    def _explainer(self) -> Explainer:
+        return Explainer(self._views.of(None).theory, self.prefixes)
+
+    def show_plan(self, plan: s.Plan) -> str:
         return explain(plan, self.show, self._show_tabled)
 
     def show(self, value: Value) -> str:
@@ -84,6 +133,8 @@ class Engine:
     def _current_views(self) -> Views:
         if not self._views.are_current():
             self._views, self._plans = Views(self.sources, self.prefixes, self._blank_labels), {}
+        elif self._views.update_equalities():
+            self._plans = {}
         return self._views
 
     def _cached(self, key: Hashable, make: Callable[[Views], _Plan]) -> _Plan:
@@ -119,11 +170,15 @@ class Engine:
         parameters = list(dict.fromkeys(hole for hole, _ in query.holes)) if bound is None else bound
         return PreparedQuery(query, parameters, views, graphs, self.sources.names)
 
-    def _member_lookup(self, text: Text, views: Views) -> RuleLookup:
+    def _concept(self, text: Text) -> Concept:
         concept, mentions = parse_concept(text, self.prefixes, self._names.resolve, self.sources.datatypes)
         if is_data_range(concept):
             raise text.error("this is a range of values, not a class", 0, len(text.content))
         self._names.warn_of_unknown(text, mentions)
+        return concept
+
+    def _member_lookup(self, text: Text, views: Views) -> RuleLookup:
+        concept = self._concept(text)
         goal = Rule((_MEMBER,), (Atom(And((concept,)), (_MEMBER,)),))  # the And makes Thing every individual
         with within_limits():
             return RuleLookup(views.machine, views.of(None).unfold(goal), (False,))

@@ -6,7 +6,7 @@ from functools import partial
 from smolkg.compile.indexes import ColumnIndex
 from smolkg.compile.pipeline import Lookup, compile_plan
 from smolkg.engine.tabling import Tables
-from smolkg.lifting.heap import Heap
+from smolkg.lifting.heap import Dependency, Heap
 from smolkg.logic.relations import Column, Extent, Mask, Relation, Row
 from smolkg.logic.rules import Rule
 from smolkg.plan.goals import Dispatch
@@ -36,6 +36,13 @@ class Machine:
         assert isinstance(relation, Dispatch)
         return partial(relation.lookup, mask)
 
+    def read_by(self, rules: Sequence[Rule]) -> tuple[Dependency, ...]:
+        return self._tables.read_by_rules(rules)
+
+    def forget(self) -> None:
+        """Let go of the indexes and inferences that no compiled plan holds on to."""
+        self._indexes, self._tables = {}, Tables(self)
+
     def rows(self, rules: Sequence[Rule], width: int) -> Iterable[Row]:
         """All rows of some unfolded rules, by a plan that is used once."""
         return RuleLookup(self, rules, (False,) * width).open()()
@@ -61,3 +68,19 @@ class RuleLookup:
         plan = drop_unused(plan_rules(self._rules, inputs, [""] * len(inputs), statistics, slots))
         self._statistics = statistics
         self._compiled = compile_plan(plan, self._machine, {}, [v for v in inputs if v], pausing=True)
+
+
+class Watch:
+    """The rows of some unfolded rules, worked out again only after a change to what they read."""
+
+    def __init__(self, machine: Machine, rules: Sequence[Rule]) -> None:
+        self.read = machine.read_by(rules)
+        self._heap = machine.heap
+        self._lookup = RuleLookup(machine, rules, (False,) * len(rules[0].head)) if rules else None
+        self._stamp: int | None = None
+        self._rows: list[Row] = []
+
+    def rows(self) -> list[Row]:
+        if self._lookup and (stamp := self._heap.stamp(self.read)) != self._stamp:
+            self._rows, self._stamp = list(self._lookup.open()()), stamp
+        return self._rows

@@ -5,14 +5,12 @@ from functools import cached_property
 from itertools import chain
 from typing import TypeAlias
 
-from smolkg.errors import warn
 from smolkg.lifting.lifted import Lifted
-from smolkg.logic.terms import Const
-from smolkg.owl.model import Axiom, Concept, Named, OneOf, Only, Or, Role, SubClass, SubRole
-from smolkg.owl.reading import read_datatypes, read_ontology
+from smolkg.owl.model import Concept
+from smolkg.owl.reading import read_datatypes
 from smolkg.rdf.reading import Document, read_rdf
 from smolkg.rdf.values import IRI, Blank, Triple
-from smolkg.rdf.vocabulary import OWL, RDF, RDFS, SMOL
+from smolkg.reasoning.regimes import tbox_of
 from smolkg.reasoning.tbox import TBox
 from smolkg.shipped import shipped_folder
 from smolkg.text import read_text
@@ -22,7 +20,6 @@ GraphName: TypeAlias = IRI | Blank
 HEAP, CLASSES, SMOL_ONTOLOGY, DOMAIN = (
     IRI(f"urn:smolkg:{name}") for name in ("heap", "classes", "smol", "domain")
 )
-_RDFS_PREDICATES = frozenset({RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range})
 
 
 class Sources:
@@ -39,6 +36,7 @@ class Sources:
         self.lifted = lifted
         self.reasoner = reasoner
         self.has_program = has_program
+        self._tbox: tuple[int, TBox] | None = None
         self._own: dict[GraphName, list[Triple]] = {}
         if has_program:
             self._own = {HEAP: [], CLASSES: lifted.class_triples, SMOL_ONTOLOGY: self._smol_ontology}
@@ -64,22 +62,14 @@ class Sources:
     def implied_triples(self) -> list[Triple]:
         return self.lifted.implied_triples if CLASSES in self._own else []
 
-    @cached_property
     def tbox(self) -> TBox | None:
-        if self.reasoner == "off":
-            return None
-        triples = [*chain(*self._own.values()), *self.implied_triples()]
-        if (
-            self.reasoner == "rdfs"
-        ):  # to RDFS, a field's range "this class or null" would be a class without a name
-            triples = [triple for triple in triples if type(triple[2]) is not Blank]
-        own, users = self._axioms(triples), self._axioms(list(chain(*self._users.values())))
-        # A dump has our own axioms too, and they need no case analysis there either.
-        shipped = set(read_ontology(self._smol_ontology).axioms) if users else set()
-        dumped = dict.fromkeys(axiom for axiom in users if axiom in shipped or _is_range_of_field(axiom))
-        return TBox(
-            [axiom for axiom in users if axiom not in dumped], [*own, *dumped, *self._schema_axioms()]
-        )
+        """It is made anew when a computed `links` text has brought more axioms."""
+        stated = self.lifted.links.axioms if HEAP in self._own else []
+        if self.reasoner != "off" and (self._tbox is None or self._tbox[0] != len(stated)):
+            own = [*chain(*self._own.values()), *self.implied_triples()]
+            users = [*chain(*self._users.values()), *stated]
+            self._tbox = len(stated), tbox_of(users, own, self._smol_ontology, self.reasoner)
+        return self._tbox[1] if self._tbox else None
 
     @cached_property
     def _smol_ontology(self) -> list[Triple]:
@@ -88,39 +78,3 @@ class Sources:
     @cached_property
     def datatypes(self) -> Mapping[IRI, Concept]:
         return read_datatypes(chain(*self._users.values()))
-
-    def _axioms(self, triples: list[Triple]) -> list[Axiom]:
-        if self.reasoner == "rdfs":
-            return list(read_ontology(triple for triple in triples if triple[1] in _RDFS_PREDICATES).axioms)
-        ontology, is_a = read_ontology(triples), RDF.type
-        for fault in ontology.faults:
-            warn(fault)
-        used = dict.fromkeys(
-            value for _, predicate, value in triples if type(value) is Blank and predicate == is_a
-        )
-        meanings = (
-            SubClass(Named(blank), ontology.anonymous[blank]) for blank in used if blank in ontology.anonymous
-        )
-        return [*ontology.axioms, *meanings]
-
-    def _schema_axioms(self) -> list[Axiom]:
-        """What lets a query ask about the hierarchies themselves."""
-        axioms: list[Axiom] = []
-        for below, same in (
-            (RDFS.subClassOf, OWL.equivalentClass),
-            (RDFS.subPropertyOf, OWL.equivalentProperty),
-        ):
-            axioms.append(SubRole((Role(below), Role(below)), Role(below)))
-            if self.reasoner == "owl":
-                axioms += [
-                    SubRole((Role(same),), Role(below)),
-                    SubRole((Role(same, inverse=True),), Role(same)),
-                ]
-        return axioms
-
-
-def _is_range_of_field(axiom: Axiom) -> bool:
-    match axiom:
-        case SubClass(_, Only(_, Or((Named(), OneOf(members))))):
-            return members == (Const(SMOL.null),)
-    return False

@@ -55,6 +55,11 @@ class Tables:
                 self._read |= dict.fromkeys(component, tuple(dict.fromkeys([*own, *theirs])))
         return self._read[tabled]
 
+    def read_by_rules(self, rules: Sequence[Rule]) -> tuple[Dependency, ...]:
+        called = (relation for rule in rules for relation, _ in rule.body if isinstance(relation, Tabled))
+        own = (read for rule in rules for read in _read_by(rule))
+        return tuple(dict.fromkeys([*own, *(read for tabled in called for read in self.read_by(tabled))]))
+
     def goal(self, tabled: Tabled, mask: Mask) -> "_Goal":
         if (tabled, mask) not in self._goals:
             self._goals[tabled, mask] = _Goal(self, tabled, mask)

@@ -1,47 +1,76 @@
 """One graph as queries see it: some sources, and perhaps what follows from them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from smolkg.engine.completeness import Completeness
 from smolkg.engine.dispatch import Nodes, Triples
-from smolkg.engine.machine import Machine
-from smolkg.logic.relations import Table
-from smolkg.logic.rules import Rule
+from smolkg.engine.theory import Theory
+from smolkg.logic.relations import Mask, Relation, Row
+from smolkg.logic.rules import Atom, Rule
+from smolkg.logic.terms import Arg, Const, Var, constant
 from smolkg.owl.model import Named
+from smolkg.plan.goals import Pairing
+from smolkg.rdf.values import same_term
 from smolkg.rdf.vocabulary import RDF
-from smolkg.reasoning.dependencies import Dependencies, predicates_in
-from smolkg.reasoning.predicates import Binary, Has, Predicate
-from smolkg.reasoning.rulebook import Rulebook
-from smolkg.reasoning.unfolding import Definition, HeapUnfolder
-
-_MOST_BRANCHES = 64
+from smolkg.reasoning.dependencies import predicates_in
+from smolkg.reasoning.partition import Partition
+from smolkg.reasoning.predicates import Has
+from smolkg.reasoning.unfolding import Definition
 
 
 class GraphView:
-    """Implements `plan.goals.View`. With `is_owl`, it warns where rules fall short of OWL."""
+    """Implements `plan.goals.View`. Its answers have every name of an individual."""
 
-    def __init__(
-        self, machine: Machine, rulebook: Rulebook, prefixes: Mapping[str, str], is_owl: bool
-    ) -> None:
-        self.triples = Triples(machine, self)
+    def __init__(self, theory: Theory, completeness: Completeness) -> None:
+        self.theory = theory
+        self.completeness = completeness
+        self.triples = Triples(theory.machine, self, theory.partition)
         self.nodes = Nodes(self.triples)
-        self._machine = machine
-        self._rulebook = rulebook
-        dependencies = Dependencies(rulebook)
-        self._unfolder = HeapUnfolder(dependencies, self._table)
-        self._completeness = Completeness(machine, dependencies, self._unfolder, prefixes, is_owl)
+        self._names = _Names(theory.partition)
 
     def predicates(self) -> list[Has | Named]:
-        typings = [Has(RDF.type)] if self._rulebook.has_other_types() else self._rulebook.classes()
-        return [*typings, *map(Has, self._rulebook.properties())]
+        rulebook = self.theory.rulebook
+        typings = [Has(RDF.type)] if rulebook.has_other_types() else rulebook.classes()
+        return [*typings, *map(Has, rulebook.properties())]
 
     def definitions(self, predicates: Sequence[Has | Named]) -> list[Definition]:
-        self._completeness.warn_about(predicates)
-        return list(map(self._unfolder.goal_definition, predicates))
+        self.completeness.warn_about(predicates)
+        return list(map(self.theory.definition, predicates))
 
     def unfold(self, goal: Rule) -> Definition:
-        self._completeness.warn_about(predicates_in(goal))
-        return self._unfolder.unfolded_goal(goal, _MOST_BRANCHES)
+        self.completeness.warn_about(predicates_in(goal))
+        partition = self.theory.partition
+        if not partition.merges:
+            return self.theory.unfolded(goal)
+        representatives: dict[Arg, Arg] = {}
 
-    def _table(self, predicate: Predicate, rules: Definition) -> Table:
-        return Table("the files", self._machine.rows(rules, 2 if isinstance(predicate, Binary) else 1))
+        def represented(arg: Arg) -> Arg:
+            if isinstance(arg, Const):
+                return constant(partition.representative(arg.value))
+            return representatives.setdefault(arg, Var(f"#individual{len(representatives)}"))
+
+        body = [
+            atom
+            if isinstance(atom.relation, Relation)
+            else Atom(atom.relation, tuple(map(represented, atom.args)))
+            for atom in goal.body
+        ]
+        body += [
+            Atom(self._names, (representative, name)) for name, representative in representatives.items()
+        ]
+        return self.theory.unfolded(Rule(goal.head, tuple(body)))
+
+
+class _Names(Pairing):
+    """Relates a representative to each name of its individual."""
+
+    name = "also named"
+
+    def __init__(self, partition: Partition) -> None:
+        self._partition = partition
+
+    def lookup(self, mask: Mask) -> Callable[..., Iterable[Row]]:
+        representative, names = self._partition.representative, self._partition.names
+        if all(mask):
+            return lambda leader, name: [()] if same_term(representative(name), leader) else []
+        return (lambda leader: zip(names(leader))) if mask[0] else (lambda name: [(representative(name),)])

@@ -1,18 +1,37 @@
 """The views of the dataset. They last until something changes that their rules took as fixed."""
 
-from collections.abc import Iterator, Mapping
-from functools import partial
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property, partial
 from itertools import chain
 
+from smolkg.engine.completeness import Completeness
+from smolkg.engine.consistency import Consistency, Fault
+from smolkg.engine.equality import Equalities
 from smolkg.engine.machine import Machine
 from smolkg.engine.sources import GraphName, Sources
+from smolkg.engine.theory import Theory
 from smolkg.engine.view import GraphView
-from smolkg.lifting.heap import dependencies
+from smolkg.lifting.heap import Dependency, dependencies
 from smolkg.owl.showing import show_concept
-from smolkg.rdf.values import Term, Value
+from smolkg.rdf.values import Term, Triple, Value
+from smolkg.rdf.vocabulary import OWL
 from smolkg.rdf.writing import show
 from smolkg.reasoning.assertions import Assertions
+from smolkg.reasoning.partition import Merge, Partition
 from smolkg.reasoning.rulebook import Rulebook
+from smolkg.reasoning.tbox import TBox
+
+
+class _Stage:
+    """The default graph under one partition. What follows there may call for a coarser one."""
+
+    def __init__(self, view: GraphView) -> None:
+        self.view = view
+        self.consistency = Consistency(view.theory)
+
+    @cached_property
+    def equalities(self) -> Equalities:
+        return Equalities(self.view.theory)
 
 
 class Views:
@@ -21,12 +40,16 @@ class Views:
         self._prefixes = prefixes
         self._heap = sources.lifted.heap
         self.machine = Machine(self._heap, blank_labels)
-        self._views: dict[tuple[GraphName, ...] | None, GraphView] = {}
+        self._stated: dict[tuple[GraphName, ...], GraphView] = {}
         self._link_rules = sources.lifted.links.rules
         self._link_rule_count = len(self._link_rules)
         self._resolved: dict[Term, Value] = {}  # the IRIs in files and texts that may name an object
         self._extents = dependencies(self._heap.everything)
         self._extents_stamp = -1
+        self._stages: list[_Stage] = []
+        self._refused: list[Merge] = []
+        self._read_by_equalities: list[Dependency] = []
+        self._equalities_stamp = 0
 
     def are_current(self) -> bool:
         if len(self._link_rules) != self._link_rule_count:
@@ -37,20 +60,74 @@ class Views:
             self._extents_stamp = stamp
         return True
 
+    def update_equalities(self) -> bool:
+        """Say whether the default graph has a new view, since other names are equal now."""
+        if (
+            not self._read_by_equalities
+            or self._heap.stamp(self._read_by_equalities) == self._equalities_stamp
+        ):
+            return False
+        before = self._stages[-1]
+        self._settle()
+        if self._stages[-1] is not before:
+            self.machine.forget()
+        return self._stages[-1] is not before
+
     def of(self, names: tuple[GraphName, ...] | None) -> GraphView:
         """What the union of some graphs states. With None, all graphs and what follows from them."""
-        if names not in self._views:
-            self._views[names] = self._new_view(names)
-        return self._views[names]
+        if names is None:
+            if not self._stages:
+                self._settle()
+            return self._stages[-1].view
+        if names not in self._stated:
+            self._stated[names] = self._new_view(names, (), None, Partition())
+        return self._stated[names]
 
-    def _new_view(self, chosen: tuple[GraphName, ...] | None) -> GraphView:
+    @property
+    def consistency(self) -> Consistency:
+        self.of(None)
+        return self._stages[-1].consistency
+
+    def faults(self) -> list[Fault]:
+        return self.consistency.faults(self._refused) if self._sources.reasoner == "owl" else []
+
+    def _settle(self) -> None:
+        """Merge until nothing more follows. A stage is kept for as long as its partition stays the same."""
+        stages, partition = list[_Stage](), Partition()
+        while True:
+            kept = (stage for stage in self._stages if stage.view.theory.partition.merges == partition.merges)
+            stages.append(next(kept, None) or _Stage(self._reasoning_view(partition)))
+            if self._sources.reasoner != "owl":
+                self._stages = stages
+                return
+            partition, before = stages[-1].equalities.partition(), partition
+            if len(partition.merges) == len(before.merges):
+                break
+        self._stages, self._refused = stages, partition.refused
+        self._read_by_equalities = list(
+            dict.fromkeys(read for stage in stages for read in stage.equalities.read)
+        )
+        self._equalities_stamp = self._heap.stamp(self._read_by_equalities)
+
+    def _reasoning_view(self, partition: Partition) -> GraphView:
+        sources = self._sources
+        same = ((term, OWL.sameAs, term) for term in map(self._heap.term, partition.representatives()))
+        tbox = sources.tbox()
+        return self._new_view(
+            sources.names, chain(sources.implied_triples(), same) if tbox else (), tbox, partition
+        )
+
+    def _new_view(
+        self, names: tuple[GraphName, ...], more: Iterable[Triple], tbox: TBox | None, partition: Partition
+    ) -> GraphView:
         sources, prefixes = self._sources, self._prefixes
-        names, tbox = (sources.names, sources.tbox) if chosen is None else (chosen, None)
-        triples = chain(sources.triples(names), sources.implied_triples() if tbox else ())
         heap_rules = sources.lifted.heap_rules if sources.has_heap(names) else []
-        assertions = Assertions(triples, heap_rules, self._value, partial(show, prefixes=prefixes))
-        rulebook = Rulebook(assertions, tbox, self._value, partial(show_concept, prefixes=prefixes))
-        return GraphView(self.machine, rulebook, prefixes, is_owl=bool(tbox) and sources.reasoner == "owl")
+        triples = chain(sources.triples(names), more)
+        assertions = Assertions(triples, heap_rules, self._value, partial(show, prefixes=prefixes), partition)
+        theory = Theory(
+            self.machine, Rulebook(assertions, tbox, partial(show_concept, prefixes=prefixes)), partition
+        )
+        return GraphView(theory, Completeness(theory, prefixes))
 
     def _value(self, term: Term) -> Value:
         value = self._heap.value(term)

@@ -14,7 +14,7 @@ from smolkg.logic.relations import Column, Extent
 from smolkg.logic.rules import Atom
 from smolkg.logic.terms import Arg, Const, Made
 from smolkg.rdf.datatypes import lexical_form
-from smolkg.rdf.values import IRI, Blank, Term, Value
+from smolkg.rdf.values import IRI, Blank, Term, Triple, Value
 from smolkg.rdf.vocabulary import OWL, RDF, RDFS
 from smolkg.runtime import ClassInfo
 from smolkg.text import Text
@@ -36,6 +36,7 @@ class Links:
 
     def __init__(self, heap: Heap, prefixes: Mapping[str, str]) -> None:
         self.rules: list[TripleRule] = []
+        self.axioms: list[Triple] = []
         self._heap = heap
         self._prefixes = {"": prefixes["domain"], **prefixes}  # as in queries
         self._shapes: dict[Hashable, int] = {}

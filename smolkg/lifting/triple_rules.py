@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from smolkg.errors import Span
 from smolkg.lifting.heap import Heap
 from smolkg.lifting.template import Slot, Template
 from smolkg.logic.relations import RESOURCE, Column
@@ -21,6 +22,7 @@ class TripleRule(NamedTuple):
     predicate: IRI
     object: Arg
     body: tuple[Atom, ...]
+    place: Span | None = None  # of the `links` text that gives it
 
 
 def field_column(field: FieldInfo) -> Column:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import combinations
 
+from smolkg.logic.terms import Const
 from smolkg.owl import model
 from smolkg.owl.data_ranges import is_data_range
 from smolkg.owl.expressions import CONSTRUCTORS, ExpressionReader, any_of
@@ -88,6 +89,10 @@ class _AxiomReader:
         elif kind == OWL.AllDisjointProperties:
             roles = self._expressions.roles(self._statements.value(subject, OWL.members))
             yield from (model.DisjointRoles(*pair) for pair in combinations(roles, 2))
+        elif kind == OWL.AllDifferent:
+            for members in (OWL.members, OWL.distinctMembers):
+                for head in self._statements.values(subject, members):
+                    yield from _disjointness([_individual(each) for each in self._statements.items(head)])
         elif kind == SWRL_RULE:
             raise MalformedError("SWRL rules are not part of OWL 2")
 
@@ -102,6 +107,8 @@ class _AxiomReader:
             parts = self._classes(value)
             yield from _equivalence(self._class(subject), any_of(parts))
             yield from _disjointness(parts)
+        elif predicate == OWL.sourceIndividual:
+            yield SubClass(_individual(value), model.Not(self._denied(subject)))
         elif predicate == OWL.hasKey:
             yield model.Key(self._class(subject), self._expressions.roles(value))
 
@@ -126,6 +133,13 @@ class _AxiomReader:
                 raise MalformedError("the chain is empty")
             yield SubRole(chain, role(subject))
 
+    def _denied(self, assertion: IRI | Blank) -> Concept:
+        """What a negative property assertion says that its source is not."""
+        statements = self._statements
+        target = OWL.targetValue if statements.values(assertion, OWL.targetValue) else OWL.targetIndividual
+        role = self._expressions.role(statements.value(assertion, OWL.assertionProperty))
+        return model.Some(role, _individual(statements.value(assertion, target)))
+
     def _class(self, node: Term) -> Concept:
         return _class(self._expressions.concept(node))
 
@@ -137,6 +151,10 @@ def _class(concept: Concept) -> Concept:
     if is_data_range(concept):
         raise MalformedError("a datatype stands where a class is needed")
     return concept
+
+
+def _individual(term: Term) -> Concept:
+    return model.OneOf((Const(term),))
 
 
 def _equivalence(first: Concept, second: Concept) -> tuple[Axiom, Axiom]:

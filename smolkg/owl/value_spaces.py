@@ -128,6 +128,12 @@ def data_value(term: Value) -> DataValue | None:
     return data if data.value is not None and has_value(term.datatype, data) else DataValue("", term)
 
 
+def value_key(literal: Term) -> object:
+    """What is equal for two literals with the same value, such as 1 and 1.0."""
+    data = data_value(literal)
+    return data.identity() if data else literal
+
+
 def whole_number(term: Term) -> int | None:
     """The value of a cardinality or a length, which hand-written ontologies often give as a string."""
     data = data_value(literal(term.strip(), datatypes.INTEGER) if isinstance(term, str) else term)

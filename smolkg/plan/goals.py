@@ -38,6 +38,10 @@ class Dispatch(Relation):
         raise NotImplementedError
 
 
+class Pairing(Dispatch):
+    """A relation of two places that is quick from either, and cannot be listed."""
+
+
 class View(Protocol):
     """One graph, as a query sees it."""
 

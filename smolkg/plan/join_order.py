@@ -1,5 +1,6 @@
 """Choose the order in which the atoms of a rule are evaluated, by the sizes of the extents."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 from smolkg.logic.relations import Check, Column, Extent, Table
 from smolkg.logic.rules import Atom, Rule
 from smolkg.logic.terms import Arg, Const, Var, variable_in
-from smolkg.plan.goals import Condition, Dispatch
+from smolkg.plan.goals import Condition, Dispatch, Pairing
 from smolkg.plan.statistics import Statistics
 
 # Costs are in turns of a loop over an extent.
@@ -117,6 +118,8 @@ class _Order:
             return size * rate, max(1, size / self._statistics.variety(loop.through.relation))
         if isinstance(relation, Table):
             return 0, len(relation.rows) / (len(relation.index(mask)) if any(mask) else 1)
+        if isinstance(relation, Pairing):
+            return 0, 1 if any(mask) else math.inf
         if mask[0] or (mask[-1] and not isinstance(relation, Dispatch)):
             return self._rows * _LOOKUP, _ROWS_FOR_A_KEY
         return 0, _LOOKUP * (self._statistics.heap_size() + 1000) / (1 + any(mask))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
+from smolkg.errors import Span
 from smolkg.lifting.triple_rules import TripleRule
 from smolkg.logic.relations import Row, Table
 from smolkg.logic.rules import Atom, Rule
@@ -9,12 +10,13 @@ from smolkg.logic.terms import Arg, Const, Var, constant
 from smolkg.owl.model import Named
 from smolkg.rdf.values import IRI, Term, Triple, Value
 from smolkg.rdf.vocabulary import RDF
+from smolkg.reasoning.partition import Partition
 
 _VARIABLES = (Var("subject"), Var("object"))
 
 
 class Assertions:
-    """`value_of` gives the engine's value for an RDF term, and `show` a short name for a plan."""
+    """Each value is given by its representative in `partition`. `show` gives a short name for a plan."""
 
     def __init__(
         self,
@@ -22,11 +24,14 @@ class Assertions:
         heap_rules: Iterable[TripleRule],
         value_of: Callable[[Term], Value],
         show: Callable[[Term], str],
+        partition: Partition,
     ) -> None:
         self._value_of = value_of
+        self._partition = partition
+        self._places: dict[tuple[IRI | Named, Rule], Span] = {}
         self._show = show
         self._rows: dict[IRI | Named, list[Row]] = {}
-        self._heap_rules: dict[IRI | Named, list[Rule]] = {}
+        self._heap_rules: dict[IRI | Named, list[TripleRule]] = {}
         self._tables: dict[IRI | Named, Table] = {}
         is_a = RDF.type
         for subject, predicate, value in triples:
@@ -35,14 +40,19 @@ class Assertions:
             else:
                 self._rows.setdefault(predicate, []).append((subject, value))
         for rule in heap_rules:
-            if rule.predicate == is_a and isinstance(rule.object, Const):
-                self._heap_rules.setdefault(Named(rule.object.value), []).append(
-                    Rule((rule.subject,), rule.body)
-                )
-            else:
-                self._heap_rules.setdefault(rule.predicate, []).append(
-                    Rule((rule.subject, rule.object), rule.body)
-                )
+            name = (
+                Named(rule.object.value)
+                if rule.predicate == is_a and isinstance(rule.object, Const)
+                else rule.predicate
+            )
+            self._heap_rules.setdefault(name, []).append(rule)
+
+    def value(self, term: Term) -> Value:
+        return self._partition.representative(self._value_of(term))
+
+    def place(self, name: IRI | Named, rule: Rule) -> Span | None:
+        """Where the `links` text stands that one of `rules` comes from."""
+        return self._places.get((name, rule))
 
     def properties(self) -> list[IRI]:
         return [name for name in self._heap_rules | self._rows if isinstance(name, IRI)]
@@ -52,10 +62,12 @@ class Assertions:
 
     def rules(self, name: IRI | Named) -> list[Rule]:
         """Rules for the stated pairs of a property, or the stated members of a class."""
-        rules = [
-            Rule(self._interned(rule.head), self._interned_body(rule))
-            for rule in self._heap_rules.get(name, ())
-        ]
+        rules = []
+        for lifted in self._heap_rules.get(name, ()):
+            head = (lifted.subject,) if isinstance(name, Named) else (lifted.subject, lifted.object)
+            rules.append(self._partition.applied_to(Rule(self._interned(head), lifted.body)))
+            if lifted.place:
+                self._places[name, rules[-1]] = lifted.place
         if name in self._rows:
             args = _VARIABLES[: len(self._rows[name][0])]
             rules.append(Rule(args, (Atom(self._table(name), args),)))
@@ -64,11 +76,8 @@ class Assertions:
     def _table(self, name: IRI | Named) -> Table:
         if name not in self._tables:
             label = self._show(name.name if isinstance(name, Named) else name)
-            self._tables[name] = Table(label, (tuple(map(self._value_of, row)) for row in self._rows[name]))
+            self._tables[name] = Table(label, (tuple(map(self.value, row)) for row in self._rows[name]))
         return self._tables[name]
 
-    def _interned_body(self, rule: Rule) -> tuple[Atom, ...]:
-        return tuple(Atom(atom.relation, self._interned(atom.args)) for atom in rule.body)
-
     def _interned(self, args: tuple[Arg, ...]) -> tuple[Arg, ...]:
-        return tuple(constant(self._value_of(arg.value)) if isinstance(arg, Const) else arg for arg in args)
+        return tuple(constant(self.value(arg.value)) if isinstance(arg, Const) else arg for arg in args)

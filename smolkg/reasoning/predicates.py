@@ -9,6 +9,7 @@ from smolkg.logic.interning import Interned
 from smolkg.logic.terms import Const
 from smolkg.owl.model import Axiom, Concept, Role, Some
 from smolkg.rdf.values import IRI
+from smolkg.rdf.vocabulary import RDFS
 
 # Of two arguments
 
@@ -39,6 +40,13 @@ class Closure(Interned):
     """One `Step` or more."""
 
     iri: IRI
+
+
+@dataclass(frozen=True, eq=False)
+class Member(Interned):
+    """Relates an RDF list to its members."""
+
+    iri: IRI = RDFS.member
 
 
 # Of one argument
@@ -109,6 +117,22 @@ class Maybe(Interned):
     given: Unary
 
 
-Unary: TypeAlias = Concept | Individuals | Edge | Reach | Rest | Claimed | Witness | At | Maybe
-Binary: TypeAlias = Has | Step | Direct | Closure
+@dataclass(frozen=True, eq=False)
+class Clash(Interned):
+    """What breaks an axiom. With None, what breaks any, or has a witness that does."""
+
+    axiom: Axiom | None
+
+
+@dataclass(frozen=True, eq=False)
+class Doomed(Interned):
+    """What is claimed to have a witness that would break an axiom."""
+
+    existential: Some
+
+
+Unary: TypeAlias = (
+    Concept | Clash | Doomed | Individuals | Edge | Reach | Rest | Claimed | Witness | At | Maybe
+)
+Binary: TypeAlias = Has | Step | Direct | Closure | Member
 Predicate: TypeAlias = Unary | Binary

@@ -11,9 +11,28 @@ class Roles:
         self._chains: dict[Role, list[tuple[Role, ...]]] = {}
         self._transitive: set[Role] = set()
         self._below: dict[Role, dict[Role, None]] = {}
+        self._axioms: dict[tuple[tuple[Role, ...], Role], SubRole] = {}
         for axiom in axioms:
-            self._file(axiom.chain, axiom.sup)
-            self._file(tuple(role.inverted() for role in reversed(axiom.chain)), axiom.sup.inverted())
+            mirrored = tuple(role.inverted() for role in reversed(axiom.chain)), axiom.sup.inverted()
+            for chain, sup in ((axiom.chain, axiom.sup), mirrored):
+                self._axioms.setdefault((chain, sup), axiom)
+                self._file(chain, sup)
+
+    def axiom(self, chain: tuple[Role, ...], sup: Role) -> SubRole:
+        return self._axioms[chain, sup]
+
+    def axioms_between(self, sub: Role, sup: Role) -> list[SubRole]:
+        """The fewest axioms by which one role implies another, from the lower one up."""
+        parents, queue = {sup: sup}, [sup]
+        for current in queue:
+            new = [child for child in self._children.get(current, ()) if child not in parents]
+            parents |= dict.fromkeys(new, current)
+            queue += new
+        found = []
+        while sub != sup:
+            found.append(self.axiom((sub,), parents[sub]))
+            sub = parents[sub]
+        return found
 
     def mentioned(self) -> list[Role]:
         """The roles that an axiom can give a triple to."""

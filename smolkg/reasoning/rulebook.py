@@ -1,21 +1,23 @@
 """The rules for each predicate, written when a goal first needs them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from smolkg.logic.relations import RESOURCE, Check
 from smolkg.logic.rules import Atom, Rule
 from smolkg.logic.terms import Arg, Var, constant
 from smolkg.owl.data_ranges import contains, is_data_range, native_bounds, value_test
-from smolkg.owl.model import THING, Concept, HasSelf, Named, OneOf, Role
+from smolkg.owl.model import THING, Axiom, Concept, HasSelf, Named, OneOf, Role
 from smolkg.rdf.values import IRI, Term, Value
 from smolkg.rdf.vocabulary import OWL, RDF, RDFS
 from smolkg.reasoning.assertions import Assertions
 from smolkg.reasoning.predicates import (
     At,
     Binary,
+    Clash,
     Closure,
     Direct,
+    Doomed,
     Edge,
     Has,
     Individuals,
@@ -23,7 +25,7 @@ from smolkg.reasoning.predicates import (
     Step,
     Unary,
 )
-from smolkg.reasoning.tbox import Conjunction, TBox
+from smolkg.reasoning.tbox import Conjunction, TBox, Way
 from smolkg.reasoning.witnesses import Witnesses
 
 _X, _Y, _Z = Var("x"), Var("y"), Var("z")
@@ -37,30 +39,34 @@ class Rulebook:
         self,
         assertions: Assertions,
         tbox: TBox | None,
-        value_of: Callable[[Term], Value],
         show: Callable[[Concept], str],
     ) -> None:
-        self._assertions = assertions
+        self.assertions = assertions
         self.tbox = tbox or TBox()
         self._infers = tbox is not None
-        self._value_of = value_of
         self._show = show
         self._witnesses = Witnesses(self.tbox)
         self._rules: dict[Predicate, list[Rule]] = {}
+        self._axioms: dict[tuple[Predicate, Rule], Axiom] = {}
         self._checks: dict[Concept, Check] = {}
 
     def properties(self) -> list[IRI]:
         """Every predicate but rdf:type that a triple may have."""
         implied = (role.iri for role in (*self.tbox.roles.mentioned(), *self.tbox.values))
-        return [iri for iri in dict.fromkeys([*self._assertions.properties(), *implied]) if iri != RDF.type]
+        of_schema = (predicate.iri for predicate in self.tbox.schema if isinstance(predicate, Direct))
+        return [
+            iri
+            for iri in dict.fromkeys([*self.assertions.properties(), *implied, *of_schema])
+            if iri != RDF.type
+        ]
 
     def classes(self) -> list[Named]:
         """Every class that may have a member."""
-        return list(dict.fromkeys([*self._assertions.classes(), *self.tbox.named_classes()]))
+        return list(dict.fromkeys([*self.assertions.classes(), *self.tbox.named_classes()]))
 
     def has_other_types(self) -> bool:
         """Whether an rdf:type triple may have an object that is none of `classes`."""
-        return RDF.type in self._assertions.properties() or len(self.tbox.roles.below(_TYPE)) > 1
+        return RDF.type in self.assertions.properties() or len(self.tbox.roles.below(_TYPE)) > 1
 
     def rules(self, predicate: Predicate, backward: bool = False) -> list[Rule]:
         """With `backward`, a closure recurs on its far end, so that a walk from there is linear too."""
@@ -69,8 +75,17 @@ class Rulebook:
             return [_pair(Atom(step, (_X, _Y))), _pair(Atom(predicate, (_Z, _Y)), Atom(step, (_X, _Z)))]
         if predicate not in self._rules:
             found = self._binary(predicate) if isinstance(predicate, Binary) else self._unary(predicate)
-            self._rules[predicate] = list(found)
+            self._rules[predicate] = [*found, *self.tbox.schema.get(predicate, ())]
         return self._rules[predicate]
+
+    def axioms_behind(self, predicate: Predicate, rule: Rule) -> Sequence[Axiom]:
+        """What one of a predicate's rules rests on."""
+        if (predicate, rule) in self._axioms:
+            return [self._axioms[predicate, rule]]
+        if isinstance(predicate, Has | Step) and isinstance(sub := rule.body[0].relation, Direct | Closure):
+            below = Role(sub.iri, inverse=rule.body[0].args[0] != _X)
+            return self.tbox.roles.axioms_between(below, Role(predicate.iri))
+        return ()
 
     def _binary(self, predicate: Binary) -> Iterator[Rule]:
         role, roles = Role(predicate.iri), self.tbox.roles
@@ -83,9 +98,10 @@ class Rulebook:
                 yield from (_pair(*related(Direct, sub, _X, _Y)) for sub in roles.below(role))
             case Closure(iri):
                 yield _pair(Atom(Step(iri), (_X, _Y)))
-                yield _pair(Atom(predicate, (_X, _Z)), Atom(Step(iri), (_Z, _Y)))
+                longer = _pair(Atom(predicate, (_X, _Z)), Atom(Step(iri), (_Z, _Y)))
+                yield self._resting_on(predicate, longer, roles.axiom((role, role), role))
             case Direct(iri):
-                yield from self._assertions.rules(iri)
+                yield from self.assertions.rules(iri)
                 yield from self._implied_pairs(role)
                 if role == _TYPE:
                     yield from (Rule((_X, self._constant(c.name)), (Atom(c, (_X,)),)) for c in self.classes())
@@ -94,20 +110,22 @@ class Rulebook:
         for chain in self.tbox.roles.chains(role):
             stops = [_X, *(Var(f"stop{place}") for place in range(1, len(chain))), _Y]
             links = zip(chain, stops, stops[1:], strict=False)
-            yield _pair(*(atom for part, start, end in links for atom in related(Has, part, start, end)))
+            rule = _pair(*(atom for part, start, end in links for atom in related(Has, part, start, end)))
+            yield self._resting_on(Direct(role.iri), rule, self.tbox.roles.axiom(chain, role))
         for oriented in (role, role.inverted()):
-            for sub, value in self.tbox.values.get(oriented, ()):
+            for sub, value, axiom in self.tbox.values.get(oriented, ()):
                 end = _X if value is None else self._constant(value.value)
                 head = (end, _X) if oriented.inverse else (_X, end)
-                yield Rule(head, (*self._intersection((sub,)).body, Atom(RESOURCE, head[:1])))
+                rule = Rule(head, (*self._intersection((sub,)).body, Atom(RESOURCE, head[:1])))
+                yield self._resting_on(Direct(role.iri), rule, axiom)
 
     def _unary(self, predicate: Unary) -> Iterator[Rule]:
-        conjunctions = self.tbox.conjunctions(predicate)
+        ways = self.tbox.ways(predicate)
         match predicate:
             case Named(name):
-                yield from self._assertions.rules(predicate)
+                yield from self.assertions.rules(predicate)
                 if predicate == THING and self._infers:
-                    conjunctions.append(())
+                    ways.append(Way(()))
                 for role in list(self.tbox.roles.below(_TYPE))[1:]:
                     yield Rule((_X,), related(Direct, role, _X, self._constant(name)))
             case Individuals():
@@ -117,16 +135,28 @@ class Rulebook:
             case HasSelf(role):
                 yield Rule((_X,), related(Has, role, _X, _X))
             case Edge(role, filler):
-                yield Rule((_X,), (*related(Step, role, _X, _Y), *self._membership(filler, _Y)))
-                conjunctions += self._witnesses.conjunctions(predicate)
-        yield from map(self._intersection, conjunctions)
+                yield Rule((_X,), (*related(Step, role, _X, _Y), *self.membership(filler, _Y)))
+                ways += map(Way, self._witnesses.conjunctions(predicate))
+            case Doomed(existential):
+                ways += map(Way, self._witnesses.having(existential, Clash(None)))
+        for conjunction, axiom in ways:
+            yield self._resting_on(predicate, self._intersection(conjunction), axiom)
+
+    def _resting_on(self, predicate: Predicate, rule: Rule, axiom: Axiom | None) -> Rule:
+        if axiom:
+            self._axioms.setdefault((predicate, rule), axiom)
+        return rule
 
     def _intersection(self, conjunction: Conjunction) -> Rule:
-        body = tuple(atom for predicate in conjunction for atom in self._membership(predicate, _X))
-        binds = any(_X in atom.args and not isinstance(atom.relation, Check) for atom in body)
-        return Rule((_X,), body if binds else (Atom(Individuals(), (_X,)), *body))
+        body = tuple(atom for predicate in conjunction for atom in self.membership(predicate, _X))
+        return Rule((_X,), _binding(_X, body))
 
-    def _membership(self, predicate: Unary, subject: Var) -> tuple[Atom, ...]:
+    def members(self, predicate: Unary, subject: Var) -> tuple[Atom, ...]:
+        """Like `membership`, but these atoms also find the members by themselves."""
+        return _binding(subject, self.membership(predicate, subject))
+
+    def membership(self, predicate: Unary, subject: Var) -> tuple[Atom, ...]:
+        """The atoms that say that a variable is in a predicate."""
         if predicate == THING:
             return ()
         if isinstance(predicate, At):
@@ -136,19 +166,19 @@ class Rulebook:
         return (Atom(predicate, (subject,)),)
 
     def _individuals(self) -> Iterator[Rule]:
-        for cls in self._assertions.classes():
+        for cls in self.assertions.classes():
             if cls.name == OWL.NamedIndividual or not _is_built_in(cls.name):
-                yield from self._assertions.rules(cls)
+                yield from self.assertions.rules(cls)
         annotations = self._annotation_properties()
-        for iri in self._assertions.properties():
+        for iri in self.assertions.properties():
             if iri not in annotations and (iri in (OWL.sameAs, OWL.differentFrom) or not _is_built_in(iri)):
-                for head, body in self._assertions.rules(iri):
+                for head, body in self.assertions.rules(iri):
                     yield from (Rule((end,), (*body, Atom(RESOURCE, (end,)))) for end in head)
 
     def _annotation_properties(self) -> set[Value]:
         tables = (
             atom.relation
-            for rule in self._assertions.rules(Named(OWL.AnnotationProperty))
+            for rule in self.assertions.rules(Named(OWL.AnnotationProperty))
             for atom in rule.body
         )
         return {iri for table in tables for (iri,) in getattr(table, "rows", ())}
@@ -167,7 +197,12 @@ class Rulebook:
         return self._checks[data_range]
 
     def _constant(self, term: Term) -> Arg:
-        return constant(self._value_of(term))
+        return constant(self.assertions.value(term))
+
+
+def _binding(subject: Var, body: tuple[Atom, ...]) -> tuple[Atom, ...]:
+    binds = any(subject in atom.args and not isinstance(atom.relation, Check) for atom in body)
+    return body if binds else (Atom(Individuals(), (subject,)), *body)
 
 
 def _pair(*body: Atom) -> Rule:

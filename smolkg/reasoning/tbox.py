@@ -1,9 +1,10 @@
 """Axioms in a normal form: each class is the union of some intersections, and perhaps of one kind of edge."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
+from smolkg.logic.rules import Rule
 from smolkg.logic.terms import Const
 from smolkg.owl.data_ranges import is_data_range
 from smolkg.owl.model import (
@@ -16,7 +17,6 @@ from smolkg.owl.model import (
     Characteristic,
     Concept,
     HasSelf,
-    Key,
     Named,
     Not,
     OneOf,
@@ -28,7 +28,7 @@ from smolkg.owl.model import (
     SubRole,
 )
 from smolkg.rdf.vocabulary import RDF
-from smolkg.reasoning.predicates import Claimed, Edge, Maybe, Reach, Rest, Unary, Witness
+from smolkg.reasoning.predicates import Claimed, Clash, Edge, Maybe, Predicate, Reach, Rest, Unary, Witness
 from smolkg.reasoning.roles import Roles
 
 Conjunction: TypeAlias = tuple[Unary, ...]
@@ -37,51 +37,79 @@ _DEEPEST_CHAIN = 4  # only a hierarchy of chains that OWL 2 DL forbids nests wit
 _TYPE = Role(RDF.type)
 
 
-class Equality(NamedTuple):
-    """An axiom that may make two names one individual: two values of `role` for a member of `subject`,
-    or else such a member and another one, or one of `members`."""
+class Limit(NamedTuple):
+    """A member of `subject` has the role to no more than `most` members of `filler`."""
 
     axiom: Axiom
     subject: Unary
-    role: Role | None = None
-    members: tuple[Const, ...] = ()
+    role: Role
+    filler: Concept = THING
+    most: int = 1
+
+
+class Enumeration(NamedTuple):
+    """Each member of `subject` is one of `members`."""
+
+    axiom: Axiom
+    subject: Unary
+    members: tuple[Const, ...]
+
+
+class Way(NamedTuple):
+    """An intersection that lies within a predicate, and the axiom that says so, if one is needed."""
+
+    conjunction: Conjunction
+    axiom: Axiom | None = None
 
 
 class TBox:
-    """`own` axioms are those of the class table and the SMOL ontology, which need no case analysis."""
+    """`own` axioms are those of the class table and the SMOL ontology.
 
-    def __init__(self, axioms: Iterable[Axiom] = (), own: Iterable[Axiom] = ()) -> None:
-        tagged = [(axiom, False) for axiom in own] + [(axiom, True) for axiom in axioms]
-        self.roles = Roles(axiom for axiom, _ in tagged if isinstance(axiom, SubRole))
+    They only give consequences: they need no case analysis, and no state can break them.
+    """
+
+    def __init__(
+        self,
+        axioms: Iterable[Axiom] = (),
+        own: Iterable[Axiom] = (),
+        schema: Mapping[Predicate, list[Rule]] | None = None,
+    ) -> None:
+        self.schema = schema or {}
+        self.axioms = dict.fromkeys(axioms)
+        self.own = list(own)
+        everything = [*self.own, *self.axioms]
+        self.roles = Roles(axiom for axiom in everything if isinstance(axiom, SubRole))
         self.existentials: dict[Role, dict[Some, None]] = {}
-        self.values: dict[Role, list[tuple[Unary, Const | None]]] = {}  # None stands for the subject itself
-        self.equalities: list[Equality] = []
-        self._told: dict[Unary, list[Unary]] = {}
-        for axiom, is_users in tagged:
+        # The value that members of a predicate have for a role. None stands for the member itself.
+        self.values: dict[Role, list[tuple[Unary, Const | None, Axiom | None]]] = {}
+        self.limits: list[Limit] = []
+        self.enumerations: list[Enumeration] = []
+        self._told: dict[Unary, list[Way]] = {}
+        for axiom in everything:
             match axiom:
                 case SubClass(sub, sup):
-                    self._imply(sub, sup, axiom if is_users else None)
+                    self._imply(sub, sup, axiom)
                 case Characteristic("reflexive", role):
                     self._imply(THING, HasSelf(role), axiom)
-                case Characteristic("functional", role) if is_users:
-                    self.equalities.append(Equality(axiom, THING, role))
-                case Key(concept, _):
-                    self.equalities.append(Equality(axiom, concept))
+                case Characteristic("functional", role):
+                    self._imply(THING, AtMost(1, role, THING), axiom)
 
     def named_classes(self) -> list[Named]:
         """The classes that an axiom can give a member to."""
         return [concept for concept in self._told if isinstance(concept, Named)]
 
+    def clashes(self) -> list[Clash]:
+        return [predicate for predicate in self._told if isinstance(predicate, Clash)]
+
     def existentials_below(self, role: Role) -> list[Some]:
         return [found for sub in self.roles.below(role) for found in self.existentials.get(sub, ())]
 
-    def conjunctions(self, predicate: Unary) -> list[Conjunction]:
-        """The intersections that lie within a predicate."""
-        return [*self._by_structure(predicate), *((sub,) for sub in self._told.get(predicate, ()))]
+    def ways(self, predicate: Unary) -> list[Way]:
+        return [*map(Way, self._by_structure(predicate)), *self._told.get(predicate, ())]
 
-    def _imply(self, sub: Unary, sup: Concept, axiom: Axiom | None) -> None:
+    def _imply(self, sub: Unary, sup: Concept, axiom: Axiom) -> None:
         """File that members of `sub` are members of `sup`, under each thing that follows from it."""
-        if sup in (THING, NOTHING) or is_data_range(sup):
+        if sup == THING or is_data_range(sup):
             return
         match sup:
             case And(operands):
@@ -95,28 +123,45 @@ class TBox:
             case Only(role, filler):
                 self._imply(Reach(role.inverted(), sub), filler, axiom)
             case HasSelf(role):
-                self.values.setdefault(role, []).append((sub, None))
+                self.values.setdefault(role, []).append((sub, None, axiom))
             case Or((operand,)):
                 self._imply(sub, operand, axiom)
-            case Or(operands) if axiom:
+        if axiom in self.axioms:
+            self._constrain(sub, sup, axiom)
+        if not isinstance(sup, Some) and sup != NOTHING:
+            self._tell(sup, (sub,), axiom)
+
+    def _constrain(self, sub: Unary, sup: Concept, axiom: Axiom) -> None:
+        """File what `sup` rules out, or leaves open, for members of `sub`."""
+        match sup:
+            case Named() if sup == NOTHING:
+                self._tell(Clash(axiom), (sub,))
+            case Not(operand):
+                self._tell(Clash(axiom), (sub, operand))
+            case Only(role, filler) if is_data_range(filler):
+                self._tell(Clash(axiom), (sub, Edge(role, Not(filler))))
+            case AtMost(0, role, filler):
+                self._tell(Clash(axiom), (sub, Reach(role, filler)))
+            case AtMost(count, role, filler):
+                self.limits.append(Limit(axiom, sub, role, filler, count))
+            case OneOf(members):
+                self.enumerations.append(Enumeration(axiom, sub, members))
+            case Or(operands) if len(operands) > 1:
                 for operand in operands:
                     self._imply(Maybe(axiom, sub), operand, axiom)
-            case AtMost(count, role, _) if axiom and count:
-                self.equalities.append(Equality(axiom, sub, role))
-            case OneOf(members) if axiom:
-                self.equalities.append(Equality(axiom, sub, members=members))
-        if not isinstance(sup, Some):
-            self._told.setdefault(sup, []).append(sub)
 
-    def _claim(self, sub: Unary, existential: Some, axiom: Axiom | None) -> None:
-        self._told.setdefault(Claimed(existential), []).append(sub)
+    def _tell(self, predicate: Unary, conjunction: Conjunction, axiom: Axiom | None = None) -> None:
+        self._told.setdefault(predicate, []).append(Way(conjunction, axiom))
+
+    def _claim(self, sub: Unary, existential: Some, axiom: Axiom) -> None:
+        self._tell(Claimed(existential), (sub,), axiom)
         claims = self.existentials.setdefault(existential.role, {})
         if existential in claims:
             return
         claims[existential] = None
         match existential.filler:
             case OneOf((value,)):
-                self.values.setdefault(existential.role, []).append((Claimed(existential), value))
+                self.values.setdefault(existential.role, []).append((Claimed(existential), value, None))
             case filler:
                 self._imply(Witness(existential), filler, axiom)
 
@@ -138,6 +183,8 @@ class TBox:
                 yield (Maybe(predicate, Reach(role, filler)),)
             case Only() | Not() | AtMost():
                 yield (Maybe(predicate, THING),)
+            case Clash(None):
+                yield from ((clash,) for clash in self.clashes())
             case Reach():
                 yield from self._ways_to_reach(predicate)
             case Rest(reach):

@@ -12,7 +12,7 @@ from typing import TypeAlias
 from smolkg.owl.data_ranges import contains, is_data_range, value_test
 from smolkg.owl.model import THING, Concept, OneOf, Some
 from smolkg.rdf.values import LITERAL_TYPES
-from smolkg.reasoning.predicates import At, Claimed, Edge, Maybe, Unary, Witness
+from smolkg.reasoning.predicates import At, Claimed, Clash, Edge, Maybe, Unary, Witness
 from smolkg.reasoning.tbox import Conjunction, TBox
 
 _Question: TypeAlias = tuple[Some, Unary]
@@ -30,12 +30,14 @@ class Witnesses:
     def conjunctions(self, edge: Edge) -> list[Conjunction]:
         """The intersections whose members have this edge to a witness."""
         existentials = [each for each in self._tbox.existentials_below(edge.role) if not _is_value(each)]
-        for existential in existentials:
-            self._ask((existential, edge.filler), None)
+        return [found for existential in existentials for found in self.having(existential, edge.filler)]
+
+    def having(self, existential: Some, predicate: Unary) -> list[Conjunction]:
+        """The intersections whose members have a witness of this existential that is in the predicate."""
+        self._ask((existential, predicate), None)
         while self._agenda:
             self._revise(self._agenda.popitem()[0])
-        found = ((each, self._ask((each, edge.filler), None)) for each in existentials)
-        return [(Claimed(each), *condition) for each, conditions in found for condition in conditions]
+        return [(Claimed(existential), *condition) for condition in self._ask((existential, predicate), None)]
 
     def _ask(self, question: _Question, asker: _Question | None) -> list[Conjunction]:
         """The conditions known so far. The asker is revised whenever they grow."""
@@ -65,16 +67,28 @@ class Witnesses:
 
     def _derive(self, question: _Question) -> Iterator[Conjunction]:
         existential, predicate = question
-        for conjunction in self._tbox.conjunctions(predicate):
+        for conjunction, _ in self._tbox.ways(predicate):
             yield from self._all_of(conjunction, question)
         if isinstance(predicate, Maybe) and self._ask((existential, predicate.given), question):
             yield (Maybe(predicate.cause, THING),)
         if isinstance(predicate, Edge):
             if existential.role.inverted() in self._tbox.roles.below(predicate.role):
                 yield () if predicate.filler == THING else (predicate.filler,)
-            for inner in self._tbox.existentials_below(predicate.role):
-                for condition in self._ask((inner, predicate.filler), question):
-                    yield from self._all_of((Claimed(inner), *condition), question)
+            yield from self._through(
+                self._tbox.existentials_below(predicate.role), predicate.filler, question
+            )
+        if predicate == Clash(None):
+            unnamed = [
+                each for claims in self._tbox.existentials.values() for each in claims if not _is_value(each)
+            ]
+            yield from self._through(unnamed, predicate, question)
+
+    def _through(self, existentials: list[Some], predicate: Unary, asker: _Question) -> Iterator[Conjunction]:
+        """The conditions under which the asker's witness has a witness of its own in the predicate."""
+        for inner in existentials:
+            if self._ask((asker[0], Claimed(inner)), asker):
+                for condition in self._ask((inner, predicate), asker):
+                    yield from self._all_of((Claimed(inner), *condition), asker)
 
     def _all_of(self, conjunction: Conjunction, asker: _Question) -> Iterator[Conjunction]:
         choices = []

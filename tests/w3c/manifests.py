@@ -11,6 +11,8 @@ import rdflib
 
 MF = rdflib.Namespace("http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#")
 QT = rdflib.Namespace("http://www.w3.org/2001/sw/DataAccess/tests/test-query#")
+SD = rdflib.Namespace("http://www.w3.org/ns/sparql-service-description#")
+REGIMES = (SD.entailmentRegime | SD.EntailmentProfile) / ((rdflib.RDF.rest * "*" / rdflib.RDF.first) * "?")
 
 # Cases are collected before any fixture runs. Without the folder, the `shared` fixture says what is missing.
 SUITES = Path(__file__).resolve().parents[3] / "shared" / "data" / "w3c-sparql11"
@@ -22,6 +24,7 @@ class Case(NamedTuple):
     data: list[Path]
     graphs: list[Path]
     result: Path | None
+    regimes: set[str]
 
 
 def cases(*kinds):
@@ -36,6 +39,14 @@ def cases(*kinds):
     return found or [pytest.param(None, id="missing")]
 
 
+def entailment_cases(*regimes):
+    """The cases that are meant for all of these regimes and profiles."""
+    manifests = SUITES.glob("entailment/manifest.ttl")
+    entries = (entry for manifest in manifests for entry in _entries(manifest))
+    found = [pytest.param(case, id=name) for name, _, case in entries if case.regimes.issuperset(regimes)]
+    return found or [pytest.param(None, id="missing")]
+
+
 @cache
 def _entries(manifest):
     graph = rdflib.Graph().parse(manifest)
@@ -47,6 +58,7 @@ def _entries(manifest):
             sorted(map(_path, graph.objects(action, QT.data))),
             sorted(map(_path, graph.objects(action, QT.graphData))),
             result and _path(result),
+            {name.rpartition("/")[2] for name in graph.objects(action, REGIMES)},
         )
         name = f"{manifest.parent.name}/{entry.fragment}"
         entries.append((name, graph.value(entry, rdflib.RDF.type).fragment, case))

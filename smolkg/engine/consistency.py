@@ -1,0 +1,120 @@
+"""Find what breaks the user's axioms. A check is made again only after a change to what it reads."""
+
+from collections.abc import Callable, Hashable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from smolkg.engine.machine import Watch
+from smolkg.engine.theory import Theory
+from smolkg.logic.relations import Row
+from smolkg.logic.rules import Atom
+from smolkg.logic.terms import Arg, Var
+from smolkg.owl.model import NOTHING, Axiom, Characteristic, DisjointRoles, Role, Some, SubClass
+from smolkg.owl.value_spaces import value_key
+from smolkg.rdf.values import LITERAL_TYPES, Value
+from smolkg.rdf.vocabulary import OWL
+from smolkg.reasoning.partition import Merge
+from smolkg.reasoning.predicates import Claimed, Clash, Doomed, Has, Predicate
+from smolkg.reasoning.tbox import Limit
+
+_X, _Y = Var("x"), Var("y")
+_DIFFERENT = Characteristic("irreflexive", Role(OWL.differentFrom))
+_NOTHING_IS_EMPTY = SubClass(NOTHING, NOTHING)
+
+
+class Fault(NamedTuple):
+    """These individuals break an axiom, or cannot have what an existential claims. `facts` show how."""
+
+    individuals: tuple[Value, ...]
+    broken: Axiom | Some | None
+    facts: tuple[tuple[Predicate, Row], ...] = ()
+
+
+class _Test(NamedTuple):
+    watch: Watch
+    faults: Callable[[list[Row]], Iterator[Fault]]
+
+
+class Consistency:
+    def __init__(self, theory: Theory) -> None:
+        self._theory = theory
+        self._found: dict[Watch, tuple[list[Row], list[Fault]]] = {}
+
+    def faults(self, refused: list[Merge]) -> list[Fault]:
+        """`refused` are the merges that would make two objects one."""
+        faults = [Fault((merge.first, merge.second), merge.axiom) for merge in dict.fromkeys(refused)]
+        for watch, faults_in in self._tests:
+            rows = watch.rows()
+            if watch not in self._found or self._found[watch][0] is not rows:
+                self._found[watch] = rows, list(faults_in(rows))
+            faults += self._found[watch][1]
+        return faults
+
+    def goals(self) -> list[Predicate]:
+        """The predicates whose members are at fault."""
+        theory = self._theory
+        existentials = (each for claims in theory.tbox.existentials.values() for each in claims)
+        claimed = (each for each in existentials if theory.may_have_members(Claimed(each)))
+        return [*theory.tbox.clashes(), *map(Doomed, claimed if theory.tbox.clashes() else ())]
+
+    @cached_property
+    def _tests(self) -> list[_Test]:
+        theory = self._theory
+        tests = [self._none_of(_NOTHING_IS_EMPTY, (_X,), Atom(NOTHING, (_X,)))]
+        for goal in self.goals():
+            assert isinstance(goal, Clash | Doomed)
+            tests.append(
+                self._none_of(
+                    goal.axiom if isinstance(goal, Clash) else goal.existential, (_X,), Atom(goal, (_X,))
+                )
+            )
+        for axiom in (_DIFFERENT, *theory.tbox.axioms):
+            match axiom:
+                case Characteristic("irreflexive", role):
+                    tests.append(self._none_of(axiom, (_X,), *theory.related(role, _X, _X)))
+                case Characteristic("asymmetric", role):
+                    tests.append(
+                        self._none_of(
+                            axiom, (_X, _Y), *theory.related(role, _X, _Y), *theory.related(role, _Y, _X)
+                        )
+                    )
+                case DisjointRoles(first, second):
+                    tests.append(
+                        self._none_of(
+                            axiom, (_X, _Y), *theory.related(first, _X, _Y), *theory.related(second, _X, _Y)
+                        )
+                    )
+        tests += [self._within(limit) for limit in theory.tbox.limits if theory.may_have_two(limit)]
+        return [test for test in tests if test.watch.read or test.watch.rows()]
+
+    def _none_of(self, broken: Axiom | Some | None, head: tuple[Var, ...], *body: Atom) -> _Test:
+        def faults(rows: list[Row]) -> Iterator[Fault]:
+            for row in rows:
+                values: dict[Arg, Value] = dict(zip(head, row, strict=True))
+                facts = (
+                    (name, tuple(map(values.get, args))) for name, args in body if isinstance(name, Predicate)
+                )
+                yield Fault(row, broken, tuple(facts))
+
+        return _Test(self._theory.watch(head, *body), faults)
+
+    def _within(self, limit: Limit) -> _Test:
+        """Literals of different values are different, and so are objects. Other names may yet be equal."""
+        lifted = self._theory.machine.heap.everything.types
+
+        def faults(rows: list[Row]) -> Iterator[Fault]:
+            values: dict[Value, dict[Hashable, Value]] = {}
+            for subject, value in rows:
+                if type(value) in LITERAL_TYPES:
+                    values.setdefault(subject, {})[value_key(value)] = value
+                elif type(value) in lifted and limit.most > 1:  # for a limit of one, a merge is refused
+                    values.setdefault(subject, {})[value] = value
+            for subject, found in values.items():
+                if len(found) > limit.most:
+                    pairs = (
+                        (value, subject) if limit.role.inverse else (subject, value)
+                        for value in found.values()
+                    )
+                    yield Fault((subject,), limit.axiom, tuple((Has(limit.role.iri), pair) for pair in pairs))
+
+        return _Test(self._theory.watch((_X, _Y), *self._theory.limited(limit, _X, _Y)), faults)

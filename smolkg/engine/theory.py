@@ -1,0 +1,73 @@
+"""What follows from some sources, in terms of representatives."""
+
+from collections.abc import Sequence
+
+from smolkg.engine.machine import Machine, Watch
+from smolkg.logic.containment import merged
+from smolkg.logic.relations import Table
+from smolkg.logic.rules import Atom, Rule
+from smolkg.logic.simplify import simplified
+from smolkg.logic.terms import Arg, Var
+from smolkg.owl.model import Named, Role
+from smolkg.rdf.values import IRI
+from smolkg.reasoning.dependencies import Dependencies, Origin, predicates_in
+from smolkg.reasoning.partition import Partition
+from smolkg.reasoning.predicates import Binary, Has, Predicate, Unary
+from smolkg.reasoning.rulebook import Rulebook, related
+from smolkg.reasoning.tbox import Limit
+from smolkg.reasoning.unfolding import Definition, HeapUnfolder
+
+_MOST_BRANCHES = 64
+
+
+class Theory:
+    def __init__(self, machine: Machine, rulebook: Rulebook, partition: Partition) -> None:
+        self.machine = machine
+        self.rulebook = rulebook
+        self.tbox = rulebook.tbox
+        self.partition = partition
+        self.dependencies = Dependencies(rulebook)
+        self._unfolder = HeapUnfolder(self.dependencies, self._table)
+
+    def definition(self, predicate: Predicate) -> Definition:
+        return self._unfolder.goal_definition(predicate)
+
+    def stated(self, name: IRI | Named) -> Definition:
+        """Rules for just what the sources state of a property or a class."""
+        return merged(filter(None, map(simplified, self.rulebook.assertions.rules(name))))
+
+    def unfolded(self, goal: Rule) -> Definition:
+        if any(self.dependencies.origin(needed) <= Origin.DOUBT for needed in predicates_in(goal)):
+            return ()
+        return self._unfolder.unfolded_goal(goal, _MOST_BRANCHES)
+
+    def watch(self, head: Sequence[Arg], *body: Atom) -> Watch:
+        return Watch(self.machine, self.unfolded(Rule(tuple(head), body)))
+
+    def may_have_members(self, predicate: Unary) -> bool:
+        subject = Var("x")
+        return bool(self.unfolded(Rule((subject,), self.rulebook.members(predicate, subject))))
+
+    def limited(self, limit: Limit, subject: Var, value: Var) -> tuple[Atom, ...]:
+        """The atoms that say that a value counts toward a subject's limit."""
+        membership = self.rulebook.membership
+        return (
+            *self.related(limit.role, subject, value),
+            *membership(limit.subject, subject),
+            *membership(limit.filler, value),
+        )
+
+    def may_have_two(self, limit: Limit) -> bool:
+        """False if the rules alone show that no subject has two values, as for a field."""
+        subject, first, second = Var("x"), Var("y"), Var("z")
+        both = Rule(
+            (first, second), (*self.limited(limit, subject, first), *self.limited(limit, subject, second))
+        )
+        return any(rule.head[0] != rule.head[1] for rule in self.unfolded(both))
+
+    @staticmethod
+    def related(role: Role, start: Arg, end: Arg) -> tuple[Atom, ...]:
+        return related(Has, role, start, end)
+
+    def _table(self, predicate: Predicate, rules: Definition) -> Table:
+        return Table("the files", self.machine.rows(rules, 2 if isinstance(predicate, Binary) else 1))
