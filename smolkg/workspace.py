@@ -89,7 +89,7 @@ class Workspace:
         from smolkg.store.shapes import validate
 
         with self.turns:
-            return validate(self.store.default_graph, shapes)
+            return validate(self.store.default_graph, shapes, self.engine)
 
     def write(self, line: str) -> None:
         (self.options.output or sys.stdout).write(f"{line}\n")

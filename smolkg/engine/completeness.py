@@ -5,14 +5,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import chain, islice
 
+from smolkg.dl.signature import parts
 from smolkg.engine.theory import Theory
 from smolkg.errors import warn
 from smolkg.logic.relations import RESOURCE
 from smolkg.logic.rules import Atom
 from smolkg.logic.terms import Var
 from smolkg.owl.data_ranges import is_data_range
-from smolkg.owl.model import Axiom, Concept, OneOf
+from smolkg.owl.model import NOTHING, AtLeast, Axiom, Concept, Not, OneOf, Only, Or, Role, Some
 from smolkg.owl.showing import show_axiom, show_concept
+from smolkg.rdf.vocabulary import OWL
 from smolkg.reasoning.predicates import Claimed, Predicate
 from smolkg.reasoning.tbox import Enumeration, Limit
 
@@ -30,14 +32,28 @@ class Completeness:
         doubts = (doubt.cause for doubt in self._theory.dependencies.doubts(goals))
         return list(dict.fromkeys(chain(doubts, self._open_equalities if goals else ())))
 
-    def warn_about(self, goals: Sequence[Predicate], what: str = "the answer may be incomplete") -> None:
-        if causes := self.causes(goals):
-            show = (
-                show_axiom(c, self._prefixes) if isinstance(c, Axiom) else show_concept(c, self._prefixes)
-                for c in causes
+    def warn_about(self, goals: Sequence[Predicate]) -> None:
+        self.warn(self.causes(goals), "the answer may be incomplete", "only `member` with OWL does it")
+
+    def warn(self, causes: Sequence[Axiom | Concept], what: str, why: str) -> None:
+        if causes:
+            named = "; ".join(map(self.show, causes[:_MOST_NAMED])) + (
+                "; and more" if causes[_MOST_NAMED:] else ""
             )
-            named = "; ".join(islice(show, _MOST_NAMED)) + ("; and more" if causes[_MOST_NAMED:] else "")
-            warn(f"{what}, as smolkg does no case analysis: {named}")
+            warn(f"{what}: it needs case analysis, and {why}. That is because of: {named}")
+
+    def show(self, cause: Axiom | Concept) -> str:
+        return (
+            show_axiom(cause, self._prefixes)
+            if isinstance(cause, Axiom)
+            else show_concept(cause, self._prefixes)
+        )
+
+    def threats(self, goals: Sequence[Predicate]) -> list[Axiom | Concept]:
+        """What might make the state inconsistent, although the goals that show a fault have no rows."""
+        axioms = self._theory.tbox.axioms
+        counting = (axiom for axiom in axioms if any(map(_can_clash_unseen, parts(axiom))))
+        return list(dict.fromkeys([*self.causes(goals), *self._open_equalities, *counting]))
 
     @cached_property
     def _open_equalities(self) -> list[Axiom]:
@@ -73,3 +89,10 @@ class Completeness:
         watch = theory.watch((_X, _Y), *theory.limited(limit, _X, _Y), Atom(RESOURCE, (_Y,)))
         named = max(Counter(subject for subject, _ in watch.rows()).values(), default=0)
         return bool(watch.read) or named + witnesses > limit.most
+
+
+def _can_clash_unseen(part: object) -> bool:
+    """Rules do not count unnamed values, try out cases, or know the properties that hold always or never."""
+    if isinstance(part, Role):
+        return part.iri.value.startswith((OWL.top.value, OWL.bottom.value))
+    return isinstance(part, AtLeast | Some | Or | Not) or (isinstance(part, Only) and part.filler == NOTHING)

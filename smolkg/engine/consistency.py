@@ -10,7 +10,7 @@ from smolkg.logic.relations import Row
 from smolkg.logic.rules import Atom
 from smolkg.logic.terms import Arg, Var
 from smolkg.owl.model import NOTHING, Axiom, Characteristic, DisjointRoles, Role, Some, SubClass
-from smolkg.owl.value_spaces import value_key
+from smolkg.owl.value_spaces import has_known_value, value_key
 from smolkg.rdf.values import LITERAL_TYPES, Value
 from smolkg.rdf.vocabulary import OWL
 from smolkg.reasoning.partition import Merge
@@ -105,7 +105,7 @@ class Consistency:
         def faults(rows: list[Row]) -> Iterator[Fault]:
             values: dict[Value, dict[Hashable, Value]] = {}
             for subject, value in rows:
-                if type(value) in LITERAL_TYPES:
+                if type(value) in LITERAL_TYPES and has_known_value(value):
                     values.setdefault(subject, {})[value_key(value)] = value
                 elif type(value) in lifted and limit.most > 1:  # for a limit of one, a merge is refused
                     values.setdefault(subject, {})[value] = value

@@ -5,8 +5,9 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from itertools import count
 from typing import Any, TypeVar, cast
 
+from smolkg.engine.cases import CaseAnalysis
 from smolkg.engine.explanations import Explainer, Explanation, Verdict
-from smolkg.engine.machine import RuleLookup
+from smolkg.engine.membership import BY_CASES, Membership
 from smolkg.engine.names import Names
 from smolkg.engine.prepared import Graphs, PreparedQuery, within_limits
 from smolkg.engine.sources import GraphName, Sources
@@ -14,11 +15,10 @@ from smolkg.engine.views import Views
 from smolkg.errors import InconsistentError, InputError
 from smolkg.lifting.template import parse_template
 from smolkg.logic.relations import Relation, Row
-from smolkg.logic.rules import Atom, Rule
 from smolkg.logic.terms import Var
 from smolkg.owl.data_ranges import is_data_range
 from smolkg.owl.manchester import parse_concept
-from smolkg.owl.model import And, Concept
+from smolkg.owl.model import Concept
 from smolkg.owl.showing import show_concept
 from smolkg.plan import steps as s
 from smolkg.plan.explain import explain
@@ -31,7 +31,6 @@ from smolkg.text import Text
 
 _Plan = TypeVar("_Plan")
 _MOST_PLANS = 512
-_MEMBER = Var("member")
 _USUAL_GRAPHS = Graphs()
 
 
@@ -76,11 +75,11 @@ class Engine:
         )
 
     def members(self, text: Text) -> list[Value]:
-        lookup = self._cached((_MEMBER, text.content), lambda views: self._member_lookup(text, views))
+        membership = self._cached((Membership, text.content), lambda views: self._membership(text, views))
         if faults := self._views.faults():
             reasons = str(self._explainer().of_fault(faults[0])).replace("\n", "\n  ")
             raise InconsistentError(f"the state is inconsistent with the ontology:\n  {reasons}")
-        return [member for (member,) in lookup.open()()]
+        return membership.members()
 
     def check_expression(self, text: Text) -> None:
         """Raise what is wrong with a class expression, in any state."""
@@ -91,12 +90,18 @@ class Engine:
         if self.sources.reasoner != "owl":
             raise InputError("consistency can only be checked with the reasoner owl")
         views = self._current_views()
-        faults = views.faults()
-        if not faults:
-            views.of(None).completeness.warn_about(
-                views.consistency.goals(), "the state may still be inconsistent"
-            )
-        return Verdict(list(map(self._explainer().of_fault, faults)))
+        if faults := views.faults():
+            return Verdict(list(map(self._explainer().of_fault, faults)))
+        view = views.of(None)
+        if causes := view.completeness.threats(views.consistency.goals()):
+            consistent, _, doubt = CaseAnalysis(view.theory, None).outcome()
+            if not consistent:
+                return Verdict(
+                    [Explanation(BY_CASES, [Explanation(view.completeness.show(c)) for c in causes])]
+                )
+            if doubt:
+                view.completeness.warn(causes, "the state may still be inconsistent", doubt)
+        return Verdict([])
 
     def parse_triple(self, text: Text) -> Triple:
         """One triple in Turtle. A blank node keeps its label, so that it can name one of the graph."""
@@ -177,11 +182,10 @@ class Engine:
         self._names.warn_of_unknown(text, mentions)
         return concept
 
-    def _member_lookup(self, text: Text, views: Views) -> RuleLookup:
+    def _membership(self, text: Text, views: Views) -> Membership:
         concept = self._concept(text)
-        goal = Rule((_MEMBER,), (Atom(And((concept,)), (_MEMBER,)),))  # the And makes Thing every individual
         with within_limits():
-            return RuleLookup(views.machine, views.of(None).unfold(goal), (False,))
+            return Membership(views.of(None), concept, by_cases=self.sources.reasoner == "owl")
 
     def _show_tabled(self, relation: Relation) -> str:
         assert isinstance(relation, Tabled)

@@ -36,7 +36,7 @@ class Sources:
         self.lifted = lifted
         self.reasoner = reasoner
         self.has_program = has_program
-        self._tbox: tuple[int, TBox] | None = None
+        self._tbox: tuple[tuple[Triple, ...], TBox] | None = None
         self._own: dict[GraphName, list[Triple]] = {}
         if has_program:
             self._own = {HEAP: [], CLASSES: lifted.class_triples, SMOL_ONTOLOGY: self._smol_ontology}
@@ -62,13 +62,12 @@ class Sources:
     def implied_triples(self) -> list[Triple]:
         return self.lifted.implied_triples if CLASSES in self._own else []
 
-    def tbox(self) -> TBox | None:
-        """It is made anew when a computed `links` text has brought more axioms."""
-        stated = self.lifted.links.axioms if HEAP in self._own else []
-        if self.reasoner != "off" and (self._tbox is None or self._tbox[0] != len(stated)):
+    def tbox(self, stated: tuple[Triple, ...]) -> TBox | None:
+        """`stated` are the axioms of the `links` texts that are in force."""
+        if self.reasoner != "off" and (self._tbox is None or self._tbox[0] != stated):
             own = [*chain(*self._own.values()), *self.implied_triples()]
             users = [*chain(*self._users.values()), *stated]
-            self._tbox = len(stated), tbox_of(users, own, self._smol_ontology, self.reasoner)
+            self._tbox = stated, tbox_of(users, own, self._smol_ontology, self.reasoner)
         return self._tbox[1] if self._tbox else None
 
     @cached_property

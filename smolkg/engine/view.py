@@ -39,6 +39,10 @@ class GraphView:
 
     def unfold(self, goal: Rule) -> Definition:
         self.completeness.warn_about(predicates_in(goal))
+        return self.unfolded(goal)
+
+    def unfolded(self, goal: Rule) -> Definition:
+        """Like `unfold`, without the warning of what rules cannot find."""
         partition = self.theory.partition
         if not partition.merges:
             return self.theory.unfolded(goal)

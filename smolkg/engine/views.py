@@ -7,11 +7,12 @@ from itertools import chain
 from smolkg.engine.completeness import Completeness
 from smolkg.engine.consistency import Consistency, Fault
 from smolkg.engine.equality import Equalities
-from smolkg.engine.machine import Machine
+from smolkg.engine.machine import Machine, Watch
 from smolkg.engine.sources import GraphName, Sources
 from smolkg.engine.theory import Theory
 from smolkg.engine.view import GraphView
 from smolkg.lifting.heap import Dependency, dependencies
+from smolkg.logic.rules import Rule
 from smolkg.owl.showing import show_concept
 from smolkg.rdf.values import Term, Triple, Value
 from smolkg.rdf.vocabulary import OWL
@@ -46,6 +47,9 @@ class Views:
         self._resolved: dict[Term, Value] = {}  # the IRIs in files and texts that may name an object
         self._extents = dependencies(self._heap.everything)
         self._extents_stamp = -1
+        texts = sources.lifted.links.axioms if sources.has_heap(sources.names) else []
+        self._axiom_texts = [(triples, Watch(self.machine, [Rule((), guard)])) for triples, guard in texts]
+        self._axioms = self._axioms_in_force()
         self._stages: list[_Stage] = []
         self._refused: list[Merge] = []
         self._read_by_equalities: list[Dependency] = []
@@ -53,6 +57,8 @@ class Views:
 
     def are_current(self) -> bool:
         if len(self._link_rules) != self._link_rule_count:
+            return False
+        if self._axiom_texts and self._axioms_in_force() != self._axioms:
             return False
         if self._resolved and (stamp := self._heap.stamp(self._extents)) != self._extents_stamp:
             if any(self._heap.value(term) != value for term, value in self._resolved.items()):
@@ -91,6 +97,9 @@ class Views:
     def faults(self) -> list[Fault]:
         return self.consistency.faults(self._refused) if self._sources.reasoner == "owl" else []
 
+    def _axioms_in_force(self) -> tuple[Triple, ...]:
+        return tuple(triple for triples, watch in self._axiom_texts if watch.rows() for triple in triples)
+
     def _settle(self) -> None:
         """Merge until nothing more follows. A stage is kept for as long as its partition stays the same."""
         stages, partition = list[_Stage](), Partition()
@@ -112,7 +121,7 @@ class Views:
     def _reasoning_view(self, partition: Partition) -> GraphView:
         sources = self._sources
         same = ((term, OWL.sameAs, term) for term in map(self._heap.term, partition.representatives()))
-        tbox = sources.tbox()
+        tbox = sources.tbox(self._axioms)
         return self._new_view(
             sources.names, chain(sources.implied_triples(), same) if tbox else (), tbox, partition
         )

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 from smolkg.errors import warn
+from smolkg.lifting.axioms import StatedAxioms, with_shared_axioms
 from smolkg.lifting.heap import Heap
 from smolkg.lifting.template import Hole, Slot, Spliced, Template, parse_template
 from smolkg.lifting.triple_rules import OBJECT, TripleRule, field_column, triple_rules
@@ -14,14 +15,13 @@ from smolkg.logic.relations import Column, Extent
 from smolkg.logic.rules import Atom
 from smolkg.logic.terms import Arg, Const, Made
 from smolkg.rdf.datatypes import lexical_form
-from smolkg.rdf.values import IRI, Blank, Term, Triple, Value
-from smolkg.rdf.vocabulary import OWL, RDF, RDFS
+from smolkg.rdf.values import IRI, Blank, Term, Value
+from smolkg.rdf.vocabulary import RDF
 from smolkg.runtime import ClassInfo
 from smolkg.text import Text
 
 _NODE = Hole("")  # no field has this name
 _THIS = Hole("this")
-_SCHEMA_PREDICATES = (RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range)
 
 
 class _Token(NamedTuple):
@@ -36,7 +36,7 @@ class Links:
 
     def __init__(self, heap: Heap, prefixes: Mapping[str, str]) -> None:
         self.rules: list[TripleRule] = []
-        self.axioms: list[Triple] = []
+        self.axioms: list[StatedAxioms] = []
         self._heap = heap
         self._prefixes = {"": prefixes["domain"], **prefixes}  # as in queries
         self._shapes: dict[Hashable, int] = {}
@@ -44,7 +44,7 @@ class Links:
         for cls in heap.classes:
             # An abstract class has no objects, and its texts may name the fields of its subclasses.
             for number, text in enumerate(() if cls.abstract else cls.links):
-                self._add(cls, self._parse(cls, text), _chosen(cls, None, number), {})
+                self._add(cls, text, self._parse(cls, text), _chosen(cls, None, number), {})
 
     def token(self, cls: ClassInfo, text: Text) -> object:
         """Take in a computed text. While `link_choice` gives the token, the text is in force."""
@@ -67,16 +67,18 @@ class Links:
             constants.append(slot)
             return Hole(str(len(constants) - 1))
 
-        template = tuple(
-            (abstracted(s), p, o if p == RDF.type else abstracted(o)) for s, p, o in self._parse(cls, text)
-        )
+        template = self._parse(cls, text)
+        if with_shared_axioms(template, "")[1] == ():  # the constants of an axiom are part of its shape
+            template = tuple(
+                (abstracted(s), p, o if p == RDF.type else abstracted(o)) for s, p, o in template
+            )
         if (cls, template) not in self._shapes:
             shape = self._shapes[cls, template] = len(self._shapes)
             guard = _chosen(cls, _shape, shape)
             columns = {
                 Hole(str(place)): self._constant_column(cls, shape, place) for place in range(len(constants))
             }
-            self._add(cls, template, guard, columns)
+            self._add(cls, text, template, guard, columns)
         return _Token(self._shapes[cls, template], tuple(constants))
 
     def _parse(self, cls: ClassInfo, text: Text) -> Template:
@@ -90,15 +92,15 @@ class Links:
                 raise text.error(
                     "a field cannot stand for a predicate or a class", 0, len(text.content), hint
                 )
-        if any(
-            p in _SCHEMA_PREDICATES or p[0].startswith(OWL.base) for _, p, _ in template if isinstance(p, IRI)
-        ):
-            message = "axioms in a links text are lifted as triples, but the reasoner does not apply them"
-            warn(message, text.span(0, len(text.content)), "move them to the ontology")
         return template
 
     def _add(
-        self, cls: ClassInfo, template: Template, guard: tuple[Atom, ...], more: Mapping[Hole, Column]
+        self,
+        cls: ClassInfo,
+        text: Text,
+        template: Template,
+        guard: tuple[Atom, ...],
+        more: Mapping[Hole, Column],
     ) -> None:
         meanings: dict[Hole, Arg | Column] = {_NODE: Made(self._heap.node_site, OBJECT), _THIS: OBJECT}
         meanings |= {Hole(field.name): field_column(field) for field in cls.fields}
@@ -109,10 +111,16 @@ class Links:
                 return self._spliced_column(cls, slot)
             return meanings[slot] if isinstance(slot, Hole) else None
 
-        if not cls.hidden:
-            self.rules += triple_rules(
-                self._heap, template, (Atom(Extent((cls,)), (OBJECT,)), *guard), meaning
-            )
+        if cls.hidden:
+            return
+        guard, place = (Atom(Extent((cls,)), (OBJECT,)), *guard), text.span(0, len(text.content))
+        template, axioms = with_shared_axioms(template, f"x{len(self.axioms)}")
+        if axioms is None:
+            warn("an axiom about a field's value or the linked node is lifted, but not applied", place)
+        self.axioms += [StatedAxioms(axioms, guard)] if axioms else []
+        self.rules += (
+            rule._replace(place=place) for rule in triple_rules(self._heap, template, guard, meaning)
+        )
 
     def _constant_column(self, cls: ClassInfo, shape: int, place: int) -> Column:
         choice, heap = cls.link_choice, self._heap

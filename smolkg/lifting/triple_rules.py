@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from smolkg.errors import Span
+from smolkg.lifting.axioms import Shared
 from smolkg.lifting.heap import Heap
 from smolkg.lifting.template import Slot, Template
 from smolkg.logic.relations import RESOURCE, Column
@@ -39,6 +40,8 @@ def triple_rules(
     sites: dict[Blank, Site] = {}
 
     def place(slot: Slot, variable: Var) -> tuple[Arg, tuple[Atom, ...]]:
+        if isinstance(slot, Shared):
+            return Const(Blank(slot.label)), ()
         if isinstance(slot, Blank):
             if slot not in sites:
                 sites[slot] = heap.new_blank_site()

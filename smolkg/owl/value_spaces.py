@@ -128,6 +128,12 @@ def data_value(term: Value) -> DataValue | None:
     return data if data.value is not None and has_value(term.datatype, data) else DataValue("", term)
 
 
+def has_known_value(literal: Term) -> bool:
+    """Whether another `value_key` surely means another value. XML, for one, has many spellings."""
+    datatype = IRI(datatypes.datatype_of(literal))
+    return datatype == RDF.langString or (is_builtin_datatype(datatype) and datatype != RDF.XMLLiteral)
+
+
 def value_key(literal: Term) -> object:
     """What is equal for two literals with the same value, such as 1 and 1.0."""
     data = data_value(literal)

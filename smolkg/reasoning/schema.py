@@ -48,12 +48,16 @@ _RULES = {
         l has x                : l first x
         l has x                : l rest r, r has x
         y differentFrom x      : x differentFrom y
-        c subClassOf d : c hasValue i, d hasValue i, c onProperty p, d onProperty q, p subPropertyOf q  # scm-hv
-        # scm-svf1, scm-svf2, scm-avf1 and scm-avf2
-        c subClassOf d : c someValuesFrom x, d someValuesFrom y, c onProperty p, d onProperty p, x subClassOf y
-        c subClassOf d : c someValuesFrom x, d someValuesFrom x, c onProperty p, d onProperty q, p subPropertyOf q
-        c subClassOf d : c allValuesFrom x, d allValuesFrom y, c onProperty p, d onProperty p, x subClassOf y
-        d subClassOf c : c allValuesFrom x, d allValuesFrom x, c onProperty p, d onProperty q, p subPropertyOf q
+        c subClassOf d         : c hasValue i, d hasValue i, c onProperty p, d onProperty q, \
+                                 p subPropertyOf q                                 # scm-hv
+        c subClassOf d         : c someValuesFrom x, d someValuesFrom y, c onProperty p, d onProperty p, \
+                                 x subClassOf y                                    # scm-svf1
+        c subClassOf d         : c someValuesFrom x, d someValuesFrom x, c onProperty p, d onProperty q, \
+                                 p subPropertyOf q                                 # scm-svf2
+        c subClassOf d         : c allValuesFrom x, d allValuesFrom y, c onProperty p, d onProperty p, \
+                                 x subClassOf y                                    # scm-avf1
+        d subClassOf c         : c allValuesFrom x, d allValuesFrom x, c onProperty p, d onProperty q, \
+                                 p subPropertyOf q                                 # scm-avf2
     """,
 }
 _OF_RDFS = ("subClassOf", "subPropertyOf", "domain", "range", "member", "Literal")

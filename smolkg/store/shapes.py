@@ -8,9 +8,11 @@ from typing import NamedTuple
 import rdflib
 from rdflib.namespace import SH
 
+from smolkg.engine.engine import Engine
 from smolkg.errors import Error, InputError, warn
 from smolkg.rdf.rdflib_terms import to_rdflib
 from smolkg.rdf.reading import missing_imports, read_rdf
+from smolkg.store.reports import readable
 from smolkg.text import Text
 
 
@@ -39,7 +41,7 @@ def read_shapes(text: Text, prefixes: Mapping[str, str]) -> Shapes:
     return Shapes(_parsed(text, tuple(prefixes.items())), text.name)
 
 
-def validate(graph: rdflib.Graph, shapes: Shapes) -> Report:
+def validate(graph: rdflib.Graph, shapes: Shapes, engine: Engine) -> Report:
     import pyshacl
 
     shapes_graph, name = shapes
@@ -53,7 +55,7 @@ def validate(graph: rdflib.Graph, shapes: Shapes) -> Report:
     logger.disabled = True  # it would print what we raise
     try:
         # Without `inplace`, the advanced features would copy the graph.
-        conforms, report, text = pyshacl.validate(
+        conforms, report, _ = pyshacl.validate(
             graph, shacl_graph=shapes_graph, advanced=advanced, inplace=True
         )
         if isinstance(report, Exception):
@@ -65,7 +67,7 @@ def validate(graph: rdflib.Graph, shapes: Shapes) -> Report:
         raise InputError(f"{name}: the shapes cannot be used: {cause}") from None
     finally:
         rdflib.NORMALIZE_LITERALS, logger.disabled = before
-    return Report(conforms, report, text)
+    return Report(conforms, report, readable(conforms, report, engine))
 
 
 @lru_cache(maxsize=16)
