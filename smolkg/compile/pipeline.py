@@ -242,7 +242,8 @@ class _PipelineWriter:
         )
         # The plan uses nothing but the query's parameters, so its function takes no arguments.
         entries, _ = self._source.outlined(partial(self._write_afresh, step.plan, environment, sink))
-        lookup = self._source.once_per_run(self._source.call(support.hash_join, entries))
+        join = support.loose_hash_join if step.loose else support.hash_join
+        lookup = self._source.once_per_run(self._source.call(join, entries))
         return self._each_row(
             f"{lookup}({self._key(step.keys, environment)})", [row[width:] for row in seen], blocks
         )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
 from operator import itemgetter
 
 from smolkg.lifting.heap import Heap
@@ -42,6 +43,13 @@ def hash_join(entries: Callable[[], Iterable[tuple[Value, Row]]]) -> Callable[[V
         return table.get(key, ())
 
     return lookup
+
+
+def loose_hash_join(entries: Callable[[], Iterable[tuple[Value, Row]]]) -> Callable[[Value], Sequence[Row]]:
+    """Like `hash_join`, where UNBOUND matches every key."""
+    made = cache(lambda: list(entries()))
+    exact = hash_join(made)
+    return lambda key: [row for _, row in made()] if key is UNBOUND else [*exact(key), *exact(UNBOUND)]
 
 
 def sorted_rows(heap: Heap, rows: list[Row], descending: tuple[bool, ...]) -> list[Row]:

@@ -59,13 +59,15 @@ class BasicPlanner:
         free = [variable for variable, given in inputs.items() if given is None]
         inside = scope.bound({variable: Binding(variable) for variable in free})
         atoms = [self._atom(triple, basic, scope, inputs) for triple in basic.triples]
-        identities = []
+        identities: list[tuple[Var, Arg]] = []
         for condition in filter(is_movable, conditions):
             variables = tuple(
                 variable for variable in dict.fromkeys(mentioned(condition)) if variable in free
             )
             formula = self._formula(condition, inside)
-            if identity := self._identity(formula, free):
+            if pair := _identical_variables(formula, free, basic):
+                identities.append(pair)
+            elif identity := self._identity(formula, free):
                 identities.append((identity[0], self._as_rule_arg(identity[1], inputs)))
             else:
                 atoms.append(Atom(Condition(formula, variables), variables))
@@ -151,6 +153,16 @@ class BasicPlanner:
 
     def _step(self, path: a.Path, scope: Scope) -> Planned:
         return self._plan_pattern(a.Basic((a.TriplePattern(_FROM, path, _TO),)), scope)
+
+
+def _identical_variables(formula: s.Formula, free: list[Var], basic: a.Basic) -> tuple[Var, Var] | None:
+    """The two variables that a condition just joins. A subject is no literal, so it equals only itself."""
+    match formula:
+        case s.Apply("=" | "SAMETERM", (Var() as left, Var() as right)) if left in free and right in free:
+            subjects = (t.subject for t in basic.triples if not isinstance(t.predicate, a.Repeat))
+            if formula.name == "SAMETERM" or not {left, right}.isdisjoint(subjects):
+                return left, right
+    return None
 
 
 def _is_node(end: Var | Const, basic: a.Basic, scope: Scope) -> bool:

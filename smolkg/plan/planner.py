@@ -208,8 +208,10 @@ class _Planner:
                 for v, held in bindings.items()
                 if v not in keys
             }
+            loose = [] if keys else [variable for variable in bindings if variable in scope.bindings][:1]
+            keys += loose
             plan = s.Plan(tuple(steps), tuple(bindings[variable].arg for variable in (*keys, *outs)))
-            steps, bindings = [s.Hashed(slots_of(outs), plan, tuple(map(scope.arg, keys)))], outs
+            steps, bindings = [s.Hashed(slots_of(outs), plan, tuple(map(scope.arg, keys)), bool(loose))], outs
         tests, scope = self._context.merged(scope, bindings)
         return steps + tests, scope
 

@@ -6,7 +6,7 @@ from itertools import product
 from math import prod
 
 from smolkg.logic.terms import Const, Var
-from smolkg.plan.variables import certain, is_movable, mentioned
+from smolkg.plan.variables import certain, is_movable, mentioned, unsafe
 from smolkg.sparql import algebra as a
 from smolkg.sparql.scope import is_hole
 
@@ -32,8 +32,8 @@ def merge_joins(pattern: a.Pattern) -> a.Pattern:
     ]
     parts: list[a.Pattern] = []
     for part in sorted(flat, key=lambda part: not isinstance(part, a.Values)):
-        if parts and isinstance(parts[-1], a.Basic) and isinstance(part, a.Basic):
-            parts[-1] = a.Basic(parts[-1].triples + part.triples)
+        if parts and isinstance(part, a.Basic) and (both := _with_triples(parts[-1], part)):
+            parts[-1] = both
         else:
             parts.append(part)
     return parts[0] if len(parts) == 1 else a.Join(tuple(parts))
@@ -56,6 +56,17 @@ def conjuncts(condition: a.Expression) -> Iterator[a.Expression]:
             yield from conjuncts(argument)
     else:
         yield condition
+
+
+def _with_triples(pattern: a.Pattern, more: a.Basic) -> a.Pattern | None:
+    """The join, if `more` can be added to the triples that the pattern begins with."""
+    match pattern:
+        case a.Basic(triples):
+            return a.Basic(triples + more.triples)
+        case a.LeftJoin(left) | a.Minus(left) if unsafe(pattern).isdisjoint(mentioned(more)):
+            both = _with_triples(left, more)
+            return both and replace(pattern, left=both)
+    return None
 
 
 def _pushed(pattern: a.Pattern, condition: a.Expression) -> a.Pattern:

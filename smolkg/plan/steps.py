@@ -150,9 +150,13 @@ class Slice(Nested):
 
 @dataclass(frozen=True)
 class Hashed(Nested):
-    """Run a plan once for the whole query, and join with it. Its first results must equal `keys`."""
+    """Run a plan once for the whole query, and join with it. Its first results must equal `keys`.
+
+    A `loose` join has one key, which may be UNBOUND on either side, and then matches everything.
+    """
 
     keys: tuple[Arg, ...]
+    loose: bool = False
 
 
 @dataclass(frozen=True)

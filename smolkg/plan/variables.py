@@ -58,8 +58,10 @@ def unsafe(pattern: a.Pattern) -> set[Var]:
     SPARQL evaluates from the inside out, and we run nested loops. The two agree on all other variables.
     """
     match pattern:
-        case a.Filter(inner, other) | a.Extend(inner, _, other) | a.Minus(inner, other):
+        case a.Filter(inner, other) | a.Minus(inner, other):
             return set(mentioned(other)) - certain(inner)
+        case a.Extend(inner, variable, expression):
+            return {variable, *mentioned(expression)} - certain(inner)
         case a.LeftJoin(inner, right, condition):
             return {*mentioned(right), *mentioned(condition)} - certain(inner)
     return set()

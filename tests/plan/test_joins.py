@@ -1,0 +1,54 @@
+"""Joins that must not become cross products, with their answers."""
+
+import re
+
+import pytest
+
+from tests.knowledge import rows
+
+FACTS = ":a :n 1 ; :knows :b . :b :n 2 ; :knows :c . :c :n 1.0 . "
+
+
+@pytest.mark.parametrize(
+    ("pattern", "expected"),
+    [
+        ("?x :knows ?z . ?y :n ?m FILTER (?z = ?y)", ["a b", "b c"]),
+        ("?x :n ?n . ?y :n ?m FILTER (sameTerm(?n, ?m))", ["a a", "b b", "c c"]),
+        ("?x :n ?n . ?y :n ?m OPTIONAL { ?x :name ?name } ?x :knows ?y", ["a b", "b c"]),
+        ("?x :n ?n . ?y :n ?m MINUS { ?x :knows :c } ?x :knows ?y", ["a b"]),
+    ],
+)
+def test_the_second_loop_depends_on_the_first(load, plan, pattern, expected):
+    query = f"SELECT ?x ?y {{ {pattern} }}"
+    kg = load(FACTS)
+    assert rows(kg, query) == expected
+    first, second = (set(re.findall(r"\?\w+", line)) for line in plan(kg, query)[:2])
+    assert first & second
+
+
+def test_equal_numbers_need_not_be_one_term(load):
+    query = "SELECT ?x ?y { ?x :n ?n . ?y :n ?m FILTER (?n = ?m && ?x != ?y) }"
+    assert rows(load(FACTS), query) == ["a c", "c a"]
+
+
+def test_a_pattern_stays_behind_an_optional_that_may_bind_its_variable(load):
+    query = "SELECT ?x ?y { ?x :n ?n OPTIONAL { ?x :knows ?y } ?y :n 2 }"
+    assert rows(load(FACTS), query) == ["a b", "c b"]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "expected"),
+    [
+        (
+            "?x :n ?n OPTIONAL { ?x :knows ?y } { SELECT ?y { VALUES ?y { :b UNDEF } } }",
+            ["a b", "a b", "b c", "c -", "c b"],
+        ),
+        ("?x :n ?n { ?y :n ?m BIND (?m + 1 AS ?n) }", ["b a"]),
+    ],
+)
+def test_a_variable_that_may_be_unbound_is_a_hash_key(load, plan, pattern, expected):
+    query = f"SELECT ?x ?y {{ {pattern} }}"
+    kg = load(FACTS)
+    assert rows(kg, query) == expected
+    (join,) = (line for line in plan(kg, query) if "hash join" in line)
+    assert not join.endswith("on ()")
