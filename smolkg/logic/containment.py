@@ -1,6 +1,7 @@
 """Compare rules: which make others redundant, which can be merged, and which can yield a row twice."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from typing import NamedTuple, cast
 
 from smolkg.logic.relations import Check, Column, Extent
 from smolkg.logic.rules import Atom, Rule, Substitution, variables_in
@@ -8,11 +9,19 @@ from smolkg.logic.simplify import resolve
 from smolkg.logic.terms import Arg, Made, Var, variable_in
 
 
+class _Signature(NamedTuple):
+    """A quick test before the real one: a rule shares all its `parts` with each rule that it subsumes,
+    and one of the `types` of its extents, if it has any."""
+
+    parts: frozenset[Hashable]
+    types: frozenset[type]
+
+
 class RuleSet:
     """Rules for one predicate, none of which makes another redundant."""
 
     def __init__(self, rules: Iterable[Rule] = ()) -> None:
-        self._signatures: dict[Rule, frozenset[Hashable]] = {}
+        self._signatures: dict[Rule, _Signature] = {}
         for rule in rules:
             self.add(rule)
 
@@ -23,11 +32,15 @@ class RuleSet:
         """Add a rule, and say whether it yields anything new."""
         if rule in self._signatures:
             return False
-        signature = _signature(rule)
-        known = self._signatures.items()
-        if any(theirs <= signature and _subsumes(other, rule) for other, theirs in known):
+        parts, types = signature = _signature(rule)
+        known = [
+            (other, theirs)
+            for other, (theirs, their_types) in self._signatures.items()
+            if not (types and their_types and types.isdisjoint(their_types))
+        ]
+        if any(theirs <= parts and _subsumes(other, rule) for other, theirs in known):
             return False
-        for redundant in [other for other, theirs in known if signature <= theirs and _subsumes(rule, other)]:
+        for redundant in [other for other, theirs in known if parts <= theirs and _subsumes(rule, other)]:
             del self._signatures[redundant]
         self._signatures[rule] = signature
         return True
@@ -40,20 +53,24 @@ def merged(rules: Iterable[Rule]) -> tuple[Rule, ...]:
     """Join rules that differ only in the classes of one object."""
     result = list(rules)
     for position in range(max((len(rule.body) for rule in result), default=0) if len(result) > 1 else 0):
-        groups: dict[Hashable, Rule] = {}
+        groups: dict[Hashable, list[Rule]] = {}
         for rule in result:
             atom = rule.body[position] if position < len(rule.body) else None
             if atom is None or not isinstance(atom.relation, Extent):
-                groups[rule] = rule
-                continue
-            before, after = rule.body[:position], rule.body[position + 1 :]
-            rest = (rule.head, before, atom.args, after)
-            theirs = groups.get(rest, rule).body[position].relation
-            assert isinstance(theirs, Extent)
-            extent = Extent.of(theirs.classes + atom.relation.classes)
-            groups[rest] = Rule(rule.head, (*before, Atom(extent, atom.args), *after))
-        result = list(groups.values())
+                groups[rule] = [rule]
+            else:
+                rest = (rule.head, rule.body[:position], atom.args, rule.body[position + 1 :])
+                groups.setdefault(rest, []).append(rule)
+        result = [_with_all_classes(group, position) for group in groups.values()]
     return tuple(result)
+
+
+def _with_all_classes(rules: list[Rule], position: int) -> Rule:
+    if len(rules) == 1:
+        return rules[0]
+    head, body = rules[0]
+    extent = Extent.of(cls for rule in rules for cls in cast(Extent, rule.body[position].relation).classes)
+    return Rule(head, (*body[:position], Atom(extent, body[position].args), *body[position + 1 :]))
 
 
 def overlap(first: Rule, second: Rule) -> bool:
@@ -70,11 +87,14 @@ def determined_variables(rule: Rule) -> set[Var]:
     return known
 
 
-def _signature(rule: Rule) -> frozenset[Hashable]:
-    """What a rule shares with every rule that it subsumes: a quick test before the real one."""
+def _signature(rule: Rule) -> _Signature:
     relations = (atom.relation for atom in rule.body if not isinstance(atom.relation, Extent | Check))
     fixed = ((place, arg.site if isinstance(arg, Made) else arg) for place, arg in enumerate(rule.head))
-    return frozenset([*relations, *(pair for pair in fixed if not isinstance(pair[1], Var))])
+    extents = (atom.relation.types for atom in rule.body if isinstance(atom.relation, Extent))
+    return _Signature(
+        frozenset([*relations, *(pair for pair in fixed if not isinstance(pair[1], Var))]),
+        frozenset().union(*extents),
+    )
 
 
 def _subsumes(general: Rule, specific: Rule) -> bool:

@@ -12,7 +12,7 @@ from typing import TypeAlias, cast
 
 from smolkg.logic.containment import RuleSet, merged
 from smolkg.logic.relations import Check, Extent, Relation, Table, row_key
-from smolkg.logic.rules import Atom, Rule
+from smolkg.logic.rules import Atom, Rule, variables_in
 from smolkg.logic.simplify import resolve, simplified
 from smolkg.logic.terms import Const, Var, constant
 from smolkg.reasoning.dependencies import Dependencies, Origin, components, predicates_in
@@ -21,6 +21,7 @@ from smolkg.reasoning.predicates import Binary, Predicate
 Definition: TypeAlias = tuple[Rule, ...]
 
 _MOST_RULES = 256
+_MOST_RULES_OVER_FILES = 32  # each class of a deep hierarchy repeats the rules of those below it
 _MOST_RECURSIVE_RULES = 48
 _MOST_REPEATS = 2  # of one relation in a body; more is taken as the sign of a recursion that follows the data
 _MOST_RESTARTS = 8
@@ -43,6 +44,8 @@ class Tabled(Relation):
 class Unfolder:
     """Unfolds the rules that read only files. `HeapUnfolder` adds those that read the heap."""
 
+    _most_rules = _MOST_RULES_OVER_FILES
+
     def __init__(self, dependencies: Dependencies) -> None:
         self._dependencies = dependencies
         self._definitions: dict[Predicate, Definition] = {}
@@ -57,6 +60,8 @@ class Unfolder:
 
     def _unfolded(self, rule: Rule, limit: int, define: Callable[[Predicate], Definition]) -> Definition:
         """Rules without predicates that yield what `rule` does. To keep within `limit`, some are tabled."""
+        if _only_renames(rule):
+            return define(predicates_in(rule)[0])
         partial = [start] if (start := simplified(_in_unfolding_order(rule, define))) else []
         while predicate := next((needed for each in partial for needed in predicates_in(each)), None):
             resolved = _resolved(partial, predicate, define(predicate), limit)
@@ -132,12 +137,16 @@ class Unfolder:
             new = [each for each in self._consequences(rule) if found[predicate].add(each)]
             if not new:
                 continue
-            self._definitions[predicate] = rules = found[predicate].rules()
-            if len(rules) > (_MOST_RECURSIVE_RULES if recursive else _MOST_RULES) and predicates_in(rule):
-                return predicate
+            most = _MOST_RECURSIVE_RULES if recursive else self._most_rules
+            # Merging is costly, so it waits until a rule needs the definition or its size is in question.
+            if predicate in users or len(found[predicate]) > most:
+                self._definitions[predicate] = rules = found[predicate].rules()
+                if len(rules) > most and predicates_in(rule):
+                    return predicate
             if recursive and any(map(_follows_data, new)):
                 return predicate
             agenda |= dict.fromkeys(users.get(predicate, ()))
+        self._definitions |= {predicate: rules.rules() for predicate, rules in found.items()}
         return None
 
     def _consequences(self, rule: Rule) -> list[Rule]:
@@ -147,6 +156,8 @@ class Unfolder:
 
 class HeapUnfolder(Unfolder):
     """What follows from the files alone never changes, so where the heap needs it, it is one table."""
+
+    _most_rules = _MOST_RULES
 
     def __init__(
         self, dependencies: Dependencies, evaluate: Callable[[Predicate, Definition], Table]
@@ -182,6 +193,12 @@ class HeapUnfolder(Unfolder):
 
     def _may_run_dry(self, component: list[Predicate]) -> bool:
         return len(component) <= _LARGEST_COMPONENT
+
+
+def _only_renames(rule: Rule) -> bool:
+    """Whether a rule has just the rows of one predicate, as most rules of a hierarchy do."""
+    variables = tuple(dict.fromkeys(variables_in(rule.head)))
+    return len(rule.body) == len(predicates_in(rule)) == 1 and rule.body[0].args == rule.head == variables
 
 
 def _in_unfolding_order(rule: Rule, define: Callable[[Predicate], Definition]) -> Rule:
