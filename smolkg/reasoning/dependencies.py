@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Container, Hashable, Iterable, Iterator
 from enum import IntEnum
+from itertools import chain
 from typing import TypeVar, cast
 
 from smolkg.logic.relations import Extent, Relation
@@ -17,7 +18,7 @@ class Origin(IntEnum):
     """Where a predicate's rows can come from."""
 
     NOWHERE = 0
-    DOUBT = 1  # only from case analysis, which rules cannot do
+    DOUBT = 1  # only from reasoning that rules cannot do
     FILES = 2
     HEAP = 3
 
@@ -30,6 +31,7 @@ class Dependencies:
     def __init__(self, rulebook: Rulebook) -> None:
         self.rulebook = rulebook
         self._origins: dict[Predicate, Origin] = {}
+        self._outside: dict[tuple[Predicate, tuple[Predicate, ...]], bool] = {}
 
     def origin(self, goal: Predicate) -> Origin:
         for component in components(goal, self._needs, self._origins):
@@ -47,16 +49,48 @@ class Dependencies:
             if self._rule_origin(rule) > Origin.DOUBT
         ]
 
-    def doubts(self, goals: Iterable[Predicate]) -> list[Maybe]:
-        """The case analysis that might give the goals more rows."""
+    def doubts(self, goals: Iterable[Predicate]) -> Iterator[Maybe]:
+        """The reasoning beyond rules that might give the goals more rows."""
         reached = dict.fromkeys(goal for goal in goals if self.origin(goal))
         queue = list(reached)
         for predicate in queue:
+            if isinstance(predicate, Maybe) and self.may_lie_outside(predicate.given, predicate.cases):
+                yield predicate
             rules = (rule for rule in self.rulebook.rules(predicate) if self._rule_origin(rule))
             new = {needed: None for rule in rules for needed in predicates_in(rule) if needed not in reached}
             reached |= new
             queue += new
-        return [predicate for predicate in reached if isinstance(predicate, Maybe)]
+
+    def may_lie_outside(self, goal: Predicate, known: tuple[Predicate, ...]) -> bool:
+        """Whether something may be found to be a member of `goal` other than by being one of `known`."""
+        if not known:
+            return True
+        if (goal, known) not in self._outside:
+            outside: set[Predicate] = set()
+            done: set[Predicate] = set(known)
+            for component in components(goal, lambda each: chain(*self._premises(each)), done):
+                done.update(component)
+                while new := [
+                    each
+                    for each in component
+                    if each not in outside and any(map(outside.issuperset, self._premises(each)))
+                ]:
+                    outside.update(new)
+            self._outside[goal, known] = goal in outside
+        return self._outside[goal, known]
+
+    def _premises(self, predicate: Predicate) -> list[list[Predicate]]:
+        """For each way to be a member, what that same individual must be a member of."""
+        if predicate == THING:
+            return [[]]
+        if isinstance(predicate, Maybe):
+            return [[predicate.given]]
+        self.origin(predicate)
+        return [
+            predicates_in(Rule(rule.head, tuple(atom for atom in rule.body if atom.args == rule.head)))
+            for rule in self.rulebook.rules(predicate)
+            if self._rule_origin(rule)
+        ]
 
     def _needs(self, predicate: Predicate) -> list[Predicate]:
         if isinstance(predicate, Maybe):

@@ -100,13 +100,16 @@ class At(Interned):
 
 @dataclass(frozen=True, eq=False)
 class Maybe(Interned):
-    """What `cause` might yield for members of `given`, by case analysis that rules cannot do.
+    """What `cause` might yield for members of `given`, by reasoning that rules cannot do.
 
-    It has no members. A goal that depends on it gets a warning.
+    It has no members. A goal that depends on it gets a warning, unless each member of `given` is known
+    to be in one of the `cases`.
     """
 
     cause: Axiom | Concept
     given: Unary
+    cases: tuple[Concept, ...] = ()
+    lack: str = "case analysis"
 
 
 Unary: TypeAlias = Concept | Individuals | Edge | Reach | Rest | Claimed | Witness | At | Maybe

@@ -34,6 +34,17 @@ class Roles:
         """The chains that are said to imply just this role, apart from transitivity."""
         return self._chains.get(role, [])
 
+    def parts(self, role: Role) -> dict[Role, None]:
+        """The roles of which several steps in a row may imply this one, as an ordered set."""
+        queue = [sub for sub in self.below(role) if sub in self._transitive]
+        queue += (part for sub in self.below(role) for chain in self.chains(sub) for part in chain)
+        found: dict[Role, None] = {}
+        for part in queue:
+            new = [sub for sub in self.below(part) if sub not in found]
+            found |= dict.fromkeys(new)
+            queue += (inner for sub in new for chain in self.chains(sub) for inner in chain)
+        return found
+
     def equivalents(self, role: Role) -> list[Role]:
         return [other for other in self.below(role) if role in self.below(other)]
 

@@ -45,7 +45,7 @@ class Rulebook:
         self._infers = tbox is not None
         self._value_of = value_of
         self._show = show
-        self._witnesses = Witnesses(self.tbox)
+        self.witnesses = Witnesses(self.tbox)
         self._rules: dict[Predicate, list[Rule]] = {}
         self._checks: dict[Concept, Check] = {}
 
@@ -116,9 +116,11 @@ class Rulebook:
                 yield from (Rule((self._constant(member.value),)) for member in members)
             case HasSelf(role):
                 yield Rule((_X,), related(Has, role, _X, _X))
+                conjunctions += ((doubt,) for doubt in self.witnesses.doubts_of_pairs(role))
             case Edge(role, filler):
                 yield Rule((_X,), (*related(Step, role, _X, _Y), *self._membership(filler, _Y)))
-                conjunctions += self._witnesses.conjunctions(predicate)
+                conjunctions += self.witnesses.conjunctions(predicate)
+                conjunctions += ((doubt,) for doubt in self.witnesses.doubts_of_edge(predicate))
         yield from map(self._intersection, conjunctions)
 
     def _intersection(self, conjunction: Conjunction) -> Rule:

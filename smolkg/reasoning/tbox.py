@@ -53,8 +53,9 @@ class TBox:
     def __init__(self, axioms: Iterable[Axiom] = (), own: Iterable[Axiom] = ()) -> None:
         tagged = [(axiom, False) for axiom in own] + [(axiom, True) for axiom in axioms]
         self.roles = Roles(axiom for axiom, _ in tagged if isinstance(axiom, SubRole))
-        self.existentials: dict[Role, dict[Some, None]] = {}
+        self.existentials: dict[Role, dict[Some, Axiom | None]] = {}
         self.values: dict[Role, list[tuple[Unary, Const | None]]] = {}  # None stands for the subject itself
+        self.data_ranges: dict[Role, list[tuple[Unary, Concept]]] = {}  # a subject's values are all in it
         self.equalities: list[Equality] = []
         self._told: dict[Unary, list[Unary]] = {}
         for axiom, is_users in tagged:
@@ -67,6 +68,10 @@ class TBox:
                     self.equalities.append(Equality(axiom, THING, role))
                 case Key(concept, _):
                     self.equalities.append(Equality(axiom, concept))
+        for axiom, is_users in tagged:
+            match axiom:  # a field has one value, which can only be merged with one that an axiom claims
+                case Characteristic("functional", role) if not is_users and self.existentials_below(role):
+                    self.equalities.append(Equality(axiom, THING, role))
 
     def named_classes(self) -> list[Named]:
         """The classes that an axiom can give a member to."""
@@ -74,6 +79,11 @@ class TBox:
 
     def existentials_below(self, role: Role) -> list[Some]:
         return [found for sub in self.roles.below(role) for found in self.existentials.get(sub, ())]
+
+    def with_loop(self, role: Role) -> list[Unary]:
+        """The classes whose members are said to have the role to themselves."""
+        roles = (each for sub in self.roles.below(role) for each in (sub, sub.inverted()))
+        return [subject for each in roles for subject, value in self.values.get(each, ()) if value is None]
 
     def conjunctions(self, predicate: Unary) -> list[Conjunction]:
         """The intersections that lie within a predicate."""
@@ -92,6 +102,8 @@ class TBox:
                 self._imply(sub, Named(value.value), axiom)
             case Some(role, filler) | AtLeast(_, role, filler) if not isinstance(sup, AtLeast) or sup.count:
                 self._claim(sub, Some(role, filler), axiom)
+            case Only(role, filler) if is_data_range(filler):
+                self.data_ranges.setdefault(role, []).append((sub, filler))
             case Only(role, filler):
                 self._imply(Reach(role.inverted(), sub), filler, axiom)
             case HasSelf(role):
@@ -100,7 +112,7 @@ class TBox:
                 self._imply(sub, operand, axiom)
             case Or(operands) if axiom:
                 for operand in operands:
-                    self._imply(Maybe(axiom, sub), operand, axiom)
+                    self._imply(Maybe(axiom, sub, (sup, *operands)), operand, axiom)
             case AtMost(count, role, _) if axiom and count:
                 self.equalities.append(Equality(axiom, sub, role))
             case OneOf(members) if axiom:
@@ -113,7 +125,7 @@ class TBox:
         claims = self.existentials.setdefault(existential.role, {})
         if existential in claims:
             return
-        claims[existential] = None
+        claims[existential] = axiom
         match existential.filler:
             case OneOf((value,)):
                 self.values.setdefault(existential.role, []).append((Claimed(existential), value))
