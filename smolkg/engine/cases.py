@@ -40,7 +40,8 @@ class CaseAnalysis:
         self._theory = theory
         self._assertions = theory.rulebook.assertions
         self._goal = goal
-        tbox, stated = theory.tbox, [*self._assertions.classes(), *self._assertions.properties()]
+        tbox = theory.tbox
+        stated: list[Name] = [*self._assertions.classes(), *self._assertions.properties()]
         users = module(chain(tbox.axioms, tbox.own), [*names_in(goal), *stated])
         self._axioms = _with_own([axiom for axiom in users if axiom in tbox.axioms], goal, tbox.own)
         self._names = dict.fromkeys([*names_in((goal, *self._axioms)), OWL.differentFrom])

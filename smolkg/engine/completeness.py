@@ -8,14 +8,11 @@ from itertools import chain, islice
 from smolkg.dl.signature import parts
 from smolkg.engine.theory import Theory
 from smolkg.errors import warn
-from smolkg.logic.relations import RESOURCE
-from smolkg.logic.rules import Atom
 from smolkg.logic.terms import Var
-from smolkg.owl.data_ranges import is_data_range
 from smolkg.owl.model import NOTHING, AtLeast, Axiom, Concept, Not, OneOf, Only, Or, Role, Some
 from smolkg.owl.showing import show_axiom, show_concept
 from smolkg.rdf.vocabulary import OWL
-from smolkg.reasoning.predicates import Claimed, Predicate
+from smolkg.reasoning.predicates import Claimed, Has, Predicate
 from smolkg.reasoning.tbox import Enumeration, Limit
 
 _MOST_NAMED = 3
@@ -29,18 +26,24 @@ class Completeness:
 
     def causes(self, goals: Sequence[Predicate]) -> list[Axiom | Concept]:
         """What might give the goals more rows by case analysis."""
-        doubts = (doubt.cause for doubt in self._theory.dependencies.doubts(goals))
+        # A class expression follows a chain through witnesses, so only a goal that asks for pairs misses any.
+        roles, witnesses = (
+            (Role(goal.iri) for goal in goals if isinstance(goal, Has)),
+            self._theory.rulebook.witnesses,
+        )
+        of_pairs = (doubt for role in roles for doubt in witnesses.doubts_of_pairs(role))
+        doubts = (doubt.cause for doubt in self._theory.dependencies.doubts([*goals, *of_pairs]))
         return list(dict.fromkeys(chain(doubts, self._open_equalities if goals else ())))
 
     def warn_about(self, goals: Sequence[Predicate]) -> None:
-        self.warn(self.causes(goals), "the answer may be incomplete", "only `member` with OWL does it")
+        self.warn(self.causes(goals), "the answer may be incomplete", "only `member` does that")
 
     def warn(self, causes: Sequence[Axiom | Concept], what: str, why: str) -> None:
         if causes:
             named = "; ".join(map(self.show, causes[:_MOST_NAMED])) + (
                 "; and more" if causes[_MOST_NAMED:] else ""
             )
-            warn(f"{what}: it needs case analysis, and {why}. That is because of: {named}")
+            warn(f"{what}, as it needs case analysis and {why}: {named}")
 
     def show(self, cause: Axiom | Concept) -> str:
         return (
@@ -61,13 +64,19 @@ class Completeness:
         return list(islice(self._each_open_equality(), _MOST_NAMED + 1))
 
     def _each_open_equality(self) -> Iterator[Axiom]:
-        tbox = self._theory.tbox
-        yield from (
-            each.axiom for each in tbox.enumerations if len(each.members) > 1 and self._has_outsider(each)
-        )
-        yield from (limit.axiom for limit in tbox.limits if self._may_be_exceeded(limit))
+        tbox, witnesses = self._theory.tbox, self._theory.rulebook.witnesses
+        for enumeration in tbox.enumerations:
+            if self._has_outsider(enumeration) or self._may_exist(witnesses.within(enumeration.subject)):
+                yield enumeration.axiom
+        for limit in tbox.limits:
+            if self._may_be_exceeded(limit) or self._may_exist(
+                witnesses.with_several_values(limit.role, limit.subject)
+            ):
+                yield limit.axiom
 
     def _has_outsider(self, enumeration: Enumeration) -> bool:
+        if len(enumeration.members) == 1:
+            return False  # the rules merge it with the one member
         rulebook = self._theory.rulebook
         watch = self._theory.watch((_X,), *rulebook.members(enumeration.subject, _X))
         members = {rulebook.assertions.value(member.value) for member in enumeration.members}
@@ -79,16 +88,26 @@ class Completeness:
         if not theory.may_have_members(limit.subject):
             return False
         unnamed = (
-            each for each in theory.tbox.existentials_below(limit.role) if not isinstance(each.filler, OneOf)
+            each
+            for each in theory.tbox.existentials_below(limit.role)
+            if not isinstance(each.filler, OneOf) or each.filler.members[1:]
         )
-        witnesses = sum(
-            theory.may_have_members(Claimed(each)) for each in unnamed if not is_data_range(each.filler)
-        )
+        witnesses = sum(self._may_be_claimed(Claimed(each)) for each in unnamed)
         if not witnesses and (limit.most == 1 or not theory.may_have_two(limit)):
             return False
-        watch = theory.watch((_X, _Y), *theory.limited(limit, _X, _Y), Atom(RESOURCE, (_Y,)))
+        watch = theory.watch((_X, _Y), *theory.limited(limit, _X, _Y))
         named = max(Counter(subject for subject, _ in watch.rows()).values(), default=0)
         return bool(watch.read) or named + witnesses > limit.most
+
+    def _may_exist(self, existentials: list[Some]) -> bool:
+        return any(map(self._may_be_claimed, self._theory.rulebook.witnesses.sources(existentials)))
+
+    def _may_be_claimed(self, claim: Claimed) -> bool:
+        """Whether an individual may get a witness that it was not already known to have."""
+        theory = self._theory
+        return theory.may_have_members(claim) and theory.dependencies.may_lie_outside(
+            claim, (claim.existential,)
+        )
 
 
 def _can_clash_unseen(part: object) -> bool:

@@ -45,7 +45,7 @@ class Rulebook:
         self.tbox = tbox or TBox()
         self._infers = tbox is not None
         self._show = show
-        self._witnesses = Witnesses(self.tbox)
+        self.witnesses = Witnesses(self.tbox)
         self._rules: dict[Predicate, list[Rule]] = {}
         self._axioms: dict[tuple[Predicate, Rule], Axiom] = {}
         self._checks: dict[Concept, Check] = {}
@@ -134,11 +134,13 @@ class Rulebook:
                 yield from (Rule((self._constant(member.value),)) for member in members)
             case HasSelf(role):
                 yield Rule((_X,), related(Has, role, _X, _X))
+                ways += (Way((doubt,)) for doubt in self.witnesses.doubts_of_pairs(role))
             case Edge(role, filler):
                 yield Rule((_X,), (*related(Step, role, _X, _Y), *self.membership(filler, _Y)))
-                ways += map(Way, self._witnesses.conjunctions(predicate))
+                ways += map(Way, self.witnesses.conjunctions(predicate))
+                ways += (Way((doubt,)) for doubt in self.witnesses.doubts_of_edge(predicate))
             case Doomed(existential):
-                ways += map(Way, self._witnesses.having(existential, Clash(None)))
+                ways += map(Way, self.witnesses.having(existential, Clash(None)))
         for conjunction, axiom in ways:
             yield self._resting_on(predicate, self._intersection(conjunction), axiom)
 

@@ -79,9 +79,10 @@ class TBox:
         self.own = list(own)
         everything = [*self.own, *self.axioms]
         self.roles = Roles(axiom for axiom in everything if isinstance(axiom, SubRole))
-        self.existentials: dict[Role, dict[Some, None]] = {}
+        self.existentials: dict[Role, dict[Some, Axiom]] = {}
         # The value that members of a predicate have for a role. None stands for the member itself.
         self.values: dict[Role, list[tuple[Unary, Const | None, Axiom | None]]] = {}
+        self.data_ranges: dict[Role, list[tuple[Unary, Concept]]] = {}  # a subject's values are all in it
         self.limits: list[Limit] = []
         self.enumerations: list[Enumeration] = []
         self._told: dict[Unary, list[Way]] = {}
@@ -93,6 +94,10 @@ class TBox:
                     self._imply(THING, HasSelf(role), axiom)
                 case Characteristic("functional", role):
                     self._imply(THING, AtMost(1, role, THING), axiom)
+        for axiom in self.own:
+            match axiom:  # a field has one value, which can only be merged with one that an axiom claims
+                case Characteristic("functional", role) if self.existentials_below(role):
+                    self.limits.append(Limit(axiom, THING, role))
 
     def named_classes(self) -> list[Named]:
         """The classes that an axiom can give a member to."""
@@ -103,6 +108,11 @@ class TBox:
 
     def existentials_below(self, role: Role) -> list[Some]:
         return [found for sub in self.roles.below(role) for found in self.existentials.get(sub, ())]
+
+    def with_loop(self, role: Role) -> list[Unary]:
+        """The classes whose members are said to have the role to themselves."""
+        roles = (each for sub in self.roles.below(role) for each in (sub, sub.inverted()))
+        return [subject for each in roles for subject, value, _ in self.values.get(each, ()) if value is None]
 
     def ways(self, predicate: Unary) -> list[Way]:
         return [*map(Way, self._by_structure(predicate)), *self._told.get(predicate, ())]
@@ -120,6 +130,8 @@ class TBox:
                 self._imply(sub, Named(value.value), axiom)
             case Some(role, filler) | AtLeast(_, role, filler) if not isinstance(sup, AtLeast) or sup.count:
                 self._claim(sub, Some(role, filler), axiom)
+            case Only(role, filler) if is_data_range(filler):
+                self.data_ranges.setdefault(role, []).append((sub, filler))
             case Only(role, filler):
                 self._imply(Reach(role.inverted(), sub), filler, axiom)
             case HasSelf(role):
@@ -148,7 +160,7 @@ class TBox:
                 self.enumerations.append(Enumeration(axiom, sub, members))
             case Or(operands) if len(operands) > 1:
                 for operand in operands:
-                    self._imply(Maybe(axiom, sub), operand, axiom)
+                    self._imply(Maybe(axiom, sub, (sup, *operands)), operand, axiom)
 
     def _tell(self, predicate: Unary, conjunction: Conjunction, axiom: Axiom | None = None) -> None:
         self._told.setdefault(predicate, []).append(Way(conjunction, axiom))
@@ -158,7 +170,7 @@ class TBox:
         claims = self.existentials.setdefault(existential.role, {})
         if existential in claims:
             return
-        claims[existential] = None
+        claims[existential] = axiom
         match existential.filler:
             case OneOf((value,)):
                 self.values.setdefault(existential.role, []).append((Claimed(existential), value, None))
