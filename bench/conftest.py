@@ -1,3 +1,5 @@
+import tracemalloc
+
 import pytest
 
 from bench.scoreboard import Scoreboard
@@ -28,16 +30,33 @@ def objects(pytestconfig):
 
 @pytest.fixture
 def measure(benchmark, pytestconfig):
-    """Time a function for one cell of the scoreboard, and give its answer.
+    """Time a function for a cell of the scoreboard, or one in each of a list of rows, and give its answer.
 
     `calls` is how many operations one call of it stands for. `pedantic` goes to `benchmark.pedantic`.
     """
 
     def measure(table, row, column, function, calls=1, **pedantic):
-        benchmark.group = f"{table.title}: {row}"
+        rows = row if isinstance(row, list) else [row]
+        benchmark.group = f"{table.title}: {rows[0]}"
         answer = benchmark.pedantic(function, **pedantic) if pedantic else benchmark(function)
-        if benchmark.enabled:
-            pytestconfig.stash[SCOREBOARD].record(table, row, column, benchmark.stats["min"] / calls)
+        for each in rows if benchmark.enabled else ():
+            pytestconfig.stash[SCOREBOARD].record(table, each, column, benchmark.stats["min"] / calls)
         return answer
 
     return measure
+
+
+@pytest.fixture
+def weigh(pytestconfig):
+    """Note the most memory that a function has allocated at any time, and give its answer."""
+
+    def weigh(table, row, column, function):
+        tracemalloc.start()
+        try:
+            answer = function()
+            pytestconfig.stash[SCOREBOARD].record(table, row, column, tracemalloc.get_traced_memory()[1])
+        finally:
+            tracemalloc.stop()
+        return answer
+
+    return weigh

@@ -29,6 +29,7 @@ class Table:
     title: str
     columns: tuple[str, ...]
     targets: tuple[Target, ...]
+    in_bytes: bool = False
 
 
 class Scoreboard:
@@ -42,7 +43,8 @@ class Scoreboard:
         for table, rows in self._tables.items():
             cells = [[table.title, *table.columns, *map(str, table.targets)]]
             for row, times in rows.items():
-                shown = (_duration(times[column]) if column in times else "" for column in table.columns)
+                show = _size if table.in_bytes else _duration
+                shown = (show(times[column]) if column in times else "" for column in table.columns)
                 cells.append([f"  {row}", *shown, *(target.verdict(times) for target in table.targets)])
             yield from _aligned(cells)
             yield ""
@@ -50,6 +52,10 @@ class Scoreboard:
 
 def _duration(seconds):
     return f"{seconds * 1e6:.1f} us" if seconds < 1e-3 else f"{seconds * 1e3:,.1f} ms"
+
+
+def _size(count):
+    return f"{count / 1e6:,.2f} MB"
 
 
 def _aligned(cells):

@@ -1,15 +1,14 @@
 """`member`, where the answer needs a datatype facet and an existential on the right of an axiom."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import pytest
 
-from bench.loading import HEAPS, load_heap
+from bench.loading import HEAPS, load_heap, published
 from bench.scoreboard import Table, Target
+from bench.town import PREFIXES
 
 TABLE = Table("member", ("smolkg", "loop"), (Target("smolkg", "loop", at_most=5),))
-GEOLOGY = Path(__file__).resolve().parents[2] / "shared/data/ontologies/geology.ttl"
 
 
 @dataclass(slots=True)
@@ -59,12 +58,10 @@ def pumps(objects):
 
 @pytest.fixture(scope="module")
 def strata(objects):
-    if not GEOLOGY.is_file():
-        pytest.skip("the geology ontology is not in ../shared")
     kg = load_heap(
         "strata",
         objects,
-        ontology=GEOLOGY,
+        ontology=published("geology.ttl"),
         domain="http://www.semanticweb.org/quy/ontologies/2023/2/untitled-ontology-38#",
         prefixes={"obo": "http://purl.obolibrary.org/obo/", "bfo": "http://purl.obolibrary.org/obo/bfo.owl#"},
     )
@@ -77,6 +74,16 @@ def test_member(name, contestant, request, measure):
     kg, plain = request.getfixturevalue("pumps" if name in PUMP_QUESTIONS else "strata")
     expression, loop = (PUMP_QUESTIONS | STRATUM_QUESTIONS)[name]
     contestants = {"smolkg": lambda: kg.member(expression), "loop": lambda: loop(plain)}
-    answer = measure(TABLE, name, contestant, contestants.pop(contestant))
+    first = kg.object(f"{PREFIXES['run']}obj2")
+
+    def outdate_the_answer():
+        """So many writes that the whole heap has to be searched again."""
+        for _ in range(len(plain) // 10 + 100):
+            setattr(first, "pressure" if name in PUMP_QUESTIONS else "celsius", 0.0)
+
+    kg.member(expression)
+    answer = measure(
+        TABLE, name, contestant, contestants.pop(contestant), setup=outdate_the_answer, rounds=15
+    )
     (other,) = contestants.values()
     assert sorted(each.number for each in answer) == sorted(each.number for each in other()) != []

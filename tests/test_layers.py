@@ -18,7 +18,7 @@ LAYERS = [
     ("rdf",),
     ("logic",),
     ("sparql", "owl"),
-    ("lifting",),
+    ("lifting", "dl"),
     ("reasoning",),
     ("plan",),
     ("compile",),

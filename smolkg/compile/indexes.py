@@ -1,16 +1,18 @@
-"""Indexes from a column's values back to its objects, built once they pay."""
+"""Indexes from a column's values back to its objects, built once they pay, and mended after small changes."""
 
-from collections.abc import Callable, Sequence
-from itertools import compress, repeat
+from collections.abc import Callable, Collection, Iterable
+from itertools import chain, compress, repeat
 from operator import attrgetter, eq
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
+from smolkg.lifting.changes import Changes
 from smolkg.lifting.heap import Heap, dependencies
 from smolkg.logic.relations import Column, Extent
 from smolkg.rdf.values import Value
 
-Finder: TypeAlias = Callable[[Value, tuple[()]], Sequence[Value]]
+Finder: TypeAlias = Callable[[Value, tuple[()]], Collection[Value]]
 """Called like `dict.get`, with a value's key."""
+_Owners: TypeAlias = list[Value] | dict[Value, None]  # a list is smaller, a dict quicker to mend
 
 _SCANS_BEFORE_BUILDING = 2  # building costs about as much as three scans
 
@@ -20,35 +22,56 @@ class ColumnIndex:
         self._heap = heap
         self._extent = extent
         self._column = column
-        self._read = dependencies(extent, [column])
-        self._stamp = -1
-        self._finder: _AdaptiveFinder
+        self._changes = Changes(heap, dependencies(extent, [column]))
+        self._finder = _AdaptiveFinder(heap, extent, column)
 
     def finder(self) -> Finder:
         """A finder for the present state."""
-        stamp = self._heap.stamp(self._read)
-        if stamp != self._stamp:
-            self._stamp, self._finder = stamp, _AdaptiveFinder(self._heap, self._extent, self._column)
-        return self._finder.find if self._finder.table is None else self._finder.table.get
+        finder, changed = self._finder, self._changes.take()
+        if changed is None or changed:
+            # Reading a column can fail, and must not leave a half-mended table in use.
+            self._finder = _AdaptiveFinder(self._heap, self._extent, self._column)
+            if changed is not None:
+                finder.mend(dict.fromkeys(chain(*changed.values())))
+                self._finder = finder
+            finder = self._finder
+        return finder.find if finder.table is None else finder.table.get
 
 
 class _AdaptiveFinder:
     """Scans for the first few values, and builds a table if more are asked for."""
 
     def __init__(self, heap: Heap, extent: Extent, column: Column) -> None:
-        self.table: dict[Value, list[Value]] | None = None
+        self.table: dict[Value, _Owners] | None = None
         self._heap = heap
         self._extent = extent
         self._read = attrgetter(column.read) if isinstance(column.read, str) else column.read
         self._scans_left = _SCANS_BEFORE_BUILDING if isinstance(column.read, str) else 0
+        self._keys: dict[Value, Value] = {}  # of each object; only a table that is mended needs them
 
-    def find(self, key: Value, default: tuple[()]) -> Sequence[Value]:
+    def find(self, key: Value, default: tuple[()]) -> Collection[Value]:
         if self.table is None:
             if self._scans_left:
                 self._scans_left -= 1
                 return self._scan(key)
             self.table = self._build()
         return self.table.get(key, default)
+
+    def mend(self, changed: Iterable[Value]) -> None:
+        if (table := self.table) is None:
+            return
+        keys = self._keys = self._keys or {owner: key for key, owners in table.items() for owner in owners}
+        for owner in changed:
+            if owner in keys:
+                old = keys.pop(owner)
+                owners = table[old] = _as_dict(table[old])
+                del owners[owner]
+                if not owners:
+                    del table[old]
+            if type(owner) in self._extent.types:
+                key = keys[owner] = self._heap.key(self._read(owner))
+                owners = table[key] = _as_dict(table.get(key, []))
+                owners[owner] = None
 
     def _scan(self, key: Value) -> list[Value]:
         heap, read = self._heap, self._read
@@ -59,7 +82,7 @@ class _AdaptiveFinder:
             candidates = compress(candidates, map(eq, map(read, heap.objects(self._extent)), repeat(value)))
         return [owner for owner in candidates if heap.key(read(owner)) == key]
 
-    def _build(self) -> dict[Value, list[Value]]:
+    def _build(self) -> dict[Value, _Owners]:
         table: dict[Value, list[Value]] = {}
         own_keys, key_of = self._heap.settled_types - {float, bool}, self._heap.key
         owners = list(self._heap.objects(self._extent))
@@ -69,4 +92,8 @@ class _AdaptiveFinder:
                 table[key].append(owner)
             else:
                 table[key] = [owner]
-        return table
+        return cast(dict[Value, _Owners], table)
+
+
+def _as_dict(owners: _Owners) -> dict[Value, None]:
+    return owners if isinstance(owners, dict) else dict.fromkeys(owners)

@@ -50,7 +50,7 @@ def compile_plan(
 ) -> Compiled:
     """Compile a plan. With `pausing`, other queries may run between two of its rows."""
     source = Source()
-    writer = _PipelineWriter(source, services, pausing or any(map(_may_run_program, all_steps(plan))))
+    writer = _PipelineWriter(source, services, pausing, any(map(_may_run_program, all_steps(plan))))
     names = [f"q{place}" for place in range(len(parameters))]
     environment = {
         v: writer.operands.of_type(name, parameters[v])
@@ -80,7 +80,7 @@ class _Sink(NamedTuple):
 
 
 class _PipelineWriter:
-    def __init__(self, source: Source, services: Services, disturbed: bool) -> None:
+    def __init__(self, source: Source, services: Services, pausing: bool, runs_program: bool) -> None:
         self.operands = Operands(source, services.heap)
         self._source = source
         self._services = services
@@ -91,7 +91,8 @@ class _PipelineWriter:
             Formulas(source, self.operands, self._heap, self._holds, services.blank_labels),
         )
         # A rule method undoes what it allocates, but that can still upset a loop over the live extent.
-        self._needs_snapshots = disturbed and self._heap.has_rule_methods
+        self._needs_snapshots = (pausing or runs_program) and self._heap.has_rule_methods
+        self._pausing = pausing
         self._copies = 1
 
     def write(self, plan: s.Plan, environment: Environment, sink: _Sink) -> None:
@@ -155,7 +156,9 @@ class _PipelineWriter:
                 return [self._each_object(self._objects(extent), extent, blocks)]
             case s.Seek(_, extent, column, value):
                 find = source.once_per_run(f"{source.ref(self._services.index(extent, column))}.finder()")
-                return [self._each_object(f"{find}({self._key([value], environment)}, ())", extent, blocks)]
+                found = f"{find}({self._key([value], environment)}, ())"
+                # While the rows are paused, another query may mend the index.
+                return [self._each_object(f"tuple({found})" if self._pausing else found, extent, blocks)]
             case s.Probe():
                 return self._each_row(
                     self._probed(step, environment), [[Operand("")] * len(step.outs)], blocks

@@ -9,8 +9,8 @@ from smolkg.dl.document import Document
 from smolkg.dl.islands import Fact, samples
 from smolkg.dl.reasoner import UndecidedError, ask
 from smolkg.dl.signature import Name, constants_in, module, names_in, parts
-from smolkg.engine.machine import Watch
 from smolkg.engine.theory import Theory
+from smolkg.engine.watch import Watch
 from smolkg.logic.rules import Atom
 from smolkg.logic.terms import Var
 from smolkg.owl import model as m

@@ -1,11 +1,12 @@
-"""Find what breaks the user's axioms. A check is made again only after a change to what it reads."""
+"""Find what breaks the user's axioms."""
 
 from collections.abc import Callable, Hashable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from smolkg.engine.machine import Watch
+from smolkg.engine.groups import Groups
 from smolkg.engine.theory import Theory
+from smolkg.lifting.heap import Dependency
 from smolkg.logic.relations import Row
 from smolkg.logic.rules import Atom
 from smolkg.logic.terms import Arg, Var
@@ -31,24 +32,26 @@ class Fault(NamedTuple):
 
 
 class _Test(NamedTuple):
-    watch: Watch
-    faults: Callable[[list[Row]], Iterator[Fault]]
+    read: tuple[Dependency, ...]
+    faults: Callable[[], Iterator[Fault]]
 
 
 class Consistency:
     def __init__(self, theory: Theory) -> None:
         self._theory = theory
-        self._found: dict[Watch, tuple[list[Row], list[Fault]]] = {}
+        self._stamp: int | None = None
+        self._found: list[Fault] = []
 
     def faults(self, refused: list[Merge]) -> list[Fault]:
         """`refused` are the merges that would make two objects one."""
-        faults = [Fault((merge.first, merge.second), merge.axiom) for merge in dict.fromkeys(refused)]
-        for watch, faults_in in self._tests:
-            rows = watch.rows()
-            if watch not in self._found or self._found[watch][0] is not rows:
-                self._found[watch] = rows, list(faults_in(rows))
-            faults += self._found[watch][1]
-        return faults
+        if (stamp := self._theory.machine.heap.stamp(self.read)) != self._stamp:
+            self._found, self._stamp = [fault for test in self._tests for fault in test.faults()], stamp
+        merged = (Fault((merge.first, merge.second), merge.axiom) for merge in dict.fromkeys(refused))
+        return [*merged, *self._found]
+
+    @cached_property
+    def read(self) -> tuple[Dependency, ...]:
+        return tuple(dict.fromkeys(read for test in self._tests for read in test.read))
 
     def goals(self) -> list[Predicate]:
         """The predicates whose members are at fault."""
@@ -85,36 +88,37 @@ class Consistency:
                         )
                     )
         tests += [self._within(limit) for limit in theory.tbox.limits if theory.may_have_two(limit)]
-        return [test for test in tests if test.watch.read or test.watch.rows()]
+        return [test for test in tests if test.read or any(test.faults())]
 
     def _none_of(self, broken: Axiom | Some | None, head: tuple[Var, ...], *body: Atom) -> _Test:
-        def faults(rows: list[Row]) -> Iterator[Fault]:
-            for row in rows:
+        watch = self._theory.watch(head, *body)
+
+        def faults() -> Iterator[Fault]:
+            for row in watch.rows():
                 values: dict[Arg, Value] = dict(zip(head, row, strict=True))
                 facts = (
                     (name, tuple(map(values.get, args))) for name, args in body if isinstance(name, Predicate)
                 )
                 yield Fault(row, broken, tuple(facts))
 
-        return _Test(self._theory.watch(head, *body), faults)
+        return _Test(watch.read, faults)
 
     def _within(self, limit: Limit) -> _Test:
         """Literals of different values are different, and so are objects. Other names may yet be equal."""
         lifted = self._theory.machine.heap.everything.types
 
-        def faults(rows: list[Row]) -> Iterator[Fault]:
-            values: dict[Value, dict[Hashable, Value]] = {}
-            for subject, value in rows:
-                if type(value) in LITERAL_TYPES and has_known_value(value):
-                    values.setdefault(subject, {})[value_key(value)] = value
-                elif type(value) in lifted and limit.most > 1:  # for a limit of one, a merge is refused
-                    values.setdefault(subject, {})[value] = value
-            for subject, found in values.items():
-                if len(found) > limit.most:
-                    pairs = (
-                        (value, subject) if limit.role.inverse else (subject, value)
-                        for value in found.values()
-                    )
-                    yield Fault((subject,), limit.axiom, tuple((Has(limit.role.iri), pair) for pair in pairs))
+        def place(row: Row) -> tuple[Hashable, Hashable] | None:
+            subject, value = row
+            if type(value) in LITERAL_TYPES:
+                return (subject, value_key(value)) if has_known_value(value) else None
+            # For a limit of one, the merge of two objects is refused.
+            return (subject, value) if type(value) in lifted and limit.most > 1 else None
 
-        return _Test(self._theory.watch((_X, _Y), *self._theory.limited(limit, _X, _Y)), faults)
+        groups = Groups(self._theory.watch((_X, _Y), *self._theory.limited(limit, _X, _Y)), place, limit.most)
+
+        def faults() -> Iterator[Fault]:
+            for rows in groups.crowded():
+                pairs = (row[::-1] if limit.role.inverse else row for row in rows)
+                yield Fault(rows[0][:1], limit.axiom, tuple((Has(limit.role.iri), pair) for pair in pairs))
+
+        return _Test(groups.read, faults)

@@ -3,19 +3,20 @@
 A class of n names costs n merges, and its facts are held once, under the representative.
 """
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from itertools import chain
 
-from smolkg.engine.machine import Watch
+from smolkg.engine.groups import Groups
 from smolkg.engine.theory import Theory
 from smolkg.logic.relations import RESOURCE, Row
 from smolkg.logic.rules import Atom
 from smolkg.logic.terms import Var
-from smolkg.owl.model import Axiom, Key, Role
+from smolkg.owl.model import Key, Role
 from smolkg.owl.value_spaces import value_key
 from smolkg.rdf.values import LITERAL_TYPES, Value
 from smolkg.rdf.vocabulary import OWL
 from smolkg.reasoning.partition import Merge, Partition
+from smolkg.reasoning.tbox import Limit
 
 _X, _Y = Var("x"), Var("y")
 
@@ -29,78 +30,81 @@ class Equalities:
         self._stated = theory.watch(
             (_X, _Y), *theory.related(Role(OWL.sameAs), _X, _Y), Atom(RESOURCE, (_Y,))
         )
-        self._limits = [
-            (limit.axiom, theory.watch((_X, _Y), *theory.limited(limit, _X, _Y), Atom(RESOURCE, (_Y,))))
+        self._limits = {
+            limit: self._by_subject(limit)
             for limit in tbox.limits
             if limit.most == 1 and theory.may_have_two(limit)
-        ]
-        self._keys = [(key, self._keyed(key)) for key in tbox.axioms if isinstance(key, Key)]
-        self._singletons = [
-            (each, theory.watch((_X,), *members(each.subject, _X)))
+        }
+        self._keys = {key: self._by_key(key) for key in tbox.axioms if isinstance(key, Key)}
+        self._singletons = {
+            each: theory.watch((_X,), *members(each.subject, _X))
             for each in tbox.enumerations
             if len(each.members) == 1
-        ]
-        watches = [self._stated, *(watch for _, watch in chain(self._limits, self._keys, self._singletons))]
-        self.read = tuple(dict.fromkeys(read for watch in watches for read in watch.read))
+        }
+        watches = (self._stated, *self._singletons.values())
+        groups = (*self._limits.values(), *self._keys.values())
+        self.read = tuple(
+            dict.fromkeys(chain(*(each.read for each in watches), *(each.read for each in groups)))
+        )
 
     def partition(self) -> Partition:
         """The theory's own partition with the merges that follow from it."""
-        closure = _Closure(Partition(self._theory.partition.merges))
-        for merge in self._direct_merges():
+        merges = list(self._direct_merges())
+        closure = _Closure(Partition(self._theory.partition.merges), self._limits)
+        for merge in merges:
             closure.add(merge)
-        for axiom, watch in self._limits:
-            for subject, value in watch.rows():
-                closure.add_only_value(axiom, id(watch), subject, value)
         return closure.partition
 
-    def _keyed(self, key: Key) -> Watch:
-        values = [Var(f"value{place}") for place in range(len(key.roles))]
-        having = (
-            atom
-            for role, value in zip(key.roles, values, strict=True)
-            for atom in self._theory.related(role, _X, value)
+    def _by_subject(self, limit: Limit) -> Groups:
+        watch = self._theory.watch((_X, _Y), *self._theory.limited(limit, _X, _Y), Atom(RESOURCE, (_Y,)))
+        return Groups(watch, lambda row: (_by_value(row[:1]), row[1]))
+
+    def _by_key(self, key: Key) -> Groups:
+        theory, values = self._theory, [Var(f"value{place}") for place in range(len(key.roles))]
+        having = chain(
+            *(theory.related(role, _X, value) for role, value in zip(key.roles, values, strict=True))
         )
-        return self._theory.watch((_X, *values), *self._theory.rulebook.members(key.concept, _X), *having)
+        watch = theory.watch((_X, *values), *theory.rulebook.members(key.concept, _X), *having)
+        return Groups(watch, lambda row: (_by_value(row[1:]), row[0]))
 
     def _direct_merges(self) -> Iterator[Merge]:
         yield from (Merge(first, second) for first, second in self._stated.rows())
-        for enumeration, watch in self._singletons:
+        for enumeration, watch in self._singletons.items():
             only = self._theory.rulebook.assertions.value(enumeration.members[0].value)
             yield from (Merge(only, member, enumeration.axiom) for (member,) in watch.rows())
-        for key, watch in self._keys:
-            first: dict[Hashable, Value] = {}
-            for row in watch.rows():
-                if (other := first.setdefault(_by_value(row[1:]), row[0])) != row[0]:
-                    yield Merge(other, row[0], key)
+        for key, groups in self._keys.items():
+            for first, *others in groups.crowded():
+                yield from (Merge(first[0], other[0], key) for other in others)
+        for limit, groups in self._limits.items():
+            for first, *others in groups.crowded():
+                yield from (Merge(first[1], other[1], limit.axiom) for other in others)
 
 
 class _Closure:
     """A partition in which merging two subjects at once merges their only values, and so on."""
 
-    def __init__(self, partition: Partition) -> None:
+    def __init__(self, partition: Partition, limits: Mapping[Limit, Groups]) -> None:
         self.partition = partition
-        self._only: dict[Hashable, dict[int, tuple[Value, Axiom]]] = {}
-
-    def add_only_value(self, axiom: Axiom, limit: int, subject: Value, value: Value) -> None:
-        known, _ = self._only.setdefault(self._key(subject), {}).setdefault(limit, (value, axiom))
-        if known != value:
-            self.add(Merge(known, value, axiom))
+        self._limits = limits
+        self._merged: dict[Value, dict[Limit, Value]] = {}
 
     def add(self, merge: Merge) -> None:
-        pending = [merge]
+        pending, representative = [merge], self.partition.representative
         while pending:
             merge = pending.pop()
-            before = self._key(merge.first), self._key(merge.second)
+            before = representative(merge.first), representative(merge.second)
             if self.partition.add(merge):
-                kept, other = (self._only.pop(key, {}) for key in before)
-                for limit, (value, axiom) in other.items():
-                    pending.append(Merge(kept.setdefault(limit, (value, axiom))[0], value, axiom))
-                self._only[self._key(merge.first)] = kept
+                kept, other = map(self._take_only_values, before)
+                pending += [
+                    Merge(kept.setdefault(each, value), value, each.axiom) for each, value in other.items()
+                ]
+                self._merged[representative(merge.first)] = kept
 
-    def _key(self, subject: Value) -> Hashable:
-        return (
-            value_key(subject) if type(subject) in LITERAL_TYPES else self.partition.representative(subject)
-        )
+    def _take_only_values(self, subject: Value) -> dict[Limit, Value]:
+        if subject in self._merged:
+            return self._merged.pop(subject)
+        found = ((limit, groups.of((subject,))) for limit, groups in self._limits.items())
+        return {limit: rows[0][1] for limit, rows in found if rows}
 
 
 def _by_value(row: Row) -> Hashable:

@@ -39,6 +39,9 @@ class Machine:
     def read_by(self, rules: Sequence[Rule]) -> tuple[Dependency, ...]:
         return self._tables.read_by_rules(rules)
 
+    def reads_heap(self, tabled: Tabled) -> bool:
+        return bool(self._tables.read_by(tabled))
+
     def forget(self) -> None:
         """Let go of the indexes and inferences that no compiled plan holds on to."""
         self._indexes, self._tables = {}, Tables(self)
@@ -49,13 +52,24 @@ class Machine:
 
 
 class RuleLookup:
-    """The rows of some unfolded rules for given values, planned again when the heap has changed much."""
+    """The rows of some unfolded rules for given values, planned again when the heap has changed much.
 
-    def __init__(self, machine: Machine, rules: Sequence[Rule], mask: Mask) -> None:
+    Unless it is `pausing`, its rows must be used up before another query runs.
+    """
+
+    def __init__(
+        self,
+        machine: Machine,
+        rules: Sequence[Rule],
+        mask: Mask,
+        pausing: bool = True,
+        indexes_are_free: bool = False,
+    ) -> None:
         self._machine = machine
         self._rules = rules
         self._mask = mask
-        self._plan(Statistics(machine.heap))
+        self._pausing = pausing
+        self._plan(Statistics(machine.heap, indexes_are_free))
 
     def open(self) -> Lookup:
         if statistics := self._statistics.revised():
@@ -67,20 +81,4 @@ class RuleLookup:
         inputs = [slots.new() if given else None for given in self._mask]
         plan = drop_unused(plan_rules(self._rules, inputs, [""] * len(inputs), statistics, slots))
         self._statistics = statistics
-        self._compiled = compile_plan(plan, self._machine, {}, [v for v in inputs if v], pausing=True)
-
-
-class Watch:
-    """The rows of some unfolded rules, worked out again only after a change to what they read."""
-
-    def __init__(self, machine: Machine, rules: Sequence[Rule]) -> None:
-        self.read = machine.read_by(rules)
-        self._heap = machine.heap
-        self._lookup = RuleLookup(machine, rules, (False,) * len(rules[0].head)) if rules else None
-        self._stamp: int | None = None
-        self._rows: list[Row] = []
-
-    def rows(self) -> list[Row]:
-        if self._lookup and (stamp := self._heap.stamp(self.read)) != self._stamp:
-            self._rows, self._stamp = list(self._lookup.open()()), stamp
-        return self._rows
+        self._compiled = compile_plan(plan, self._machine, {}, [v for v in inputs if v], self._pausing)

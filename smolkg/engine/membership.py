@@ -3,8 +3,8 @@
 from functools import cached_property
 
 from smolkg.engine.cases import CaseAnalysis
-from smolkg.engine.machine import RuleLookup
 from smolkg.engine.view import GraphView
+from smolkg.engine.watch import Watch
 from smolkg.errors import InconsistentError
 from smolkg.logic.rules import Atom, Rule
 from smolkg.logic.terms import Var
@@ -23,14 +23,14 @@ class Membership:
         self._concept = concept
         goal = And((concept,))  # the And makes Thing every individual
         rules = view.unfolded(Rule((_MEMBER,), (Atom(goal, (_MEMBER,)),)))
-        self._lookup = RuleLookup(view.theory.machine, rules, (False,))
+        self._by_rules = Watch(view.theory.machine, rules)
         self._causes = view.completeness.causes([goal]) if by_cases else []
         self._has_warned = False
         if not by_cases:
             view.completeness.warn_about([goal])
 
     def members(self) -> list[Value]:
-        found = [member for (member,) in self._lookup.open()()]
+        found = [member for (member,) in self._by_rules.rows()]
         if not self._causes:
             return found
         consistent, more, doubt = self._analysis.outcome()

@@ -13,7 +13,7 @@ from smolkg.compile.pipeline import Compiled, Lookup, Services, compile_plan
 from smolkg.lifting.heap import Dependency, dependencies
 from smolkg.logic.relations import Column, Extent, Mask, Row, row_key
 from smolkg.logic.rules import Rule
-from smolkg.logic.terms import Var
+from smolkg.logic.terms import Arg, Var
 from smolkg.plan import steps as s
 from smolkg.plan.liveness import free_variables
 from smolkg.plan.rule_plans import Slots, plan_rule
@@ -161,10 +161,14 @@ def _called_by(tabled: Tabled) -> list[Tabled]:
     return [relation for rule in tabled.rules() for relation, _ in rule.body if isinstance(relation, Tabled)]
 
 
+def read_of_object(rule: Rule, extent: Extent, owner: Arg) -> list[Dependency]:
+    """What a rule reads of one of its objects."""
+    return dependencies(
+        extent, (each for each, args in rule.body if isinstance(each, Column) and args[0] == owner)
+    )
+
+
 def _read_by(rule: Rule) -> Iterable[Dependency]:
     for relation, args in rule.body:
         if isinstance(relation, Extent):
-            columns = (
-                other for other, theirs in rule.body if isinstance(other, Column) and theirs[0] == args[0]
-            )
-            yield from dependencies(relation, columns)
+            yield from read_of_object(rule, relation, args[0])

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from smolkg.engine.machine import Machine, Watch
+from smolkg.engine.machine import Machine
+from smolkg.engine.watch import Watch
 from smolkg.logic.containment import merged
 from smolkg.logic.relations import Table
 from smolkg.logic.rules import Atom, Rule

@@ -5,11 +5,13 @@ from collections.abc import Callable, Iterable, Sequence
 from smolkg.engine.completeness import Completeness
 from smolkg.engine.dispatch import Nodes, Triples
 from smolkg.engine.theory import Theory
-from smolkg.logic.relations import Mask, Relation, Row
+from smolkg.engine.watch import Watch
+from smolkg.logic.relations import Extent, Mask, Relation, Row
 from smolkg.logic.rules import Atom, Rule
 from smolkg.logic.terms import Arg, Const, Var, constant
 from smolkg.owl.model import Named
-from smolkg.plan.goals import Pairing
+from smolkg.plan.goals import Pairing, Repetition, Stored
+from smolkg.plan.statistics import Statistics
 from smolkg.rdf.values import same_term
 from smolkg.rdf.vocabulary import RDF
 from smolkg.reasoning.dependencies import predicates_in
@@ -40,6 +42,16 @@ class GraphView:
     def unfold(self, goal: Rule) -> Definition:
         self.completeness.warn_about(predicates_in(goal))
         return self.unfolded(goal)
+
+    def kept(self, rules: Definition, statistics: Statistics) -> Stored | None:
+        # What these read is chosen while they run, so it cannot be followed.
+        if any(isinstance(atom.relation, Triples | Repetition) for rule in rules for atom in rule.body):
+            return None
+        read = self.theory.machine.read_by(rules)
+        if not statistics.is_trickling(read):
+            return None
+        watch = Watch(self.theory.machine, rules)
+        return watch if watch.has_few_rows(statistics.size(Extent.of(cls for cls, _ in read))) else None
 
     def unfolded(self, goal: Rule) -> Definition:
         """Like `unfold`, without the warning of what rules cannot find."""

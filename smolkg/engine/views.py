@@ -7,10 +7,11 @@ from itertools import chain
 from smolkg.engine.completeness import Completeness
 from smolkg.engine.consistency import Consistency, Fault
 from smolkg.engine.equality import Equalities
-from smolkg.engine.machine import Machine, Watch
+from smolkg.engine.machine import Machine
 from smolkg.engine.sources import GraphName, Sources
 from smolkg.engine.theory import Theory
 from smolkg.engine.view import GraphView
+from smolkg.engine.watch import Watch
 from smolkg.lifting.heap import Dependency, dependencies
 from smolkg.logic.rules import Rule
 from smolkg.owl.showing import show_concept

@@ -10,9 +10,10 @@ from smolkg.logic.terms import Arg, Const, Var
 from smolkg.owl.model import Named
 from smolkg.plan import steps as s
 from smolkg.plan.goals import Condition, Repetition
+from smolkg.plan.liveness import all_steps
 from smolkg.plan.rule_plans import plan_rules
 from smolkg.plan.scope import NOTHING, Binding, Context, Planned, Scope, is_bound, negation
-from smolkg.plan.variables import is_movable, mentioned
+from smolkg.plan.variables import calls, is_movable, mentioned
 from smolkg.rdf.values import IRI, LITERAL_TYPES
 from smolkg.rdf.vocabulary import RDF
 from smolkg.reasoning.predicates import Has
@@ -76,7 +77,12 @@ class BasicPlanner:
             equal = unifier([variable for variable, _ in identities], [value for _, value in identities])
             rules = scope.view.unfold(substituted(Rule(tuple(inputs), tuple(atoms)), equal))
         labels = [variable.name for variable in inputs]
-        plan = plan_rules(rules, list(inputs.values()), labels, self._context.statistics, self._context.slots)
+        context = self._context
+        plan = plan_rules(rules, list(inputs.values()), labels, context.statistics, context.slots)
+        stands_alone = not (scope.bindings or context.late or any(calls(each, "NOW") for each in conditions))
+        if stands_alone and _searches(plan) and (kept := scope.view.kept(rules, context.statistics)):
+            outs = tuple(map(context.slots.new, labels))
+            plan = s.Plan((s.Probe(outs, kept, (None,) * len(outs)),), outs)
         after = scope.bound(dict(zip(free, map(Binding, plan.results), strict=True)))
         tests = [
             s.Test((), self._formula(condition, after))
@@ -153,6 +159,14 @@ class BasicPlanner:
 
     def _step(self, path: a.Path, scope: Scope) -> Planned:
         return self._plan_pattern(a.Basic((a.TriplePattern(_FROM, path, _TO),)), scope)
+
+
+def _searches(plan: s.Plan) -> bool:
+    """Whether a plan goes through all of something, where no index leads it."""
+    return any(
+        isinstance(step, s.Scan) or (isinstance(step, s.Probe) and not any(step.inputs))
+        for step in all_steps(plan)
+    )
 
 
 def _identical_variables(formula: s.Formula, free: list[Var], basic: a.Basic) -> tuple[Var, Var] | None:

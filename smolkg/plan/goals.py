@@ -8,6 +8,7 @@ from smolkg.logic.relations import Mask, Relation, Row
 from smolkg.logic.rules import Rule
 from smolkg.logic.terms import Arg, Var
 from smolkg.plan import steps as s
+from smolkg.plan.statistics import Statistics
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,10 @@ class Pairing(Dispatch):
     """A relation of two places that is quick from either, and cannot be listed."""
 
 
+class Stored(Dispatch):
+    """Rows at hand, which are quick to find by any of their places."""
+
+
 class View(Protocol):
     """One graph, as a query sees it."""
 
@@ -55,6 +60,9 @@ class View(Protocol):
 
     def unfold(self, goal: Rule) -> tuple[Rule, ...]:
         """Rules over the heap and the files that yield the rows of a rule over predicates."""
+
+    def kept(self, rules: tuple[Rule, ...], statistics: Statistics) -> Stored | None:
+        """The rows of some unfolded rules, if keeping them up to date is quicker than a search each time."""
 
 
 def _substituted(formula: s.Formula, values: Mapping[Var, Arg]) -> s.Formula:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from smolkg.logic.relations import Check, Column, Extent, Table
 from smolkg.logic.rules import Atom, Rule
 from smolkg.logic.terms import Arg, Const, Var, variable_in
-from smolkg.plan.goals import Condition, Dispatch, Pairing
+from smolkg.plan.goals import Condition, Dispatch, Pairing, Stored
 from smolkg.plan.statistics import Statistics
 
 # Costs are in turns of a loop over an extent.
@@ -114,12 +114,14 @@ class _Order:
                     if self._statistics.is_steady(relation, loop.through.relation)
                     else _BUILD_INDEX
                 )
-            rate += _cost_of(loop.through) - _READ
+            rate = 0 if self._statistics.indexes_are_free else rate + _cost_of(loop.through) - _READ
             return size * rate, max(1, size / self._statistics.variety(loop.through.relation))
         if isinstance(relation, Table):
             return 0, len(relation.rows) / (len(relation.index(mask)) if any(mask) else 1)
         if isinstance(relation, Pairing):
             return 0, 1 if any(mask) else math.inf
+        if isinstance(relation, Stored) and any(mask):
+            return 0, _ROWS_FOR_A_KEY
         if mask[0] or (mask[-1] and not isinstance(relation, Dispatch)):
             return self._rows * _LOOKUP, _ROWS_FOR_A_KEY
         return 0, _LOOKUP * (self._statistics.heap_size() + 1000) / (1 + any(mask))

@@ -1,30 +1,34 @@
 """What a plan assumed about the heap, so that it can be replaced once that no longer holds."""
 
-from collections.abc import Collection, Sized
+from collections.abc import Sized
 from typing import TypeAlias
 
-from smolkg.lifting.heap import Heap, dependencies
+from smolkg.lifting.changes import SMALLEST_FOLLOWED, Changes
+from smolkg.lifting.heap import Dependency, Heap, dependencies
 from smolkg.logic.relations import Column, Extent
 
-_Index: TypeAlias = tuple[Extent, Column]
+_Read: TypeAlias = tuple[Dependency, ...]
 
 _USUAL_VARIETY = 1000
-_SMALLEST_INDEX_OF_NOTE = 1000
-_RUNS_BEFORE_REVIEW = 4
+_RUNS_BEFORE_REVIEW = 2
 
 
 class Statistics:
-    """A column is `steady` if it went unwritten over the plan's last few runs, so its index is cheap."""
+    """It watches how the heap changes between the runs of a plan, where the planner asked about that.
 
-    def __init__(
-        self, heap: Heap, steady: Collection[_Index] = (), patience: int = _RUNS_BEFORE_REVIEW
-    ) -> None:
+    With `indexes_are_free`, the plan is one that runs for each change, so any index will pay.
+    """
+
+    def __init__(self, heap: Heap, indexes_are_free: bool = False) -> None:
+        self.indexes_are_free = indexes_are_free
         self._heap = heap
-        self._steady = set(steady)
-        self._patience = self._runs_left = patience
+        self._patience = self._runs_left = _RUNS_BEFORE_REVIEW
         self._sizes: dict[Extent, int] = {}
         self._limits: list[tuple[Sized, int, int]] = []
-        self._stamps: dict[_Index, int] = {}
+        self._columns: dict[_Read, Changes] = {}
+        self._searches: dict[_Read, Changes] = {}
+        self._steady: set[_Read] = set()
+        self._trickling: set[_Read] = set()
 
     def size(self, extent: Extent) -> int:
         if extent not in self._sizes:
@@ -45,27 +49,37 @@ class Statistics:
         return max(1, self.size(Extent.of(visible))) if visible else _USUAL_VARIETY
 
     def is_steady(self, extent: Extent, column: Column) -> bool:
-        if (extent, column) not in self._stamps and self.size(extent) >= _SMALLEST_INDEX_OF_NOTE:
-            self._stamps[extent, column] = self._stamp((extent, column))
-        return (extent, column) in self._steady
+        """Whether a column has changed little or not at all of late, so that its index is cheap to keep."""
+        read = tuple(dependencies(extent, [column]))
+        self._follow(read, self._columns)
+        return read in self._steady
+
+    def is_trickling(self, read: _Read) -> bool:
+        """Whether this has been seen to change by a few objects between two runs."""
+        self._follow(read, self._searches)
+        return read in self._trickling
 
     def revised(self) -> "Statistics | None":
         """Called before each run. Gives statistics for a new plan, if another may be better by now."""
         for view, least, most in self._limits:
             if not least <= len(view) <= most:
-                return Statistics(self._heap)
+                return Statistics(self._heap, self.indexes_are_free)
         self._runs_left -= 1
-        if self._runs_left or not self._stamps:
+        if self._runs_left:
             return None
-        before, self._stamps = self._stamps, {index: self._stamp(index) for index in self._stamps}
         self._runs_left = self._patience
-        steady = {index for index, stamp in before.items() if self._stamps[index] == stamp}
+        steady = {read for read, changes in self._columns.items() if changes.take() is not None}
+        trickling = {read for read, changes in self._searches.items() if changes.take()} - self._trickling
+        if not trickling and steady == self._steady & self._columns.keys():
+            return None
+        revised = Statistics(self._heap, self.indexes_are_free)
+        revised._steady, revised._trickling = steady, self._trickling | trickling
         # Each change of mind doubles the wait for the next, so that planning stays a small part of the cost.
-        return (
-            None
-            if steady == self._steady & before.keys()
-            else Statistics(self._heap, steady, 2 * self._patience)
-        )
+        revised._patience = revised._runs_left = 2 * self._patience
+        return revised
 
-    def _stamp(self, index: _Index) -> int:
-        return self._heap.stamp(dependencies(index[0], index[1:]))
+    def _follow(self, read: _Read, followed: dict[_Read, Changes]) -> None:
+        if read in followed or self.indexes_are_free:
+            return
+        if self.size(Extent.of(cls for cls, _ in read)) >= SMALLEST_FOLLOWED:
+            followed[read] = Changes(self._heap, read)

@@ -1,7 +1,7 @@
 """What an interpreter and the engine know of each other."""
 
 from smolkg.runtime.class_table import ClassInfo, Computation, FieldInfo, MethodInfo
-from smolkg.runtime.protocol import NO_TEXT, Answers, Host, Loader, Resource, Runtime, Stop
+from smolkg.runtime.protocol import NO_TEXT, Answers, Follower, Host, Loader, Resource, Runtime, Stop
 
 __all__ = [
     "NO_TEXT",
@@ -9,6 +9,7 @@ __all__ = [
     "ClassInfo",
     "Computation",
     "FieldInfo",
+    "Follower",
     "Host",
     "Loader",
     "MethodInfo",

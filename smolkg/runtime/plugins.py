@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from importlib.metadata import entry_points
 
 from smolkg.runtime.class_table import ClassInfo, Computation, FieldInfo
-from smolkg.runtime.protocol import Loader, Stop
+from smolkg.runtime.protocol import Follower, Loader, Stop
 
 GROUP = "smolkg.interpreters"
 
@@ -34,6 +34,9 @@ class NoProgram:
 
     def version(self, cls: ClassInfo, part: FieldInfo | Computation | None) -> int:
         return 0
+
+    def follow(self, cls: ClassInfo, part: FieldInfo | Computation | None) -> Follower:
+        return lambda: None
 
     def run(self) -> Stop:
         return Stop.END

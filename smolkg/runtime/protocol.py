@@ -14,6 +14,9 @@ from smolkg.text import Text
 
 NO_TEXT = -1
 
+Follower: TypeAlias = Callable[[], Collection[object] | None]
+"""Gives the objects that may have changed since it was last called or was made, or None if it lost track."""
+
 
 class Stop(Enum):
     """Why a program is not running."""
@@ -42,6 +45,12 @@ class Runtime(Protocol):
         """A number that grows when `part` of an object of this class may have changed.
 
         With None for `part`, it grows when such an object is made or destroyed.
+        """
+
+    def follow(self, cls: ClassInfo, part: FieldInfo | Computation | None) -> Follower:
+        """Which objects move that version from now on. After it has given None, a follower is dropped.
+
+        `lambda: None` is always right, and makes the engine work out again all that rests on the part.
         """
 
     def run(self) -> Stop:

@@ -12,6 +12,6 @@ def plan():
 
     def plan(kg, query):
         engine = kg._workspace.engine
-        return engine.explain(engine.prepare(Text(query, "<query>")).plan()).splitlines()
+        return engine.show_plan(engine.prepare(Text(query, "<query>")).plan()).splitlines()
 
     return plan

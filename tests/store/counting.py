@@ -91,6 +91,9 @@ class CountingRuntime:
             return self._versions["any field"]
         return self._versions[cls.python_type, part and part.name]
 
+    def follow(self, cls, part):
+        return lambda: None
+
     def run(self):
         return Stop.END
 

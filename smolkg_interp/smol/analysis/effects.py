@@ -1,5 +1,6 @@
 """What a call may read and change, counting every method that it can reach by name."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 
@@ -13,6 +14,8 @@ from smolkg_interp.smol.analysis.program import (
     initialiser,
 )
 from smolkg_interp.smol.syntax import tree
+
+_FARTHEST = 4  # a recursion leads ever farther, so more pointers than these count as any number
 
 
 @dataclass
@@ -43,10 +46,12 @@ class CallGraph:
     def __init__(self, program: Program) -> None:
         self._program = program
         self._direct: dict[Selector, Effects] = defaultdict(Effects)
+        self._uses: dict[Selector, set[tuple[str | Selector, float]]] = defaultdict(set)
         for routine in program.routines:
             effects = self._direct[routine.selector]
             for part in tree.walk(*routine.body):
                 self._note(part, effects)
+                self._uses[routine.selector].update(_use(part))
         self.fields = {name for effects in self._direct.values() for name in effects.reads}
         self.destroys = any("destroy" in effects.primitives for effects in self._direct.values())
 
@@ -62,6 +67,19 @@ class CallGraph:
             pending += direct.calls - total.calls
             total.calls |= direct.calls
         return total
+
+    def distances(self, selector: Selector) -> dict[str, float]:
+        """For each field that a call reads, the most pointers between its object and the one that is read."""
+        found: dict[str | Selector, float] = {selector: 0}
+        pending = [selector]
+        while pending:
+            caller = pending.pop()
+            for used, pointers in self._uses[caller]:
+                distance = found[caller] + pointers
+                if distance > found.get(used, -1):
+                    found[used] = distance if distance <= _FARTHEST else math.inf
+                    pending += [used] if isinstance(used, Selector) else []
+        return {name: distance for name, distance in found.items() if isinstance(name, str)}
 
     def _note(self, part: tree.Node, effects: Effects) -> None:
         match part:
@@ -82,6 +100,27 @@ class CallGraph:
                 _note_creation(self._program.classes["List"], effects)
                 if form == "construct":
                     _note_creation(self._program.classes[target.argument(0).name], effects)
+
+
+def _use(part: tree.Node) -> list[tuple[str | Selector, float]]:
+    """The field or method that a node uses, if any, and how many pointers from `this` it does so."""
+    match part:
+        case tree.Field(receiver, name):
+            return [(name, _distance(receiver))]
+        case tree.Call(receiver, name, arguments):
+            return [(Selector(name, len(arguments)), _distance(receiver))]
+        case SuperCall(_, name, arguments):
+            return [(Selector(name, len(arguments)), 0)]
+        case Create(cls):
+            return [(initialiser(cls), math.inf)]
+    return []
+
+
+def _distance(expression: tree.Expression) -> float:
+    pointers = 0
+    while isinstance(expression, tree.Field):
+        expression, pointers = expression.receiver, pointers + 1
+    return pointers if isinstance(expression, tree.This) else math.inf
 
 
 def _note_creation(cls: ClassDefinition, effects: Effects) -> None:

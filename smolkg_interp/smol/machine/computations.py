@@ -23,6 +23,7 @@ class Computations:
         self._calls = calls
         self._symbols = symbols
         self._inputs: dict[Computation, tuple[list[Column], list[Extent]]] = {}
+        self._without_queries: dict[Computation, Selector] = {}
 
     def version(self, computation: Computation) -> int:
         columns, extents = self._inputs[computation]
@@ -32,6 +33,11 @@ class Computations:
         for extent in extents:
             version += extent.version()
         return version
+
+    def distances(self, computation: Computation) -> dict[str, float] | None:
+        """How far from its object it reads each field. None if it runs a query, which can read anything."""
+        selector = self._without_queries.get(computation)
+        return self._calls.distances(selector) if selector else None
 
     def rule(self, cls: ClassDefinition, name: str) -> Computation:
         """The result of a rule method for the objects of exactly this class."""
@@ -47,7 +53,8 @@ class Computations:
                 pass  # perhaps only Python's usual recursion limit
             return carefully(target)
 
-        return self._computation(f"{cls.name}.{name}", quickly if effects.pure else carefully, effects)
+        function = quickly if effects.pure else carefully
+        return self._computation(f"{cls.name}.{name}", function, selector, effects)
 
     def link_choice(self, cls: ClassDefinition) -> Computation | None:
         selector, namespace = link_choice(cls), self._heap.namespace
@@ -63,15 +70,18 @@ class Computations:
         function = self._careful(choose, effects)
         if effects.pure:
             function = namespace[self._symbols.shortcut(cls, selector)](function)
-        return self._computation(f"{cls.name}.links", function, effects)
+        return self._computation(f"{cls.name}.links", function, selector, effects)
 
-    def _computation(self, name: str, function: _Function, effects: Effects) -> Computation:
+    def _computation(
+        self, name: str, function: _Function, selector: Selector, effects: Effects
+    ) -> Computation:
         heap = self._heap
         computation = Computation(name, function)
         if effects.queries:
             self._inputs[computation] = list(heap.columns.values()), list(heap.extents.values())
         else:
             self._inputs[computation] = [heap.columns[field] for field in effects.reads], []
+            self._without_queries[computation] = selector
         return computation
 
     def _careful(self, function: _Function, effects: Effects) -> _Function:

@@ -8,6 +8,7 @@ from smolkg_interp.smol.analysis.classes import DOUBLE, ClassDefinition
 from smolkg_interp.smol.analysis.kinds import OBJECT, OTHER, Kinds, kind_of
 from smolkg_interp.smol.analysis.program import GIVEN_LINK, Program
 from smolkg_interp.smol.compiler.symbols import Symbols
+from smolkg_interp.smol.machine.log import Log
 from smolkg_interp.smol.machine.versions import Column, Extent
 from smolkg_interp.smol.values import UNIT, Destroyed, Instance, describe, fail, live, widen
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from smolkg_interp.smol.machine.transaction import Transaction
 
 _IDENTIFIER = re.compile(r"obj([1-9][0-9]{0,30})")
+_SHORTEST_LOG, _OBJECTS_FOR_AN_ENTRY = 32, 32  # following one change costs about as much as a scan of 32
 _TAKEN_ATTRIBUTE = re.compile(r"__.*|_number|_tombstone|_(field|method)\d+")
 
 
@@ -28,6 +30,7 @@ class Heap:
         self.extents: dict[type, Extent] = {}
         self.columns: dict[str, Column] = {}
         self.destructions = 0
+        self.destroyed = Log(self.most_changes)
         self.transaction: Transaction | None = None
         self.kinds = kinds
         self._symbols = symbols
@@ -38,9 +41,14 @@ class Heap:
 
     def column(self, field: str) -> Column:
         if field not in self.columns:
-            symbols = self._symbols
-            self.columns[field] = Column(symbols.slot(field), symbols.watch_flag(field), self.namespace)
+            slot, flag = self._symbols.slot(field), self._symbols.watch_flag(field)
+            self.columns[field] = Column(slot, flag, self.namespace, self.most_changes)
         return self.columns[field]
+
+    def most_changes(self) -> int:
+        """How many changes are worth following one by one."""
+        size = sum([len(extent.objects) for extent in self.extents.values()])
+        return _SHORTEST_LOG + size // _OBJECTS_FOR_AN_ENTRY
 
     def find(self, identifier: str) -> Instance | None:
         if match := _IDENTIFIER.fullmatch(identifier):
@@ -51,10 +59,13 @@ class Heap:
         return None
 
     def before_write(self, target: object, field: str) -> None:
+        column = self.columns[field]
         if self.transaction:
-            self.transaction.note_write(target, self.columns[field])
-        else:
-            self.columns[field].touch(type(target))
+            self.transaction.note_write(target, column)
+            return
+        column.touch(type(target))
+        if column.written.is_open:
+            column.written.add(target)
 
     def store(self, target: Instance, field: str, value: object) -> None:
         if self.definitions[type(target)].fields[field].type == DOUBLE:
@@ -74,6 +85,8 @@ class Heap:
             # A chain of tombstones would otherwise stay in memory for as long as its last link does.
             for slot in self._pointer_slots[cls]:
                 setattr(target, slot, None)
+            if self.destroyed.is_open:
+                self.destroyed.add(target)
         if extent := self.extents.get(cls):
             extent.remove(target._number)
         self.destructions += 1

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from smolkg.errors import warn
-from smolkg.runtime import ClassInfo, Computation, FieldInfo, Host, Stop
+from smolkg.runtime import ClassInfo, Computation, FieldInfo, Follower, Host, Stop
 from smolkg_interp.smol import values
 from smolkg_interp.smol.analysis.effects import CallGraph
 from smolkg_interp.smol.analysis.kinds import OBJECT, Kinds
@@ -16,6 +16,7 @@ from smolkg_interp.smol.compiler.symbols import Symbols
 from smolkg_interp.smol.machine.computations import Computations
 from smolkg_interp.smol.machine.description import describe_classes
 from smolkg_interp.smol.machine.failures import program_error
+from smolkg_interp.smol.machine.followers import Readers, follow_extent
 from smolkg_interp.smol.machine.heap import Heap
 from smolkg_interp.smol.machine.reflection import Reflection
 from smolkg_interp.smol.machine.thread import ProgramThread
@@ -55,6 +56,7 @@ class SmolRuntime:
 
         self._computations = Computations(heap, calls, symbols)
         self._classes = describe_classes(program, heap, self._computations)
+        self._readers: dict[tuple[ClassInfo, FieldInfo | Computation], Readers] = {}
         self._thread = ProgramThread(partial(_run_main, heap, symbols), namespace)
         self._reflection = reflection = Reflection(host, program, self._classes, heap, symbols, self._thread)
         # A parked thread keeps the namespace alive. If that led to the host, and so back to this runtime,
@@ -84,6 +86,18 @@ class SmolRuntime:
         version = heap.columns[part.name].version(cls.python_type)
         # A reference to a destroyed object reads as null, without any write.
         return version + heap.destructions if self._kinds.of_field(part.name) & OBJECT else version
+
+    def follow(self, cls: ClassInfo, part: FieldInfo | Computation | None) -> Follower:
+        if part is None:
+            return follow_extent(self._heap, cls.python_type)
+        if (cls, part) not in self._readers:
+            distances = (
+                self._computations.distances(part) if isinstance(part, Computation) else {part.name: 0.0}
+            )
+            if distances is None:
+                return lambda: None
+            self._readers[cls, part] = Readers(self._heap, cls.python_type, distances)
+        return self._readers[cls, part].follow()
 
     def run(self) -> Stop:
         return self._thread.run()

@@ -28,7 +28,7 @@ class Transaction:
         self._destroyed: list[tuple[Instance, type]] = []
         self._exposed = False
         for column in columns:
-            column.open_journal()
+            column.enter_transaction()
         heap.transaction = self
 
     def made(self, value: object) -> bool:
@@ -52,6 +52,9 @@ class Transaction:
         self._exposed = True
         for column, cls in self._written:
             column.touch(cls)
+            column.written.lose_track()
+        if self._destroyed or any(each.version() != old for each, old in self._extent_versions.items()):
+            self._heap.destroyed.lose_track()
 
     def roll_back(self) -> None:
         heap = self._heap
@@ -63,12 +66,14 @@ class Transaction:
             self._drop_new_objects(extent)
             seen = self._exposed and reached[extent] != version
             extent.set_version(reached[extent] + 1 if seen else version)
+            if seen:
+                heap.destroyed.lose_track()
         seen = self._exposed and heap.destructions != self._destructions
         heap.destructions = heap.destructions + 1 if seen else self._destructions
         if self._exposed:
             self.expose()
         for column in self._columns:
-            column.close_journal()
+            column.leave_transaction()
         heap.namespace["allocated"] = self._allocated
         heap.transaction = self._outer
 

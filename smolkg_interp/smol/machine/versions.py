@@ -1,7 +1,9 @@
 """Version numbers that cost a program next to nothing while nobody asks for them."""
 
+from collections.abc import Callable
 from typing import Any
 
+from smolkg_interp.smol.machine.log import Log
 from smolkg_interp.smol.values import Instance
 
 
@@ -9,16 +11,17 @@ class Column:
     """The fields of one name, in all classes that have one.
 
     Compiled code reports a write only while the global `flag` is true. Asking for a version raises the
-    flag, and the first write after that lowers it again.
+    flag, and the first write after that lowers it again, unless the log of `written` objects is open.
     """
 
-    def __init__(self, slot: str, flag: str, namespace: dict[str, Any]) -> None:
+    def __init__(self, slot: str, flag: str, namespace: dict[str, Any], capacity: Callable[[], int]) -> None:
         self.slot = slot
+        self.written = Log(capacity, self._update_flag)
         self._flag = flag
         self._namespace = namespace
         self._versions: dict[type, int] = {}
         self._watched: set[type] = set()
-        self._journals = 0
+        self._transactions = 0
         namespace[flag] = False
 
     def version(self, cls: type = Instance) -> int:
@@ -35,17 +38,17 @@ class Column:
                 self._versions[key] = self._versions.get(key, 0) + 1
             self._update_flag()
 
-    def open_journal(self) -> None:
-        """Have every write reported until the journal is closed."""
-        self._journals += 1
+    def enter_transaction(self) -> None:
+        """Have every write reported until the transaction is left."""
+        self._transactions += 1
         self._update_flag()
 
-    def close_journal(self) -> None:
-        self._journals -= 1
+    def leave_transaction(self) -> None:
+        self._transactions -= 1
         self._update_flag()
 
     def _update_flag(self) -> None:
-        self._namespace[self._flag] = bool(self._watched or self._journals)
+        self._namespace[self._flag] = bool(self._watched or self._transactions or self.written.is_open)
 
 
 class Extent:
