@@ -3,6 +3,7 @@ import tracemalloc
 import pytest
 
 from bench.scoreboard import Scoreboard
+from smolkg.engine.view import GraphView
 
 SCOREBOARD = pytest.StashKey[Scoreboard]()
 
@@ -26,6 +27,12 @@ def pytest_terminal_summary(terminalreporter, config):
 @pytest.fixture(scope="session")
 def objects(pytestconfig):
     return pytestconfig.getoption("objects")
+
+
+@pytest.fixture
+def searching(monkeypatch):
+    """Make each query search the heap, where it would otherwise soon keep its answer."""
+    monkeypatch.setattr(GraphView, "kept", lambda *_: None)
 
 
 @pytest.fixture

@@ -30,6 +30,7 @@ def contestants(objects):
     }
 
 
+@pytest.mark.usefixtures("searching")
 @pytest.mark.parametrize("contestant", TABLE.columns)
 @pytest.mark.parametrize("name", SHAPES)
 def test_query(name, contestant, contestants, measure):

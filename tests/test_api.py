@@ -191,3 +191,12 @@ class TestObjects:
 def test_every_error_derives_from_one():
     assert issubclass(smolkg.InputError, smolkg.Error)
     assert issubclass(smolkg.ProgramError, smolkg.Error)
+
+
+def test_a_hole_can_be_a_limit(tmp_path, capsys):
+    (tmp_path / "page.smol").write_text("""class A(Int n) end
+        main new A(1); new A(2); new A(3);
+        List<Int> page = access("SELECT ?n { ?a prog:A_n ?n } ORDER BY ?n LIMIT %1 OFFSET %2", 5, 1);
+        for n in page do print(n); end end""")
+    smolkg.load(tmp_path / "page.smol").run()
+    assert capsys.readouterr().out.split() == ["2", "3"]

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from smolkg.compile.source import Source, all_of, tuple_of
 from smolkg.lifting.heap import Heap
-from smolkg.logic.relations import RESOURCE, Check, Extent
+from smolkg.logic.relations import RESOURCE, Among, Check, Extent
 from smolkg.logic.terms import Arg, Const, Made, Node, Site, Var
 from smolkg.rdf.values import LITERAL_TYPES, UNBOUND, key
 
@@ -148,6 +148,13 @@ class Operands:
     def passes(self, operand: Operand, check: Check) -> str:
         if check is RESOURCE:
             return f"type({operand.raw}) not in {self._source.ref(LITERAL_TYPES)}"
+        if isinstance(check, Among):
+            only, *others = check.meaning
+            return (
+                f"{operand.raw} in {self._source.ref(check.meaning)}"
+                if others
+                else f"{operand.raw} == {only:d}"
+            )
         general = self._source.call(check.test, operand.raw)
         for kind in check.bounds if operand.kind is None else check.bounds.keys() & {operand.kind}:
             within = all_of(

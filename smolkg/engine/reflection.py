@@ -1,10 +1,11 @@
 """A running program's questions about its own state, answered in its own values."""
 
+import re
 from collections.abc import Mapping
 from decimal import Decimal
 
 from smolkg.engine.engine import Engine
-from smolkg.errors import warn
+from smolkg.errors import InputError, warn
 from smolkg.logic.terms import Node, Opaque
 from smolkg.rdf.datatypes import number_value
 from smolkg.rdf.values import UNBOUND, Blank, Literal, Value
@@ -19,7 +20,10 @@ class Reflection:
         self._program_types = self._heap.everything.types | {int, float, bool, str, type(None)}
 
     def select(self, text: Text, arguments: Mapping[str, object]) -> Answers:
-        prepared = self._engine.prepare_with_holes(text)
+        try:
+            prepared = self._engine.prepare_with_holes(text)
+        except InputError:
+            prepared = self._engine.prepare_with_holes(_with_counts(text, arguments))
         query, settle, own = prepared.query, self._heap.settle, self._program_types
         try:
             values = [settle(arguments[name]) for name in prepared.parameters]
@@ -65,3 +69,13 @@ class Reflection:
                 term.lexical if number is None else float(number) if isinstance(number, Decimal) else number
             )
         return Resource(f"_:{term.label}" if isinstance(term, Blank) else term.value)
+
+
+def _with_counts(text: Text, arguments: Mapping[str, object]) -> Text:
+    """SPARQL takes no term after LIMIT or OFFSET, so there a hole's whole number goes into the text."""
+
+    def filled(found: re.Match[str]) -> str:
+        count = arguments.get(found[2])
+        return found[1] + f"{count:{len(found[2])}d}" if type(count) is int and count >= 0 else found[0]
+
+    return text._replace(content=re.sub(r"(?i)(\b(?:LIMIT|OFFSET)\s+)(%\d+)", filled, text.content))

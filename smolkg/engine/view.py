@@ -48,7 +48,7 @@ class GraphView:
         if any(isinstance(atom.relation, Triples | Repetition) for rule in rules for atom in rule.body):
             return None
         read = self.theory.machine.read_by(rules)
-        if not statistics.is_trickling(read):
+        if not statistics.is_steady(read):
             return None
         watch = Watch(self.theory.machine, rules)
         return watch if watch.has_few_rows(statistics.size(Extent.of(cls for cls, _ in read))) else None

@@ -34,19 +34,23 @@ class Changes:
         stamp = self._heap.stamp(self._read)
         if stamp == self._stamp:
             return _NOTHING
-        self._stamp, changed = stamp, {}
+        self._stamp = stamp
+        if (changed := self._followed()) is None:
+            self._begin()
+        return changed
+
+    def _followed(self) -> Changed | None:
+        if not self._followers or self._heap.naming_stamp() != self._naming_stamp:
+            return None
+        changed = {}
         for dependency, follower in self._followers.items():
-            objects = follower()
-            if objects is None:
-                break
+            if (objects := follower()) is None:
+                return None
             if objects:
                 changed[dependency] = objects
-        else:
-            if self._followers:
-                return changed
-        self._begin()
-        return None
+        return changed
 
     def _begin(self) -> None:
+        self._naming_stamp = self._heap.naming_stamp()
         followed = self._read if self.size >= SMALLEST_FOLLOWED else ()
         self._followers = {dependency: self._heap.runtime.follow(*dependency) for dependency in followed}

@@ -37,6 +37,7 @@ class Heap:
         self._object_site = object_site
         self._prefixes = (object_site.prefix, node_site.prefix)
         self._blank_sites: dict[str, Site] = {}
+        self._named_in_texts: list[Dependency] = []
 
     def new_blank_site(self) -> Site:
         site = Site("", f"_b{len(self._blank_sites) + 1}", blank=True)
@@ -48,7 +49,19 @@ class Heap:
     def stamp(self, read: Iterable[Dependency]) -> int:
         """A number that changes whenever any of this may have."""
         version = self.runtime.version
-        return sum([version(cls, part) for cls, part in read])
+        return sum([version(cls, part) for cls, part in read]) + self.naming_stamp()
+
+    def naming_stamp(self) -> int:
+        """A number that changes whenever an IRI from `value_in_text` may stand for something else."""
+        named = self._named_in_texts
+        return 1 + sum([self.runtime.version(cls, None) for cls, _ in named]) if named else 0
+
+    def value_in_text(self, term: Term) -> Value:
+        """Like `value`, for a term that is part of an object's computed description."""
+        value = self.value(term)
+        if value is not term and value is not None and not self._named_in_texts:
+            self._named_in_texts = dependencies(self.everything)
+        return value
 
     def settle(self, value: object) -> Value:
         """What a program's value counts as: null if it was destroyed, and a bare IRI if it is hidden."""

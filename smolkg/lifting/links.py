@@ -129,7 +129,9 @@ class Links:
         def read(owner: object) -> Value:
             token = choice.function(owner)
             return (
-                heap.value(token.constants[place]) if type(token) is _Token and token.shape == shape else None
+                heap.value_in_text(token.constants[place])
+                if type(token) is _Token and token.shape == shape
+                else None
             )
 
         return Column(f"constant {place + 1}", read, (choice,), any_term=True)
@@ -144,7 +146,7 @@ class Links:
             return text if spliced.datatype else quote(text, safe="")
 
         def read(owner: object) -> Value:
-            return heap.value(spliced.filled(partial(text_of, owner)))
+            return heap.value_in_text(spliced.filled(partial(text_of, owner)))
 
         return Column(f"text of {', '.join(spliced.holes())}", read, tuple(fields.values()), any_term=True)
 

@@ -3,9 +3,9 @@
 from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple, cast
 
-from smolkg.logic.relations import Check, Column, Extent
+from smolkg.logic.relations import Among, Check, Column, Extent, among
 from smolkg.logic.rules import Atom, Rule, Substitution, variables_in
-from smolkg.logic.simplify import resolve
+from smolkg.logic.simplify import resolve, simplified
 from smolkg.logic.terms import Arg, Made, Var, variable_in
 
 
@@ -50,27 +50,48 @@ class RuleSet:
 
 
 def merged(rules: Iterable[Rule]) -> tuple[Rule, ...]:
-    """Join rules that differ only in the classes of one object."""
+    """Join rules that differ only in the classes of one object, or in its choice of a `links` text."""
     result = list(rules)
     for position in range(max((len(rule.body) for rule in result), default=0) if len(result) > 1 else 0):
         groups: dict[Hashable, list[Rule]] = {}
         for rule in result:
             atom = rule.body[position] if position < len(rule.body) else None
-            if atom is None or not isinstance(atom.relation, Extent):
+            if atom is None or not isinstance(atom.relation, Extent | Among):
                 groups[rule] = [rule]
             else:
                 rest = (rule.head, rule.body[:position], atom.args, rule.body[position + 1 :])
                 groups.setdefault(rest, []).append(rule)
-        result = [_with_all_classes(group, position) for group in groups.values()]
+        result = [_joined(group, position) for group in groups.values()]
     return tuple(result)
 
 
-def _with_all_classes(rules: list[Rule], position: int) -> Rule:
+def _joined(rules: list[Rule], position: int) -> Rule:
     if len(rules) == 1:
         return rules[0]
-    head, body = rules[0]
-    extent = Extent.of(cls for rule in rules for cls in cast(Extent, rule.body[position].relation).classes)
-    return Rule(head, (*body[:position], Atom(extent, body[position].args), *body[position + 1 :]))
+    (head, body), relations = rules[0], [rule.body[position].relation for rule in rules]
+    if isinstance(relations[0], Among):
+        joined: Hashable = among(frozenset().union(*(cast(Among, each).meaning for each in relations)))
+    else:
+        joined = Extent.of(cls for each in relations for cls in cast(Extent, each).classes)
+    return Rule(head, (*body[:position], Atom(joined, body[position].args), *body[position + 1 :]))
+
+
+def minimized(rule: Rule) -> Rule:
+    """The rule without the objects that it looks for although one that it has would do."""
+    extents = {args[0]: relation.types for relation, args in rule.body if isinstance(relation, Extent)}
+    wanted = set(variables_in(rule.head))
+    for spare, types in extents.items() if len(extents) > 1 else ():
+        if (
+            isinstance(spare, Var)
+            and spare not in wanted
+            and sum(each <= types for each in extents.values()) > 1
+        ):
+            rest = [atom for atom in rule.body if spare not in atom.variables()]
+            bound = {v for atom in rest if not isinstance(atom.relation, Check) for v in atom.variables()}
+            smaller = Rule(rule.head, tuple(atom for atom in rest if bound.issuperset(atom.variables())))
+            if _subsumes(rule, smaller):
+                return minimized(simplified(smaller) or smaller)
+    return rule
 
 
 def overlap(first: Rule, second: Rule) -> bool:
@@ -116,6 +137,10 @@ def _embeds(atoms: Sequence[Atom], targets: Sequence[Atom], mapping: Substitutio
 def _includes(general: Hashable, specific: Hashable) -> bool:
     if isinstance(general, Extent) and isinstance(specific, Extent):
         return specific.types <= general.types
+    if isinstance(general, Among) or isinstance(specific, Among):
+        return (
+            isinstance(general, Among) and isinstance(specific, Among) and specific.meaning <= general.meaning
+        )
     if isinstance(general, Check) and isinstance(specific, Check) and specific.meaning is not None:
         return general is specific or general.includes(specific.meaning)
     return general == specific

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, TypeAlias
 
 from smolkg.logic.terms import Node, Site
@@ -103,6 +103,17 @@ class Check(Relation):
     bounds: dict[type, Bounds] = field(default_factory=dict)
     meaning: object = None
     includes: Callable[[Any], bool] = lambda _: False
+
+
+class Among(Check):
+    """Some values of a selector column. There is one for each set, so get it from `among`."""
+
+    meaning: frozenset[int]
+
+
+@cache
+def among(values: frozenset[int]) -> Among:
+    return Among(" or ".join(map(str, sorted(values))), values.__contains__, meaning=values)
 
 
 RESOURCE = Check("a resource", lambda value: type(value) not in LITERAL_TYPES)

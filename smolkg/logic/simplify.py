@@ -3,7 +3,18 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable
 
-from smolkg.logic.relations import RESOURCE, Check, Column, Extent, Sort, Table, row_key, sort_of
+from smolkg.logic.relations import (
+    RESOURCE,
+    Among,
+    Check,
+    Column,
+    Extent,
+    Sort,
+    Table,
+    among,
+    row_key,
+    sort_of,
+)
 from smolkg.logic.rules import Atom, ClashError, Rule, numbered, substituted, unifier
 from smolkg.logic.terms import Arg, Const, Made, Site, Var
 from smolkg.rdf.values import IRI, LITERAL_TYPES, Blank
@@ -23,7 +34,7 @@ def resolve(rule: Rule, position: int, definition: Rule) -> Rule | None:
 def simplified(rule: Rule) -> Rule | None:
     """An equivalent rule without redundant atoms, with numbered variables, or None if it has no solution."""
     try:
-        rule = _merge_extents(_merge_columns(rule))
+        rule = _merge_extents(_merge_choices(_merge_columns(_with_choices(rule))))
         sorts = _possible_sorts(rule)
         body = [atom for atom in dict.fromkeys(rule.body) if _is_open(atom, sorts)]
     except ClashError:
@@ -49,6 +60,29 @@ def may_hold(rule: Rule, position: int, sort: Sort) -> bool:
 
 def _is_lone(arg: Arg, uses: Counter[Var]) -> bool:
     return isinstance(arg, Var) and uses[arg] == 1
+
+
+def _with_choices(rule: Rule) -> Rule:
+    """Put a set in place of a selector's one value, so that rules for several values can become one."""
+    body = []
+    for place, (relation, args) in enumerate(rule.body):
+        if isinstance(relation, Column) and relation.selector and isinstance(args[1], Const):
+            chosen = Var(f"choice{place}")
+            body += [Atom(relation, (args[0], chosen)), Atom(among(frozenset([args[1].value])), (chosen,))]
+        else:
+            body.append(rule.body[place])
+    return Rule(rule.head, tuple(body))
+
+
+def _merge_choices(rule: Rule) -> Rule:
+    left: dict[Arg, frozenset[int]] = {}
+    for relation, args in rule.body:
+        if isinstance(relation, Among):
+            left[args[0]] = left.get(args[0], relation.meaning) & relation.meaning
+    if not all(left.values()):
+        raise ClashError
+    body = (Atom(among(left[a.args[0]]), a.args) if isinstance(a.relation, Among) else a for a in rule.body)
+    return Rule(rule.head, tuple(body)) if left else rule
 
 
 def _merge_columns(rule: Rule) -> Rule:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from smolkg.lifting.heap import dependencies
 from smolkg.logic.relations import Check, Column, Extent, Table
 from smolkg.logic.rules import Atom, Rule
 from smolkg.logic.terms import Arg, Const, Var, variable_in
@@ -107,15 +108,8 @@ class _Order:
             if loop.through is None:
                 return 0, max(size, 1)
             assert isinstance(loop.through.relation, Column)
-            rate = _SEEK_ONCE
-            if self._rows > 1:
-                rate = (
-                    _KEEP_INDEX
-                    if self._statistics.is_steady(relation, loop.through.relation)
-                    else _BUILD_INDEX
-                )
-            rate = 0 if self._statistics.indexes_are_free else rate + _cost_of(loop.through) - _READ
-            return size * rate, max(1, size / self._statistics.variety(loop.through.relation))
+            column = loop.through.relation
+            return size * self._seek_rate(relation, column), max(1, size / self._statistics.variety(column))
         if isinstance(relation, Table):
             return 0, len(relation.rows) / (len(relation.index(mask)) if any(mask) else 1)
         if isinstance(relation, Pairing):
@@ -125,6 +119,16 @@ class _Order:
         if mask[0] or (mask[-1] and not isinstance(relation, Dispatch)):
             return self._rows * _LOOKUP, _ROWS_FOR_A_KEY
         return 0, _LOOKUP * (self._statistics.heap_size() + 1000) / (1 + any(mask))
+
+    def _seek_rate(self, extent: Extent, column: Column) -> float:
+        if self._statistics.indexes_are_free:
+            return 0
+        reading = _cost_of(Atom(column, ())) - _READ
+        if self._rows <= 1:
+            return reading + _SEEK_ONCE
+        return reading + (
+            _KEEP_INDEX if self._statistics.is_steady(dependencies(extent, [column])) else _BUILD_INDEX
+        )
 
     def _take(self, move: Move) -> None:
         self.moves.append(move)

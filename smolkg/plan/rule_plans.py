@@ -1,6 +1,6 @@
 """Plan the union of some unfolded rules, so that each row comes once."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import combinations, count
 from typing import NamedTuple
 
@@ -80,7 +80,12 @@ def plan_rule(
     before, within, after = (
         (moves, [], []) if flat else _split_at_existential(moves, rule, set(writer.values))
     )
-    writer.write(before)
+    for place, move in enumerate(before):
+        if not flat and _is_loop(move, writer.values):
+            writer.narrow(rule, moves[place:])
+        writer.write([move])
+    if within:
+        writer.narrow(rule, [*within, *after])
     unique = determined_variables(rule).issuperset(writer.looped)
     if within:
         start = len(writer.steps)
@@ -89,6 +94,10 @@ def plan_rule(
     writer.write(after)
     results = (writer.value(arg) for arg, given in zip(rule.head, inputs, strict=True) if given is None)
     return Branch(s.Plan(tuple(writer.steps), tuple(results)), rule, unique)
+
+
+def _is_loop(move: Move, bound: Collection[Var]) -> bool:
+    return not isinstance(move.atom.relation, Column) and any(v not in bound for v in move.atom.variables())
 
 
 def _split_at_existential(
@@ -143,6 +152,17 @@ class _StepWriter:
                 self.steps.append(s.Test((), relation.on(map(self.value, args))))
             else:
                 self._write_lookup(atom)
+
+    def narrow(self, rule: Rule, rest: list[Move]) -> None:
+        """Drop the rows that differ only in what neither the head nor the rest needs."""
+        used = Rule(rule.head, tuple(atom for move in rest for atom in move if atom)).variables()
+        needed = [variable for variable in dict.fromkeys(used) if variable in self.values]
+        if determined_variables(Rule(tuple(needed), rule.body)).issuperset(self.looped):
+            return
+        outs = tuple(map(self._slot, needed))
+        self.steps = [s.Distinct(outs, s.Plan(tuple(self.steps), tuple(map(self.value, needed))))]
+        self.values |= zip(needed, outs, strict=True)
+        self.looped = needed
 
     def value(self, arg: Arg) -> Arg:
         if isinstance(arg, Made) and isinstance(arg.owner, Var):

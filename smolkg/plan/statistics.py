@@ -1,10 +1,10 @@
 """What a plan assumed about the heap, so that it can be replaced once that no longer holds."""
 
-from collections.abc import Sized
+from collections.abc import Iterable, Sized
 from typing import TypeAlias
 
 from smolkg.lifting.changes import SMALLEST_FOLLOWED, Changes
-from smolkg.lifting.heap import Dependency, Heap, dependencies
+from smolkg.lifting.heap import Dependency, Heap
 from smolkg.logic.relations import Column, Extent
 
 _Read: TypeAlias = tuple[Dependency, ...]
@@ -25,10 +25,8 @@ class Statistics:
         self._patience = self._runs_left = _RUNS_BEFORE_REVIEW
         self._sizes: dict[Extent, int] = {}
         self._limits: list[tuple[Sized, int, int]] = []
-        self._columns: dict[_Read, Changes] = {}
-        self._searches: dict[_Read, Changes] = {}
+        self._followed: dict[_Read, Changes] = {}
         self._steady: set[_Read] = set()
-        self._trickling: set[_Read] = set()
 
     def size(self, extent: Extent) -> int:
         if extent not in self._sizes:
@@ -48,16 +46,12 @@ class Statistics:
         visible = [cls for cls in family if not cls.hidden]
         return max(1, self.size(Extent.of(visible))) if visible else _USUAL_VARIETY
 
-    def is_steady(self, extent: Extent, column: Column) -> bool:
-        """Whether a column has changed little or not at all of late, so that its index is cheap to keep."""
-        read = tuple(dependencies(extent, [column]))
-        self._follow(read, self._columns)
+    def is_steady(self, read: Iterable[Dependency]) -> bool:
+        """Whether this has changed little of late, so that what rests on it is cheap to keep."""
+        read = tuple(read)
+        if read not in self._followed and self.size(Extent.of(cls for cls, _ in read)) >= SMALLEST_FOLLOWED:
+            self._followed[read] = Changes(self._heap, read)
         return read in self._steady
-
-    def is_trickling(self, read: _Read) -> bool:
-        """Whether this has been seen to change by a few objects between two runs."""
-        self._follow(read, self._searches)
-        return read in self._trickling
 
     def revised(self) -> "Statistics | None":
         """Called before each run. Gives statistics for a new plan, if another may be better by now."""
@@ -65,21 +59,17 @@ class Statistics:
             if not least <= len(view) <= most:
                 return Statistics(self._heap, self.indexes_are_free)
         self._runs_left -= 1
-        if self._runs_left:
+        if self._runs_left or not self._followed:
             return None
         self._runs_left = self._patience
-        steady = {read for read, changes in self._columns.items() if changes.take() is not None}
-        trickling = {read for read, changes in self._searches.items() if changes.take()} - self._trickling
-        if not trickling and steady == self._steady & self._columns.keys():
+        steady = {read for read, changes in self._followed.items() if changes.take() is not None}
+        if steady == self._steady & self._followed.keys():
             return None
         revised = Statistics(self._heap, self.indexes_are_free)
-        revised._steady, revised._trickling = steady, self._trickling | trickling
         # Each change of mind doubles the wait for the next, so that planning stays a small part of the cost.
-        revised._patience = revised._runs_left = 2 * self._patience
+        revised._steady, revised._patience, revised._runs_left = (
+            steady,
+            2 * self._patience,
+            2 * self._patience,
+        )
         return revised
-
-    def _follow(self, read: _Read, followed: dict[_Read, Changes]) -> None:
-        if read in followed or self.indexes_are_free:
-            return
-        if self.size(Extent.of(cls for cls, _ in read)) >= SMALLEST_FOLLOWED:
-            followed[read] = Changes(self._heap, read)

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeAlias, cast
 
-from smolkg.logic.containment import RuleSet, merged
+from smolkg.logic.containment import RuleSet, merged, minimized
 from smolkg.logic.relations import Check, Extent, Relation, Table, row_key
 from smolkg.logic.rules import Atom, Rule, variables_in
 from smolkg.logic.simplify import resolve, simplified
@@ -235,7 +235,9 @@ def _resolved(
         if not rule.body or rule.body[0].relation != predicate:
             found[rule] = None
             continue
-        found |= {result: None for option in definition if (result := resolve(rule, 0, option))}
+        results = [minimized(result) for option in definition if (result := resolve(rule, 0, option))]
+        # What the other atoms say may already imply one way to the predicate, and then the others are idle.
+        found |= dict.fromkeys(RuleSet(results).rules() if len(rule.body) > 1 and results[1:] else results)
         if len(found) > limit and len(partial) > 1 and len(definition) > 1:
             return None
     return list(merged(found))

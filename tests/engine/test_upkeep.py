@@ -167,3 +167,11 @@ def test_the_cost_does_not_grow_with_the_heap(load, change):
         costs.append({question: max([ask(question) for _ in range(20)][-4:]) for question in QUESTIONS})
     small, large = costs
     assert {question: cost for question, cost in large.items() if cost > 1.5 * small[question]} == {}
+
+
+def test_a_computed_text_follows_the_object_that_it_names(load, monkeypatch):
+    eagerly(monkeypatch)
+    program = """class A() end class B() end
+        main new A() models ":near run:obj" ++ "2"; breakpoint;
+        B b = new B(); breakpoint; destroy(b); breakpoint; end"""
+    assert answers(load("", program), ["smol:links some (:near some prog:B)"], [])[1::2] == ["", "obj1", ""]
