@@ -6,8 +6,8 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO, TypeAlias
 
+from smolkg.debug.debugger import Debugger
 from smolkg.errors import InputError
-from smolkg.runtime import Stop
 from smolkg.text import Text
 from smolkg.workspace import DEFAULT_MAPPING, Options, Workspace
 
@@ -51,10 +51,11 @@ class KnowledgeGraph:
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
+        self._debugger = Debugger(workspace)
 
     def run(self) -> bool:
         """Run to the next breakpoint or to the end, and say whether there is more to run."""
-        return self._workspace.run() is not Stop.END
+        return not self._debugger.run().is_final
 
     @property
     def store(self) -> "Store":

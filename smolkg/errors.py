@@ -1,7 +1,9 @@
 """Everything that smolkg raises or warns about, and how it is shown."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
 
 _WIDEST_EXCERPT = 160
@@ -80,8 +82,25 @@ class Caveat(_Report, UserWarning):
     """The category of smolkg's warnings: a likely mistake, or an answer that may be incomplete."""
 
 
+_collected: ContextVar[list[Caveat] | None] = ContextVar("collected", default=None)
+
+
 def warn(message: str, span: Span | None = None, hint: str = "") -> None:
-    warnings.warn(Caveat(message, span, hint), stacklevel=2)
+    if (collected := _collected.get()) is None:
+        warnings.warn(Caveat(message, span, hint), stacklevel=2)
+    else:
+        collected.append(Caveat(message, span, hint))
+
+
+@contextmanager
+def collecting_caveats() -> Iterator[list[Caveat]]:
+    """Gather this thread's caveats in place of warning of them, for an answer that goes elsewhere."""
+    collected: list[Caveat] = []
+    token = _collected.set(collected)
+    try:
+        yield collected
+    finally:
+        _collected.reset(token)
 
 
 def did_you_mean(name: str, candidates: Iterable[str], cutoff: float = 0.6) -> str:

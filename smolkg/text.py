@@ -36,7 +36,7 @@ class Text(NamedTuple):
         """Where the characters from offset `start` to `end` stand in the outermost text."""
         end = start + 1 if end is None else end
         if self.within is not None:
-            return self.within.span(self._outer_offset(start), self._outer_offset(end))
+            return self.within.span(max(0, self._outer_offset(start)), self._outer_offset(end))
         start = min(start, len(self.content))
         line_start = self.content.rfind("\n", 0, start) + 1
         line_end = self.content.find("\n", start)

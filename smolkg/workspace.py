@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from smolkg.store.virtual import VirtualStore
 
 REASONERS = ("off", "rdfs", "owl")
-SOURCES = ("heap", "classes", "smol", "domain")
+SOURCES = ("heap", "stack", "classes", "smol", "domain")
 DEFAULT_MAPPING = "direct"
 
 
@@ -55,9 +55,13 @@ class Workspace:
             _ = self._lifted  # its faults are reported before the program starts
 
     def run(self) -> Stop:
+        """Run to the next stop of any kind."""
         with self.turns:
             self.turns.runs += 1
-            return self.runtime.run()
+            try:
+                return self.runtime.run()
+            finally:
+                self._note_progress()
 
     @cached_property
     def engine(self) -> "Engine":
@@ -95,17 +99,24 @@ class Workspace:
         (self.options.output or sys.stdout).write(f"{line}\n")
 
     def select(self, query: Text, arguments: Mapping[str, object]) -> Answers:
+        self._note_progress()
         return self._reflection.select(query, arguments)
 
     def member(self, expression: Text) -> list[object]:
+        self._note_progress()
         return self._reflection.member(expression)
 
     def validate(self, shapes: Path) -> bool:
+        self._note_progress()
         with self.turns.borrowed():
             return self.report(self.read_shapes(shapes)).conforms
 
     def link(self, cls: ClassInfo, text: Text) -> object:
         return self._lifted.links.token(cls, text)
+
+    def _note_progress(self) -> None:
+        if "_lifted" in vars(self):
+            self._lifted.heap.stack.version += 1
 
     @cached_property
     def _reflection(self) -> "Reflection":

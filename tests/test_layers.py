@@ -13,7 +13,7 @@ ROOT = Path(__file__).parents[1]
 # A part may import those of earlier lines.
 LAYERS = [
     ("errors", "shipped"),
-    ("text",),
+    ("text", "limits"),
     ("runtime",),
     ("rdf",),
     ("logic",),
@@ -25,6 +25,7 @@ LAYERS = [
     ("engine",),
     ("store",),
     ("workspace",),
+    ("debug",),
     ("api",),
     ("cli",),
     ("__init__", "__main__"),

@@ -129,6 +129,8 @@ class Natives:
         kind, guards = int if left.kind is right.kind is int else Decimal, left.guards + right.guards
         if name == "*":
             code = f"({left.code} * {right.code})"
+            if left.number is None and right.number is None:  # squares of squares must meet the limit on size
+                guards += (f"{-_EXACT_IN_A_DOUBLE} < {left.code} < {_EXACT_IN_A_DOUBLE}",)
         else:
             code = f"({self._scaled(left, right.denominator)} {name} {self._scaled(right, left.denominator)})"
         return Native(code, kind, guards, denominator=left.denominator * right.denominator)

@@ -187,7 +187,7 @@ class _PipelineWriter:
         return groups.results()
 
     def _objects(self, extent: Extent) -> str:
-        views = [self._source.ref(self._heap.runtime.objects(cls)) for cls in extent.classes]
+        views = [self._source.ref(self._heap.view(cls)) for cls in extent.classes]
         objects = views[0] if len(views) == 1 else self._source.call(chain, *views)
         return f"tuple({objects})" if self._needs_snapshots else objects
 

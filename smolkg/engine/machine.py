@@ -74,6 +74,8 @@ class RuleLookup:
     def open(self) -> Lookup:
         if statistics := self._statistics.revised():
             self._plan(statistics)
+        if (reading := self._machine.heap.reading) is not None:
+            reading.update(self._machine.read_by(self._rules))
         return self._compiled()
 
     def _plan(self, statistics: Statistics) -> None:

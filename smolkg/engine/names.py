@@ -71,7 +71,7 @@ class Names:
         stated = _iris_in([*lifted.class_triples, *self._sources.triples(self._sources.names)])
         mapped = (
             part
-            for rule in lifted.heap_rules
+            for rule in (*lifted.heap_rules, *lifted.stack_rules)
             for part in (rule.predicate, getattr(rule.object, "value", None))
         )
         return stated | dict.fromkeys(part for part in mapped if isinstance(part, IRI))

@@ -13,6 +13,7 @@ from smolkg.logic.relations import Row, row_key
 from smolkg.logic.terms import Arg, Node, Var
 from smolkg.plan import steps as s
 from smolkg.plan.planner import plan_query
+from smolkg.plan.reads import read_by_plan
 from smolkg.plan.scope import Context
 from smolkg.plan.statistics import Statistics
 from smolkg.rdf.values import IRI, LITERAL_TYPES, UNBOUND, Blank, Term, Triple, Value
@@ -66,7 +67,9 @@ class PreparedQuery:
 
     def rows(self, arguments: Sequence[Value] = ()) -> Iterator[Row]:
         """The solutions, to be used up before the program goes on."""
-        _, compiled, late, _ = self._variant(arguments)
+        plan, compiled, late, _ = self._variant(arguments)
+        if self._heap.reading is not None:
+            self._heap.reading.update(read_by_plan(plan))
         return compiled(*arguments, *map(self._heap.value, late))()
 
     def plan(self, arguments: Sequence[Value] = ()) -> s.Plan:

@@ -1,4 +1,4 @@
-"""The graphs of the dataset: a program's heap and classes, the SMOL ontology, and the user's files."""
+"""The graphs of the dataset: a program's heap, stack and classes, the SMOL ontology, and the user's files."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -6,6 +6,7 @@ from itertools import chain
 from typing import TypeAlias
 
 from smolkg.lifting.lifted import Lifted
+from smolkg.lifting.triple_rules import TripleRule
 from smolkg.owl.model import Concept
 from smolkg.owl.reading import read_datatypes
 from smolkg.rdf.reading import Document, read_rdf
@@ -17,8 +18,8 @@ from smolkg.text import read_text
 
 GraphName: TypeAlias = IRI | Blank
 
-HEAP, CLASSES, SMOL_ONTOLOGY, DOMAIN = (
-    IRI(f"urn:smolkg:{name}") for name in ("heap", "classes", "smol", "domain")
+HEAP, STACK, CLASSES, SMOL_ONTOLOGY, DOMAIN = (
+    IRI(f"urn:smolkg:{name}") for name in ("heap", "stack", "classes", "smol", "domain")
 )
 
 
@@ -40,6 +41,8 @@ class Sources:
         self._own: dict[GraphName, list[Triple]] = {}
         if has_program:
             self._own = {HEAP: [], CLASSES: lifted.class_triples, SMOL_ONTOLOGY: self._smol_ontology}
+        if lifted.stack_rules:
+            self._own[STACK] = []
         self._users: dict[GraphName, list[Triple]] = {DOMAIN: []}
         for document in documents:
             for name, triples in document.graphs.items():
@@ -52,6 +55,11 @@ class Sources:
 
     def has_heap(self, names: Collection[GraphName]) -> bool:
         return HEAP in names and HEAP in self._own
+
+    def live_rules(self, names: Collection[GraphName]) -> list[TripleRule]:
+        """The rules for the triples of these graphs that change."""
+        of_stack = self.lifted.stack_rules if STACK in names and STACK in self._own else []
+        return (self.lifted.heap_rules if self.has_heap(names) else []) + of_stack
 
     def triples(self, names: Iterable[GraphName]) -> Iterator[Triple]:
         """The triples of these graphs that do not change, perhaps with repeats."""

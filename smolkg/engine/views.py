@@ -131,7 +131,7 @@ class Views:
         self, names: tuple[GraphName, ...], more: Iterable[Triple], tbox: TBox | None, partition: Partition
     ) -> GraphView:
         sources, prefixes = self._sources, self._prefixes
-        heap_rules = sources.lifted.heap_rules if sources.has_heap(names) else []
+        heap_rules = sources.live_rules(names)
         triples = chain(sources.triples(names), more)
         assertions = Assertions(triples, heap_rules, self._value, partial(show, prefixes=prefixes), partition)
         theory = Theory(

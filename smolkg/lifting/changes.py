@@ -20,7 +20,7 @@ class Changes:
     def __init__(self, heap: Heap, read: Iterable[Dependency]) -> None:
         self._heap = heap
         self._read = tuple(dict.fromkeys(read))
-        self._extents = [heap.runtime.objects(cls) for cls in dict.fromkeys(cls for cls, _ in self._read)]
+        self._extents = [heap.view(cls) for cls in dict.fromkeys(cls for cls, _ in self._read)]
         self._stamp = heap.stamp(self._read)
         self._followers: dict[Dependency, Follower] = {}
         self._begin()
@@ -53,4 +53,4 @@ class Changes:
     def _begin(self) -> None:
         self._naming_stamp = self._heap.naming_stamp()
         followed = self._read if self.size >= SMALLEST_FOLLOWED else ()
-        self._followers = {dependency: self._heap.runtime.follow(*dependency) for dependency in followed}
+        self._followers = {dependency: self._heap.follow(dependency) for dependency in followed}

@@ -1,16 +1,17 @@
 """The heap as the engine sees it: which values are which terms, and what has changed."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import chain
 from types import NoneType
 from typing import TypeAlias
 
 from smolkg.errors import InputError
+from smolkg.lifting.stack import PROCESSES, Process, Stack
 from smolkg.logic.relations import Column, Extent
 from smolkg.logic.terms import Node, Opaque, Site
 from smolkg.rdf.values import IRI, LITERAL_TYPES, Blank, Term, Unbound, Value, key
 from smolkg.rdf.vocabulary import SMOL
-from smolkg.runtime import ClassInfo, Computation, FieldInfo, Runtime
+from smolkg.runtime import ClassInfo, Computation, FieldInfo, Follower, Runtime
 
 Dependency: TypeAlias = tuple[ClassInfo, FieldInfo | Computation | None]
 
@@ -27,15 +28,18 @@ def dependencies(extent: Extent, columns: Iterable[Column] = ()) -> list[Depende
 class Heap:
     """Inside the engine an object stands for its IRI, and None for smol:null. This class converts."""
 
-    def __init__(self, runtime: Runtime, object_site: Site, node_site: Site) -> None:
+    def __init__(self, runtime: Runtime, object_site: Site, node_site: Site, stack: Stack) -> None:
         self.runtime = runtime
+        self.stack = stack
+        self.reading: set[Dependency] | None = None
+        """While it is set, this gains all that the questions being asked depend on."""
         self.node_site = node_site
         self.classes = tuple(runtime.classes())
         self.everything = Extent.of(cls for cls in self.classes if not cls.hidden)
         self.settled_types = self.everything.types | _TERM_TYPES | {NoneType, Node, Opaque}
         self.has_rule_methods = any(method.result for cls in self.classes for method in cls.methods)
         self._object_site = object_site
-        self._prefixes = (object_site.prefix, node_site.prefix)
+        self._prefixes = (object_site.prefix, node_site.prefix, stack.site.prefix)
         self._blank_sites: dict[str, Site] = {}
         self._named_in_texts: list[Dependency] = []
 
@@ -43,13 +47,23 @@ class Heap:
         site = Site("", f"_b{len(self._blank_sites) + 1}", blank=True)
         return self._blank_sites.setdefault(site.suffix, site)
 
-    def objects(self, extent: Extent) -> Iterator[Value]:
-        return chain.from_iterable(map(self.runtime.objects, extent.classes))
+    def view(self, cls: ClassInfo) -> Collection[object]:
+        """A live view of the objects of exactly this class."""
+        return self.stack if cls is PROCESSES else self.runtime.objects(cls)
 
-    def stamp(self, read: Iterable[Dependency]) -> int:
+    def objects(self, extent: Extent) -> Iterator[Value]:
+        return chain.from_iterable(map(self.view, extent.classes))
+
+    def follow(self, dependency: Dependency) -> Follower:
+        return (lambda: None) if dependency[0] is PROCESSES else self.runtime.follow(*dependency)
+
+    def stamp(self, read: Collection[Dependency]) -> int:
         """A number that changes whenever any of this may have."""
+        if self.reading is not None:
+            self.reading.update(read, self._named_in_texts)
         version = self.runtime.version
-        return sum([version(cls, part) for cls, part in read]) + self.naming_stamp()
+        versions = [self.stack.version if cls is PROCESSES else version(cls, part) for cls, part in read]
+        return sum(versions) + self.naming_stamp()
 
     def naming_stamp(self) -> int:
         """A number that changes whenever an IRI from `value_in_text` may stand for something else."""
@@ -87,7 +101,7 @@ class Heap:
         if kind is Opaque:
             return IRI(value.value)
         site, owner = value if kind is Node else (self._object_site, value)
-        identifier = self.runtime.identify(owner)
+        identifier = str(owner.depth) if type(owner) is Process else self.runtime.identify(owner)
         if identifier is None:
             raise InputError(f"{value!r} is no object of the program, or has been destroyed")
         text = site.prefix + identifier + site.suffix
@@ -104,7 +118,13 @@ class Heap:
                 return owner
             if (owner := self._owner(term.value, self.node_site)) is not None:
                 return Node(self.node_site, owner)
-            return Opaque(term.value) if self.may_name_object(term) else term
+            if process := self.stack.node(_identifier(term.value, self.stack.site)):
+                return process
+            if not self.may_name_object(term):
+                return term
+            if self.reading is not None:  # the object may yet be made
+                self.reading.update(dependencies(self.everything))
+            return Opaque(term.value)
         if type(term) is Blank:
             site = self._blank_sites.get(term.label[term.label.rfind("_") :])
             if site and (owner := self._owner(term.label, site)) is not None:

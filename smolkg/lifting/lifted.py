@@ -3,18 +3,21 @@
 from collections.abc import Iterator, Mapping
 from itertools import count
 from typing import NamedTuple
-from urllib.parse import quote
 
 from smolkg.lifting.heap import Heap
 from smolkg.lifting.links import Links
 from smolkg.lifting.mapping import Lift, MappingFile
+from smolkg.lifting.stack import Stack
+from smolkg.lifting.stack_rules import stack_rules
 from smolkg.lifting.template import Hole, Slot, Spliced, Template
 from smolkg.lifting.triple_rules import OBJECT, TripleRule, field_column, triple_rules
 from smolkg.logic.relations import Column, Extent
 from smolkg.logic.rules import Atom
-from smolkg.logic.terms import Arg, Made
+from smolkg.logic.terms import Arg, Made, Site
+from smolkg.rdf.iris import as_local_name
 from smolkg.rdf.values import Blank, Triple, Value
 from smolkg.runtime import ClassInfo, FieldInfo, Runtime
+from smolkg.runtime.debugging import Debuggable
 
 _DATATYPES = {int: "integer", float: "double", bool: "boolean", str: "string"}
 
@@ -31,7 +34,10 @@ class Lifted:
     """A program under a mapping. `implied_triples` are about its classes, and only a reasoner sees them."""
 
     def __init__(self, runtime: Runtime, mapping: MappingFile, prefixes: Mapping[str, str]) -> None:
-        self.heap = Heap(runtime, mapping.object_site, mapping.node_site)
+        debuggable = runtime if isinstance(runtime, Debuggable) else None
+        stack = Stack(debuggable, Site(f"{prefixes['run']}pro", ""))
+        self.heap = Heap(runtime, mapping.object_site, mapping.node_site, stack)
+        self.stack_rules = list(stack_rules(debuggable, self.heap, prefixes)) if debuggable else []
         self.links = Links(self.heap, prefixes)
         self.class_triples: list[Triple] = []
         self.implied_triples: list[Triple] = []
@@ -81,11 +87,7 @@ class Lifted:
 def _named(slot: Slot, names: Mapping[str, str]) -> Slot:
     if not isinstance(slot, Spliced):
         return slot
-    return slot.filled(lambda name: names[name] if slot.datatype else _in_iri(names[name]))
-
-
-def _in_iri(name: str) -> str:
-    return "".join(char if char.isalnum() else quote(char, safe="") for char in name)
+    return slot.filled(lambda name: names[name] if slot.datatype else as_local_name(names[name]))
 
 
 def _subjects(each: str, cls: ClassInfo) -> Iterator[_Subject]:

@@ -30,7 +30,7 @@ class Statistics:
 
     def size(self, extent: Extent) -> int:
         if extent not in self._sizes:
-            views = list(map(self._heap.runtime.objects, extent.classes))
+            views = list(map(self._heap.view, extent.classes))
             self._sizes[extent] = sum(map(len, views))
             self._limits += [(view, (len(view) - 64) // 4, 4 * len(view) + 64) for view in views]
         return self._sizes[extent]

@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Final, TypeAlias
 
+from smolkg.limits import check_number
 from smolkg.rdf.values import Literal, Term
 from smolkg.rdf.vocabulary import RDF, XSD
 
@@ -137,6 +138,7 @@ def _parse_integer(lexical: str) -> int:
     try:
         return int(lexical)
     except ValueError:  # too many digits
+        check_number(len(lexical))
         return int(Decimal(lexical))
 
 
@@ -144,6 +146,7 @@ def _parse_integer(lexical: str) -> int:
 def _parse_number(term: Literal) -> Number | None:
     lexical, datatype, _ = term
     if datatype == DECIMAL:
+        check_number(len(lexical))
         return Decimal(lexical) if _DECIMAL_FORM.fullmatch(lexical) else None
     if datatype == FLOAT:
         return to_single(float(lexical)) if _DOUBLE_FORM.fullmatch(lexical) else None

@@ -1,6 +1,7 @@
 """Resolving a relative IRI, by RFC 3986. urllib does that only for the schemes that it knows."""
 
 import re
+from urllib.parse import quote
 
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
 _PARTS = re.compile(rf"({_SCHEME.pattern})?(//[^/?#]*)?([^?#]*)(\?[^#]*)?(#.*)?", re.DOTALL)
@@ -44,3 +45,8 @@ def _without_dot_segments(path: str) -> str:
     if segments[-1] in (".", ".."):
         kept.append("")
     return root + "/".join(kept)
+
+
+def as_local_name(name: str) -> str:
+    """A name of the program, as it stands at the end of an IRI."""
+    return "".join(char if char.isalnum() else quote(char, safe="") for char in name)

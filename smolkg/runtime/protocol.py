@@ -23,6 +23,7 @@ class Stop(Enum):
 
     BREAKPOINT = "breakpoint"
     PAUSED = "paused"
+    STATEMENT = "statement"  # one that a debugger's `Traps` asked for
     END = "end"
 
 

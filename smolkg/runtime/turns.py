@@ -1,31 +1,86 @@
 """One thread at a time runs the program or reads its state."""
 
-from collections.abc import Iterator
+import time
+from _thread import LockType
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from threading import RLock, get_ident
+from threading import Lock, get_ident
+
+_ASK_AGAIN_SECONDS = 0.02
+_LONGEST_OWED_SECONDS = 1.0
 
 
 class Turns:
-    """A lock to hold with `with`. `runs` counts how often the program has been resumed."""
+    """A fair lock to hold with `with`. `runs` counts how often the program has been resumed."""
 
     def __init__(self) -> None:
         self.runs = 0
-        self._lock = RLock()
-        self._borrower: int | None = None
+        self.pause_program: Callable[[], None] | None = None  # set while the program has the turn or wants it
+        self._lock = Lock()
+        self._next = Lock()  # whoever waits holds this, so the last holder cannot come back first
+        self._holder: int | None = None
+        self._depth = 0
+        self._owed_until = 0.0
 
     def __enter__(self) -> None:
-        if self._borrower != get_ident():
+        if self._holder == get_ident():
+            self._depth += 1
+            return
+        with self._next:
             self._lock.acquire()
+        self._holder, self._depth = get_ident(), 1
 
     def __exit__(self, *_: object) -> None:
-        if self._borrower != get_ident():
+        self._depth -= 1
+        if not self._depth:
+            self._holder = None
             self._lock.release()
+
+    @contextmanager
+    def interrupting(self, seconds: float) -> Iterator[bool]:
+        """Take the turn at the program's next safepoint, and say whether that came in time.
+
+        Before the next interruption, the program gets as much time as this one took.
+        """
+        if not self._take_by(time.monotonic() + seconds):
+            yield False
+            return
+        start = time.monotonic()
+        try:
+            yield True
+        finally:
+            end = time.monotonic()
+            self._owed_until = end + min(end - start, _LONGEST_OWED_SECONDS)
+            self.__exit__()
 
     @contextmanager
     def borrowed(self) -> Iterator[None]:
         """For a program's own thread, which acts for the thread that holds the turn and waits for it."""
-        before, self._borrower = self._borrower, get_ident()
+        lender, self._holder = self._holder, get_ident()
         try:
             yield
         finally:
-            self._borrower = before
+            self._holder = lender
+
+    def _take_by(self, deadline: float) -> bool:
+        if self.pause_program:
+            time.sleep(max(0, min(self._owed_until, deadline) - time.monotonic()))
+        if not self._acquire(self._next, deadline):
+            return False
+        try:
+            if not self._acquire(self._lock, deadline):
+                return False
+        finally:
+            self._next.release()
+        self._holder, self._depth = get_ident(), 1
+        return True
+
+    def _acquire(self, lock: LockType, deadline: float) -> bool:
+        if lock.acquire(blocking=False):
+            return True
+        while time.monotonic() < deadline:
+            if pause := self.pause_program:
+                pause()
+            if lock.acquire(timeout=_ASK_AGAIN_SECONDS):
+                return True
+        return False

@@ -7,6 +7,7 @@ from functools import reduce
 from types import MappingProxyType
 from typing import Any, Final, cast
 
+from smolkg.limits import check_text
 from smolkg.rdf.values import UNBOUND, Term, Unbound
 from smolkg.sparql.functions import FUNCTIONS
 from smolkg.sparql.functions.arithmetic import add, divide
@@ -40,9 +41,10 @@ def _extreme(choose: Callable[..., Term]) -> Callable[[list[Any], str], Operand]
 
 def group_concat(values: list[Any], separator: str = " ") -> Operand:
     """Joins the STR of each value, as Jena and rdflib do. Its result never has a language."""
-    if set(map(type, values)) <= {str}:
-        return separator.join(values)
-    pieces = [piece for piece in map(FUNCTIONS["STR"], values) if isinstance(piece, str)]
+    pieces = values
+    if not set(map(type, values)) <= {str}:
+        pieces = [piece for piece in map(FUNCTIONS["STR"], values) if isinstance(piece, str)]
+    check_text(sum(map(len, pieces)) + len(separator) * len(pieces))
     return separator.join(pieces) if len(pieces) == len(values) else UNBOUND
 
 

@@ -6,8 +6,8 @@ from smolkg.errors import InputError
 from smolkg.runtime import Host, Runtime
 from smolkg.text import Text
 from smolkg_interp.smol.analysis.resolve import resolve
+from smolkg_interp.smol.machine.debugging import DebuggableRuntime
 from smolkg_interp.smol.machine.recursion import deep_recursion
-from smolkg_interp.smol.machine.runtime import SmolRuntime
 from smolkg_interp.smol.syntax.parser import parse
 
 __all__ = ["load"]
@@ -18,6 +18,6 @@ def load(sources: Sequence[Text], host: Host) -> Runtime:
     declarations = [declaration for source in sources for declaration in parse(source)]
     try:
         with deep_recursion:
-            return SmolRuntime(resolve(declarations), host)
+            return DebuggableRuntime(sources, resolve(declarations), host)
     except RecursionError:  # Python's compiler has a limit of its own
         raise InputError(f"{sources[0].name}: the program is nested too deeply to be compiled") from None

@@ -7,6 +7,7 @@ from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 from typing import Any, Final
 
+from smolkg.limits import check_number
 from smolkg.rdf.datatypes import Number, decimal_literal, number_value
 from smolkg.rdf.values import UNBOUND
 from smolkg.sparql.functions import dates
@@ -34,9 +35,15 @@ def _operator(
     return apply
 
 
+def _product(left: Any, right: Any) -> Any:
+    if type(left) is type(right) is int:
+        check_number((left.bit_length() + right.bit_length()) * 3 // 10)
+    return left * right
+
+
 add = _operator(operator.add, _EXACT.add, dates.add)
 subtract = _operator(operator.sub, _EXACT.subtract, dates.subtract)
-multiply = _operator(operator.mul, _EXACT.multiply, lambda left, right: UNBOUND)
+multiply = _operator(_product, _EXACT.multiply, lambda left, right: UNBOUND)
 
 
 def divide(left: Operand, right: Operand) -> Operand:

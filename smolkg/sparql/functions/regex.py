@@ -4,10 +4,12 @@ import re
 from functools import lru_cache
 from typing import Final
 
+from smolkg.limits import deadline
 from smolkg.rdf.values import UNBOUND
 from smolkg.rdf.xsd_regex import compile_xpath
 from smolkg.sparql.functions.signature import Operand, Table
 from smolkg.sparql.functions.strings import string_parts, tagged
+from smolkg.sparql.functions.timed_regex import TimedPattern, timed_pattern
 
 _REPLACEMENT_PIECE = re.compile(r"\\([\\$])|\$([0-9]+)|([^\\$]+)|.", re.DOTALL)
 
@@ -19,7 +21,7 @@ def regex(term: Operand, pattern: Operand, flags: Operand = "") -> Operand:
         term = parts[0]
     if type(pattern) is not str or type(flags) is not str:
         return UNBOUND
-    compiled = compile_xpath(pattern, flags)
+    compiled = _compiled(pattern, flags)
     return UNBOUND if compiled is None else compiled.search(term) is not None
 
 
@@ -27,11 +29,17 @@ def replace(term: Operand, pattern: Operand, replacement: Operand, flags: Operan
     parts = string_parts(term)
     if not parts or type(pattern) is not str or type(replacement) is not str or type(flags) is not str:
         return UNBOUND
-    compiled = compile_xpath(pattern, flags)
+    compiled = _compiled(pattern, flags)
     if compiled is None or compiled.search(""):  # XPath forbids a pattern that matches the empty string
         return UNBOUND
     template = replacement.replace("\\", "\\\\") if "q" in flags else _template(replacement, compiled.groups)
     return UNBOUND if template is None else tagged(compiled.sub(template, parts[0]), parts[1])
+
+
+def _compiled(pattern: str, flags: str) -> re.Pattern[str] | TimedPattern | None:
+    if deadline.get() is None:
+        return compile_xpath(pattern, flags)
+    return timed_pattern(pattern, flags)
 
 
 @lru_cache(maxsize=256)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Final
 
+from smolkg.limits import check_text
 from smolkg.rdf.datatypes import LANG_STRING, number_value
 from smolkg.rdf.values import UNBOUND, Literal, Term
 from smolkg.sparql.functions.signature import Operand, Table
@@ -71,6 +72,7 @@ def concat(*terms: Operand) -> Operand:
             return UNBOUND
         pieces.append(parts[0])
         shared = parts[1] if shared in (None, parts[1]) else ""
+    check_text(sum(map(len, pieces)))
     return tagged("".join(pieces), shared or "")
 
 
@@ -85,6 +87,7 @@ def language_matches(tag: Operand, language_range: Operand) -> Operand:
 def _encode_for_uri(content: str, _language: str) -> str:
     from urllib.parse import quote
 
+    check_text(len(content))
     return quote(content, safe="", errors="surrogatepass")
 
 

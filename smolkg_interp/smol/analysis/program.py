@@ -68,6 +68,11 @@ class Query(Expression):
 
 
 @node
+class Mark(Statement):
+    """The beginning of a statement of the source, where a debugger can stop."""
+
+
+@node
 class Group(Statement):
     """The statements that one statement of the source has become."""
 

@@ -19,7 +19,7 @@ def resolve(declarations: Sequence[tree.Class | tree.Main]) -> Program:
     routines = [routine for cls in classes.values() for routine in _routines(cls, called, classes, linkage)]
     match [main for main in declarations if isinstance(main, tree.Main)]:
         case [main]:
-            routines.append(Scope(classes, linkage, None).routine(MAIN, (), main.body, main.at))
+            routines.append(Scope(classes, linkage, None).routine(MAIN, (), main.body, main.at, main.body))
         case [first, second, *_]:
             raise second.at.error("a program has only one 'main'", f"the first is at {first.at.span()}")
     # These come last, when every `new` has been seen.
@@ -49,7 +49,8 @@ def _routines(
         if cls.builtin and method.name not in called:
             continue  # compiling them all would take longer than many programs run
         scope = Scope(classes, linkage, cls, method.name, cls.methods[selector].result)
-        yield scope.routine(selector, method.parameters, _completed_body(cls, method), method.at)
+        written = () if cls.builtin else method.body or ()
+        yield scope.routine(selector, method.parameters, _completed_body(cls, method), method.at, written)
     initialisers = tuple(
         tree.Assign(tree.Field(tree.This(at=f.at), f.name, f.at, at=f.at), f.initial, at=f.at)
         for f, _ in cls.fields.values()

@@ -23,6 +23,7 @@ from smolkg_interp.smol.analysis.program import (
     Create,
     Fault,
     Group,
+    Mark,
     Primitive,
     Query,
     Routine,
@@ -53,10 +54,18 @@ class Scope:
         self._method = method
         self._result = result
         self._locals: dict[str, Declared] = {}
+        self._written: set[tree.Node] = set()
 
     def routine(
-        self, selector: Selector, parameters: Sequence[tree.Variable], body: Block, at: Place
+        self,
+        selector: Selector,
+        parameters: Sequence[tree.Variable],
+        body: Block,
+        at: Place,
+        written: Block = (),
     ) -> Routine:
+        """`written` are the statements of `body` that the user wrote, and that a debugger stops at."""
+        self._written = {part for part in tree.walk(*written) if isinstance(part, Statement)}
         self._locals = {parameter.name: declared(parameter.type) for parameter in parameters}
         for part in tree.walk(*body):
             match part:
@@ -68,7 +77,13 @@ class Scope:
         return Routine(self._owner, selector, tuple(self._locals), resolved, at)
 
     def _block(self, block: Block) -> Block:
-        return tuple([self._statement(statement) for statement in block])
+        return tuple([each for statement in block for each in self._marked(statement)])
+
+    def _marked(self, statement: Statement) -> Block:
+        resolved = self._statement(statement)
+        # A loop has its mark inside, where each round passes it.
+        is_marked = statement in self._written and not isinstance(statement, tree.While | tree.For)
+        return (Mark(at=statement.at), resolved) if is_marked else (resolved,)
 
     def _statement(self, statement: Statement) -> Statement:
         at = statement.at

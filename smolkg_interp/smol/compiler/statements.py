@@ -3,7 +3,7 @@
 import ast
 
 from smolkg_interp.smol.analysis.kinds import INT
-from smolkg_interp.smol.analysis.program import Group
+from smolkg_interp.smol.analysis.program import Group, Mark
 from smolkg_interp.smol.compiler import operators, templates
 from smolkg_interp.smol.compiler.emitter import Emitter, Operand
 from smolkg_interp.smol.compiler.expressions import condition, expression, operand
@@ -20,6 +20,7 @@ _SAFEPOINT = "if pause_requested: safepoint()"
 _LOOP = """
 while True:
     SAFEPOINT
+    MARK
     if not CONDITION: break
     BODY
 """
@@ -62,7 +63,9 @@ class StatementCompiler:
                 return self.block(body)
             case tree.Breakpoint():
                 return emit.statements(node, "stop_at_breakpoint()")
-            case tree.Skip():
+            case (
+                tree.Skip() | Mark()
+            ):  # a debugger sees this by its line, and otherwise it costs next to nothing
                 return emit.statements(node, "pass")
         raise AssertionError(f"{node!r} is not resolved")
 
@@ -135,4 +138,7 @@ class StatementCompiler:
         self._loop_depth += 1
         body = self.block(node.body)
         self._loop_depth -= 1
-        return self._emit.statements(node, _LOOP, SAFEPOINT=self.safepoint(node), CONDITION=test, BODY=body)
+        mark = [] if self._emit.routine.builtin else self._statement(Mark(at=node.at))
+        return self._emit.statements(
+            node, _LOOP, SAFEPOINT=self.safepoint(node), MARK=mark, CONDITION=test, BODY=body
+        )

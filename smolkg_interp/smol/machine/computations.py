@@ -1,5 +1,6 @@
 """Rule methods and link choices, as functions that the engine can call at any time."""
 
+import operator
 from collections.abc import Callable
 from typing import Any
 
@@ -55,6 +56,11 @@ class Computations:
 
         function = quickly if effects.pure else carefully
         return self._computation(f"{cls.name}.{name}", function, selector, effects)
+
+    def call(self, target: object, selector: Selector, arguments: list[object]) -> object:
+        """Call a method, and undo what it did. An object that it made does not outlast that, and is null."""
+        method = operator.methodcaller(self._symbols.method(selector), *arguments)
+        return self._careful(method, self._calls.effects(selector))(target)
 
     def link_choice(self, cls: ClassDefinition) -> Computation | None:
         selector, namespace = link_choice(cls), self._heap.namespace

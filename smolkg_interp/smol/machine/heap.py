@@ -1,6 +1,7 @@
 """A program's Python classes and their objects."""
 
 import re
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from smolkg.errors import InputError
@@ -32,6 +33,8 @@ class Heap:
         self.destructions = 0
         self.destroyed = Log(self.most_changes)
         self.transaction: Transaction | None = None
+        self.alarm: Callable[[], None] = lambda: None
+        self.alarmed_destructions: frozenset[type] = frozenset()
         self.kinds = kinds
         self._symbols = symbols
         self._pointer_slots: dict[type, list[str]] = {}
@@ -66,6 +69,8 @@ class Heap:
         column.touch(type(target))
         if column.written.is_open:
             column.written.add(target)
+        if type(target) in column.alarmed:
+            self.alarm()
 
     def store(self, target: Instance, field: str, value: object) -> None:
         if self.definitions[type(target)].fields[field].type == DOUBLE:
@@ -87,6 +92,8 @@ class Heap:
                 setattr(target, slot, None)
             if self.destroyed.is_open:
                 self.destroyed.add(target)
+            if cls in self.alarmed_destructions:
+                self.alarm()
         if extent := self.extents.get(cls):
             extent.remove(target._number)
         self.destructions += 1

@@ -41,6 +41,7 @@ class SmolRuntime:
 
     def __init__(self, program: Program, host: Host) -> None:
         calls, symbols = CallGraph(program), Symbols()
+        self._symbols = symbols
         self._kinds = Kinds(program)
         namespace: dict[str, Any] = {operation.__name__: operation for operation in _OPERATIONS}
         namespace.update(values.CONVERSIONS, number_types=values.NUMBER_TYPES)
@@ -91,10 +92,7 @@ class SmolRuntime:
         if part is None:
             return follow_extent(self._heap, cls.python_type)
         if (cls, part) not in self._readers:
-            distances = (
-                self._computations.distances(part) if isinstance(part, Computation) else {part.name: 0.0}
-            )
-            if distances is None:
+            if (distances := self._distances(part)) is None:
                 return lambda: None
             self._readers[cls, part] = Readers(self._heap, cls.python_type, distances)
         return self._readers[cls, part].follow()
@@ -104,6 +102,9 @@ class SmolRuntime:
 
     def pause(self) -> None:
         self._thread.pause()
+
+    def _distances(self, part: FieldInfo | Computation) -> dict[str, float] | None:
+        return self._computations.distances(part) if isinstance(part, Computation) else {part.name: 0}
 
 
 def _run_main(heap: Heap, symbols: Symbols) -> None:

@@ -2,8 +2,10 @@
 
 import contextvars
 import operator
+import sys
 import threading
 from collections.abc import Callable
+from types import FrameType
 from typing import Any
 
 from smolkg.errors import Error, ProgramError
@@ -26,6 +28,8 @@ class ProgramThread:
     def __init__(self, main: Callable[[], None], namespace: dict[str, Any]) -> None:
         self.unstoppable = 0
         """Above zero while the program is inside a query, where it must not stop."""
+        self.on_resume: Callable[[], None] = lambda: None
+        """Called on the program's thread whenever it begins or goes on."""
         self._namespace = namespace
         self._main = main
         self._thread: threading.Thread | None = None
@@ -61,9 +65,19 @@ class ProgramThread:
     def pause(self) -> None:
         self._namespace["pause_requested"] = True
 
+    def can_park(self) -> bool:
+        """False in a rule method or a guard, which the engine calls."""
+        return not self.unstoppable and threading.current_thread() is self._thread
+
+    def frame(self) -> FrameType | None:
+        """The innermost Python frame of the program's thread."""
+        if self._thread is None or self._thread.ident is None or self._stop is Stop.END:
+            return None
+        return sys._current_frames().get(self._thread.ident)
+
     def abandon(self) -> None:
         """Let a parked thread end."""
-        if self._thread and self._thread.is_alive() and self._stop in (Stop.PAUSED, Stop.BREAKPOINT):
+        if self._thread and self._thread.is_alive() and self._stop not in (None, Stop.END):
             self._abandoned = True
             with deep_recursion:
                 self._resumed.release()
@@ -106,6 +120,7 @@ class ProgramThread:
 
     def _work(self) -> None:
         try:
+            self.on_resume()
             self._main()
         except _Abandoned:
             pass
@@ -116,18 +131,20 @@ class ProgramThread:
         self._stopped.release()
 
     def _safepoint(self) -> None:
-        self._park(Stop.PAUSED)
+        self.park(Stop.PAUSED)
 
     def _breakpoint(self) -> None:
-        self._park(Stop.BREAKPOINT)
+        self.park(Stop.BREAKPOINT)
 
-    def _park(self, stop: Stop) -> None:
-        if self.unstoppable or threading.current_thread() is not self._thread:
-            return  # this is a rule method or a guard, called by the engine
-        self._namespace["pause_requested"] = False
+    def park(self, stop: Stop) -> None:
+        if not self.can_park():
+            return
+        if stop is not Stop.STATEMENT:
+            self._namespace["pause_requested"] = False
         self._stop = stop
         # Once `run` has returned, the recursion limit may be far below this thread's depth, and any call
         # would fail. So hand over and begin to wait in one step, with no Python code in between.
         list(map(operator.methodcaller("__call__"), (self._stopped.release, self._resumed.acquire)))
         if self._abandoned:
             raise _Abandoned
+        self.on_resume()

@@ -1,6 +1,6 @@
 """Version numbers that cost a program next to nothing while nobody asks for them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from smolkg_interp.smol.machine.log import Log
@@ -22,6 +22,7 @@ class Column:
         self._versions: dict[type, int] = {}
         self._watched: set[type] = set()
         self._transactions = 0
+        self.alarmed: frozenset[type] = frozenset()
         namespace[flag] = False
 
     def version(self, cls: type = Instance) -> int:
@@ -38,6 +39,11 @@ class Column:
                 self._versions[key] = self._versions.get(key, 0) + 1
             self._update_flag()
 
+    def set_alarm(self, classes: Iterable[type]) -> None:
+        """Have each write to an object of these classes reported."""
+        self.alarmed = frozenset(classes)
+        self._update_flag()
+
     def enter_transaction(self) -> None:
         """Have every write reported until the transaction is left."""
         self._transactions += 1
@@ -48,7 +54,9 @@ class Column:
         self._update_flag()
 
     def _update_flag(self) -> None:
-        self._namespace[self._flag] = bool(self._watched or self._transactions or self.written.is_open)
+        self._namespace[self._flag] = bool(
+            self._watched or self._transactions or self.written.is_open or self.alarmed
+        )
 
 
 class Extent:

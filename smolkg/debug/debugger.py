@@ -1,0 +1,185 @@
+"""Run a program to its next halt, and let a server's queries in on the way."""
+
+from collections.abc import Sequence
+from enum import Enum
+from itertools import count
+from pathlib import Path
+from threading import Lock
+from typing import TYPE_CHECKING, NamedTuple
+
+from smolkg.errors import Error, InputError, ProgramError, Span, did_you_mean
+from smolkg.runtime import Stop
+from smolkg.runtime.debugging import Call, Debuggable, Sprung, Step, Traps
+from smolkg.workspace import Workspace
+
+if TYPE_CHECKING:
+    from smolkg.debug.conditions import Condition
+
+
+class Cause(Enum):
+    START = "not started"
+    STEP = "stepped"
+    PAUSE = "paused"
+    BREAKPOINT = "stopped at a breakpoint statement"
+    LINE = "stopped at a line"
+    CONDITION = "stopped on a condition"
+    END = "ended"
+    FAILURE = "failed"
+
+
+class Halt(NamedTuple):
+    """Why a program does not run. `details` are lines for people, and `span` is where it failed."""
+
+    cause: Cause
+    details: str = ""
+    span: Span | None = None
+
+    @property
+    def is_final(self) -> bool:
+        return self.cause in (Cause.END, Cause.FAILURE)
+
+
+class Breakpoint(NamedTuple):
+    number: int
+    text: str
+    line: tuple[str, int] | None = None
+    condition: "Condition | None" = None
+
+
+class Debugger:
+    """`halt` is None while the program runs. To read the program's state, hold the workspace's turns."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self.halt: Halt | None = Halt(Cause.START)
+        self.breakpoints: dict[int, Breakpoint] = {}
+        self._runtime = workspace.runtime if isinstance(workspace.runtime, Debuggable) else None
+        self._numbers = count(1)
+        self._running = Lock()
+        self._pause_wanted = False
+
+    @property
+    def program(self) -> Debuggable:
+        if self._runtime is None:
+            raise InputError("there is no program that can be debugged")
+        return self._runtime
+
+    def calls(self) -> Sequence[Call]:
+        """The call stack, outermost first."""
+        return self._runtime.calls() if self._runtime else ()
+
+    def run(self, step: Step | None = None, past_breakpoint_statements: bool = False) -> Halt:
+        """Run to the next halt. Raises ProgramError if the program fails."""
+        if not self._running.acquire(blocking=False):
+            raise Error("the program is running already")
+        turns, before = self.workspace.turns, self.halt
+        self.halt, turns.pause_program = None, self.workspace.runtime.pause
+        halt = before if before and before.is_final else Halt(Cause.PAUSE)
+        try:
+            halt = self._run(step, past_breakpoint_statements)
+        except ProgramError as error:
+            halt = halt if halt.is_final else Halt(Cause.FAILURE, error.render(), error.span)
+            raise
+        finally:
+            self.halt, turns.pause_program, self._pause_wanted = halt, None, False
+            self._running.release()
+        return halt
+
+    def pause(self) -> None:
+        """From any thread, make `run` return at the next safepoint."""
+        if self.halt is None:
+            self._pause_wanted = True
+            self.workspace.runtime.pause()
+
+    def break_at(self, line: int, file: str | None = None) -> Breakpoint:
+        """Halt before the statement on a line, or else on the next line that has one."""
+        name, lines = self._source_named(file), self.program.statement_lines()
+        found = min((number for each, number in lines if each == name and number >= line), default=None)
+        if found is None or line < 1:
+            raise InputError(f"{name} has no statement on line {line} or after it")
+        return self._add(Breakpoint(next(self._numbers), f"{name}:{found}", line=(name, found)))
+
+    def break_when(self, text: str) -> Breakpoint:
+        """Halt as soon as a query, a class expression, `shapes FILE` or `inconsistent` comes to hold."""
+        from smolkg.debug.conditions import Condition
+
+        _ = self.program
+        with self.workspace.turns:
+            condition = Condition(self.workspace, text)
+        return self._add(Breakpoint(next(self._numbers), " ".join(text.split()), condition=condition))
+
+    def remove(self, number: int) -> None:
+        if self.breakpoints.pop(number, None) is None:
+            raise InputError(f"there is no breakpoint {number}")
+
+    def describe(self) -> str:
+        """Why and where the program has halted, with the line of source."""
+        halt, calls = self.halt, self.calls()
+        if halt is None or halt.is_final or not calls:
+            return "running" if halt is None else "\n".join(filter(None, [halt.cause.value, halt.details]))
+        span = calls[-1].span
+        place = f"{halt.cause.value}: {span.file}:{span.line}, in {label(calls[-1])}"
+        return "\n".join(filter(None, [place, f"    {span.source_line.strip()}", halt.details]))
+
+    def _run(self, step: Step | None, past_breakpoint_statements: bool) -> Halt:
+        workspace, stop, sprung = self.workspace, Stop.PAUSED, Sprung()
+        while True:
+            with workspace.turns:
+                # The turn is given up only at a safepoint, so no other thread sees a state in between.
+                while True:
+                    halt = self._met_condition(sprung.change) or self._halt(stop, sprung)
+                    if halt and not (halt.cause is Cause.BREAKPOINT and past_breakpoint_statements):
+                        return halt
+                    self._set_traps(step)
+                    stop = workspace.run()
+                    sprung = self.program.sprung() if stop is Stop.STATEMENT else Sprung()
+                    if stop is Stop.PAUSED:
+                        break
+
+    def _halt(self, stop: Stop, sprung: Sprung) -> Halt | None:
+        if stop in (Stop.END, Stop.BREAKPOINT):
+            return Halt(Cause.END if stop is Stop.END else Cause.BREAKPOINT)
+        if sprung.line or sprung.step:
+            return Halt(Cause.LINE if sprung.line else Cause.STEP)
+        return Halt(Cause.PAUSE) if stop is Stop.PAUSED and self._pause_wanted else None
+
+    def _met_condition(self, change: Span | None) -> Halt | None:
+        lines = []
+        for number, text, _, condition in list(self.breakpoints.values()):
+            if condition and condition.has_come_true():
+                since = f", since {change.file}:{change.line}: {change.source_line.strip()}" if change else ""
+                lines += [f"condition {number} holds: {text}{since}", condition.finding or ""]
+        return Halt(Cause.CONDITION, "\n".join(filter(None, lines))) if lines else None
+
+    def _set_traps(self, step: Step | None) -> None:
+        if self._runtime is None:
+            return
+        breakpoints = list(self.breakpoints.values())
+        conditions = [each.condition for each in breakpoints if each.condition]
+        parts = frozenset().union(*(condition.read for condition in conditions)) if conditions else None
+        reads_stack = any(condition.reads_stack for condition in conditions)
+        lines = [each.line for each in breakpoints if each.line]
+        self._runtime.set_traps(Traps(step, lines, parts, reads_stack))
+
+    def _source_named(self, file: str | None) -> str:
+        names = [source.name for source in self.program.sources()]
+        found = [name for name in names if file in (None, name)] or [
+            name
+            for name in names
+            if file and (Path(name).name == file or Path(name).resolve() == Path(file).resolve())
+        ]
+        if len(found) > 1:
+            raise InputError("say which file, as FILE:LINE", hint=f"choose from {', '.join(found)}")
+        if not found:
+            raise InputError(f"the program has no file {file}", hint=did_you_mean(str(file), names, cutoff=0))
+        return found[0]
+
+    def _add(self, breakpoint: Breakpoint) -> Breakpoint:
+        self.breakpoints[breakpoint.number] = breakpoint
+        if self.halt is None:
+            self.workspace.runtime.pause()  # it takes up its traps when it goes on
+        return breakpoint
+
+
+def label(call: Call) -> str:
+    return f"{call.declarer}.{call.method}" if call.declarer else call.method

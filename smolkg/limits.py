@@ -1,0 +1,25 @@
+"""Limits on a stranger's query, for the steps that cannot be interrupted from outside."""
+
+from contextvars import ContextVar
+
+from smolkg.errors import InputError
+
+deadline: ContextVar[float | None] = ContextVar("deadline", default=None)
+"""When the present query must end, by `time.monotonic`. Without one, there are no limits."""
+
+LONGEST_TEXT = 1 << 22
+LONGEST_NUMBER = 10_000
+
+
+class LimitError(InputError):
+    """A query needs more time, memory or rows than it may have."""
+
+
+def check_text(length: int) -> None:
+    if length > LONGEST_TEXT and deadline.get() is not None:
+        raise LimitError(f"the query makes a string of more than {LONGEST_TEXT:,} characters")
+
+
+def check_number(digits: int) -> None:
+    if digits > LONGEST_NUMBER and deadline.get() is not None:
+        raise LimitError(f"the query has or makes a number of more than {LONGEST_NUMBER:,} digits")

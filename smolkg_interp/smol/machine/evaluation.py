@@ -1,0 +1,134 @@
+"""Work out an expression that is typed into a debugger, from its syntax tree."""
+
+import operator
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from smolkg.errors import ProgramError, did_you_mean
+from smolkg.text import Text
+from smolkg_interp.smol import values
+from smolkg_interp.smol.analysis.classes import ClassDefinition, Selector
+from smolkg_interp.smol.compiler.symbols import Symbols
+from smolkg_interp.smol.machine.computations import Computations
+from smolkg_interp.smol.machine.heap import Heap
+from smolkg_interp.smol.syntax import tree
+from smolkg_interp.smol.syntax.parser import parse
+from smolkg_interp.smol.values import OperationError, describe, fail, live
+
+_BEFORE, _AFTER = "main return ", "\n; end"
+_ARITHMETIC: Mapping[str, Callable[[Any, Any], object]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": values.divide,
+    "%": values.remainder,
+}
+
+
+def parse_expression(text: Text) -> tree.Expression:
+    source = _BEFORE + text.content.rstrip().removesuffix(";") + _AFTER
+    match parse(Text(source, text.name, text, -len(_BEFORE))):
+        case (tree.Main((tree.Return(tree.Expression() as expression),)),):
+            return expression
+    raise text.error("expected one expression", 0, len(text.content))
+
+
+class Evaluator:
+    """A name is a local, a field of `this`, or an object as `print` writes it, such as `obj7`."""
+
+    def __init__(
+        self,
+        heap: Heap,
+        symbols: Symbols,
+        computations: Computations,
+        this: object,
+        variables: Mapping[str, object],
+    ) -> None:
+        self._heap = heap
+        self._symbols = symbols
+        self._computations = computations
+        self._this = this
+        self._variables = variables
+
+    def value(self, node: tree.Expression) -> Any:
+        try:
+            return live(self._value(node))
+        except OperationError as error:
+            raise ProgramError(error.message, node.at.span(), error.hint) from None
+        except ZeroDivisionError:
+            raise ProgramError("division by zero", node.at.span()) from None
+        except OverflowError:
+            raise ProgramError("an Int is too large to become a Double", node.at.span()) from None
+
+    def _value(self, node: tree.Expression) -> object:
+        match node:
+            case tree.Literal(value):
+                return value
+            case tree.String(text):
+                return text.content
+            case tree.This():
+                return fail("there is no 'this' here") if self._this is None else self._this
+            case tree.Name(name):
+                return self._named(name)
+            case tree.Field(receiver, name):
+                return self._field(self.value(receiver), name)
+            case tree.Call(receiver, name, arguments):
+                return self._call(self.value(receiver), name, list(map(self.value, arguments)))
+            case tree.Application(name, (argument,)) if name in values.CONVERSIONS:
+                return values.CONVERSIONS[name](self.value(argument))
+            case tree.Unary("!", operand):
+                return not self._boolean(operand)
+            case tree.Unary(sign, operand):
+                return -self._number(operand, sign)
+            case tree.Chain("++", operands):
+                return values.join(*map(self.value, operands))
+            case tree.Chain(connective, operands):
+                return (all if connective == "&&" else any)(map(self._boolean, operands))
+            case tree.Binary("==" | "!=" as sign, left, right):
+                return values.equal(self.value(left), self.value(right)) == (sign == "==")
+            case tree.Binary(sign, left, right) if sign in _ARITHMETIC:
+                return _ARITHMETIC[sign](self._number(left, sign), self._number(right, sign))
+            case tree.Binary(ordering, left, right):
+                return values.compare(self.value(left), self.value(right), ordering)
+        raise OperationError("this cannot be evaluated here", "use variables, fields, operators and calls")
+
+    def _named(self, name: str) -> object:
+        if name in self._variables:
+            return self._variables[name]
+        fields = self._class_of(self._this).fields if self._this else {}
+        if name in fields:
+            return self._field(self._this, name)
+        found = self._heap.find(name)
+        return found or fail(
+            f"there is no variable '{name}'", did_you_mean(name, [*self._variables, *fields])
+        )
+
+    def _field(self, target: object, name: str) -> object:
+        cls = self._class_of(target)
+        if name not in cls.fields:
+            fail(f"class {cls.name} has no field '{name}'", did_you_mean(name, cls.fields))
+        return getattr(target, self._symbols.slot(name))
+
+    def _call(self, target: object, name: str, arguments: list[object]) -> object:
+        cls, selector = self._class_of(target), Selector(name, len(arguments))
+        if not cls.arities(name):
+            fail(f"class {cls.name} has no method '{name}'", did_you_mean(name, cls.method_names()))
+        if selector not in cls.methods:
+            fail(values.wrong_arity(f"method {cls.name}.{name}", cls.arities(name), len(arguments)))
+        if not hasattr(target, self._symbols.method(selector)):
+            fail(f"the program never calls {cls.name}.{name}, so this built-in method is not compiled")
+        try:
+            return self._computations.call(target, selector, arguments)
+        except TypeError:  # the compiled code checks only for the values that the program itself passes
+            fail(f"method {cls.name}.{name} cannot take such arguments")
+
+    def _class_of(self, target: object) -> ClassDefinition:
+        return self._heap.definitions.get(type(target)) or fail(f"{describe(target)} is not an object")
+
+    def _number(self, node: tree.Expression, sign: str) -> Any:
+        value = self.value(node)
+        return value if type(value) in values.NUMBER_TYPES else values.not_a_number(value, sign)
+
+    def _boolean(self, node: tree.Expression) -> bool:
+        value = self.value(node)
+        return value if type(value) is bool else values.not_a_boolean(value)
