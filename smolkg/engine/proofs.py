@@ -10,8 +10,10 @@ from smolkg.engine.theory import Theory
 from smolkg.logic.relations import Row, row_key
 from smolkg.logic.rules import Rule
 from smolkg.logic.terms import Arg, Const, Made, Node, Var
-from smolkg.rdf.values import Value
-from smolkg.reasoning.predicates import Predicate
+from smolkg.owl.model import Named
+from smolkg.rdf.values import IRI, Value
+from smolkg.reasoning.partition import Partition
+from smolkg.reasoning.predicates import Direct, Predicate
 
 
 class Fact(NamedTuple):
@@ -42,11 +44,12 @@ class _Attempt:
 
 class Prover:
     def __init__(self, theory: Theory) -> None:
-        self._theory = theory
-        self._lookups: dict[Rule, tuple[RuleLookup, list[Var]]] = {}
+        self.theory = theory
+        self._lookups: dict[tuple[Rule, int], tuple[RuleLookup, list[Var]]] = {}
+        self._proved: dict[Hashable, Proof] = {}
 
     def proof(self, predicate: Predicate, row: Row) -> Proof | None:
-        root = Proof(Fact(predicate, row))
+        root = self._proved.get((predicate, row_key(row))) or Proof(Fact(predicate, row))
         goals, queue = {(predicate, row_key(row)): root}, deque([root])
         waiting: dict[Proof, list[_Attempt]] = {}
         while queue and root.rule is None:
@@ -56,7 +59,8 @@ class Prover:
                 for fact in facts:
                     premises.append(premise := Proof(fact))
                     if isinstance(fact.relation, Predicate):
-                        premises[-1] = goals.setdefault((fact.relation, row_key(fact.row)), premise)
+                        key = fact.relation, row_key(fact.row)
+                        premises[-1] = self._proved.get(key) or goals.setdefault(key, premise)
                         queue += [premise] if premises[-1] is premise else []
                         unproved += premises[-1:] if premises[-1].rule is None else []
                 attempt = _Attempt(goal, rule, premises, len(unproved))
@@ -65,29 +69,57 @@ class Prover:
                 if not unproved:
                     _conclude(attempt, waiting)
                     break
+        self._proved |= {key: goal for key, goal in goals.items() if goal.rule}
         return root if root.rule else None
+
+    def instances(self, rule: Rule, row: Row) -> Iterator[list[Fact]]:
+        """Each way in which a rule's body holds, where its head begins with `row`."""
+        lookup, variables = self._lookup(rule, len(row))
+        for found in lookup.open()(*row):
+            values = dict(zip(variables, found, strict=True))
+            yield [Fact(relation, tuple(_value(arg, values) for arg in args)) for relation, args in rule.body]
+
+    def is_stated(self, proof: Proof) -> bool:
+        """Whether the last step of a proof just reads the heap or the files."""
+        relation = proof.fact.relation
+        if proof.rule is None or not isinstance(relation, Named | Direct):
+            return False
+        return self.theory.rulebook.assertions.gives(_name(relation), proof.rule)
+
+    def stated_under(self, fact: Fact, partition: Partition) -> Proof | None:
+        """A fact that the sources state, and that `partition` turns into this one."""
+        assert isinstance(fact.relation, Named | Direct)
+        wanted = row_key(fact.row)
+        for subject in (fact.row[0], *partition.names(fact.row[0])):
+            for rule in self.theory.rulebook.assertions.rules(_name(fact.relation)):
+                for facts in self.instances(rule, (subject,)):
+                    values = {
+                        arg: value
+                        for atom, each in zip(rule.body, facts, strict=True)
+                        for arg, value in zip(atom.args, each.row, strict=True)
+                        if isinstance(arg, Var)
+                    }
+                    row = tuple(_value(arg, values) for arg in rule.head)
+                    if row_key(tuple(map(partition.representative, row))) == wanted:
+                        return Proof(Fact(fact.relation, row), rule, list(map(Proof, facts)))
+        return None
 
     def _derivations(self, fact: Fact) -> Iterator[tuple[Rule, list[Fact]]]:
         assert isinstance(fact.relation, Predicate)
-        for rule in self._theory.dependencies.live_rules(fact.relation):
-            lookup, variables = self._lookup(rule)
-            for found in lookup.open()(*fact.row):
-                values = dict(zip(variables, found, strict=True))
-                yield (
-                    rule,
-                    [
-                        Fact(relation, tuple(_value(arg, values) for arg in args))
-                        for relation, args in rule.body
-                    ],
-                )
+        for rule in self.theory.dependencies.live_rules(fact.relation):
+            yield from ((rule, facts) for facts in self.instances(rule, fact.row))
 
-    def _lookup(self, rule: Rule) -> tuple[RuleLookup, list[Var]]:
-        if rule not in self._lookups:
+    def _lookup(self, rule: Rule, given: int) -> tuple[RuleLookup, list[Var]]:
+        if (rule, given) not in self._lookups:
             variables = list(dict.fromkeys(rule.variables()))
-            rules = self._theory.unfolded(Rule((*rule.head, *variables), rule.body))
-            mask = (True,) * len(rule.head) + (False,) * len(variables)
-            self._lookups[rule] = RuleLookup(self._theory.machine, rules, mask), variables
-        return self._lookups[rule]
+            rules = self.theory.unfolded(Rule((*rule.head[:given], *variables), rule.body))
+            mask = (True,) * given + (False,) * len(variables)
+            self._lookups[rule, given] = RuleLookup(self.theory.machine, rules, mask), variables
+        return self._lookups[rule, given]
+
+
+def _name(relation: Named | Direct) -> IRI | Named:
+    return relation.iri if isinstance(relation, Direct) else relation
 
 
 def _conclude(attempt: _Attempt, waiting: dict[Proof, list[_Attempt]]) -> None:

@@ -1,6 +1,7 @@
 """What a set of graphs states, filed by predicate and by class, so that a lookup reads nothing else."""
 
 from collections.abc import Callable, Iterable
+from copy import copy
 
 from smolkg.errors import Span
 from smolkg.lifting.triple_rules import TripleRule
@@ -27,12 +28,13 @@ class Assertions:
         partition: Partition,
     ) -> None:
         self._value_of = value_of
-        self._partition = partition
+        self.partition = partition
         self._places: dict[tuple[IRI | Named, Rule], Span] = {}
         self._show = show
         self._rows: dict[IRI | Named, list[Row]] = {}
         self._heap_rules: dict[IRI | Named, list[TripleRule]] = {}
         self._tables: dict[IRI | Named, Table] = {}
+        self._given: dict[IRI | Named, set[Rule]] = {}
         is_a = RDF.type
         for subject, predicate, value in triples:
             if predicate == is_a:
@@ -47,12 +49,24 @@ class Assertions:
             )
             self._heap_rules.setdefault(name, []).append(rule)
 
+    def under(self, partition: Partition) -> "Assertions":
+        """The same statements, with other names taken as equal."""
+        other = copy(self)
+        other.partition, other._places, other._tables, other._given = partition, {}, {}, {}
+        return other
+
     def value(self, term: Term) -> Value:
-        return self._partition.representative(self._value_of(term))
+        return self.partition.representative(self._value_of(term))
 
     def place(self, name: IRI | Named, rule: Rule) -> Span | None:
         """Where the `links` text stands that one of `rules` comes from."""
         return self._places.get((name, rule))
+
+    def gives(self, name: IRI | Named, rule: Rule) -> bool:
+        """Whether a rule is one of `rules`."""
+        if name not in self._given:
+            self._given[name] = set(self.rules(name))
+        return rule in self._given[name]
 
     def properties(self) -> list[IRI]:
         return [name for name in self._heap_rules | self._rows if isinstance(name, IRI)]
@@ -65,7 +79,7 @@ class Assertions:
         rules = []
         for lifted in self._heap_rules.get(name, ()):
             head = (lifted.subject,) if isinstance(name, Named) else (lifted.subject, lifted.object)
-            rules.append(self._partition.applied_to(Rule(self._interned(head), lifted.body)))
+            rules.append(self.partition.applied_to(Rule(self._interned(head), lifted.body)))
             if lifted.place:
                 self._places[name, rules[-1]] = lifted.place
         if name in self._rows:

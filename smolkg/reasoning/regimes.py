@@ -6,8 +6,9 @@ from smolkg.errors import warn
 from smolkg.logic.terms import Const
 from smolkg.owl.model import THING, Axiom, Named, OneOf, Only, Or, Role, SubClass, SubRole
 from smolkg.owl.reading import read_ontology
-from smolkg.rdf.values import IRI, Blank, Triple
-from smolkg.rdf.vocabulary import OWL, RDF, RDFS, SMOL
+from smolkg.rdf.values import Blank, Triple
+from smolkg.rdf.vocabulary import RDF, RDFS, SMOL
+from smolkg.reasoning.meta import with_standard_words
 from smolkg.reasoning.schema import schema_rules
 from smolkg.reasoning.tbox import TBox
 
@@ -18,11 +19,12 @@ _TRANSITIVITY = [SubRole((Role(iri), Role(iri)), Role(iri)) for iri in _HIERARCH
 
 def tbox_of(users: Sequence[Triple], own: Sequence[Triple], shipped: Sequence[Triple], reasoner: str) -> TBox:
     """`own` triples are the class table's and the SMOL ontology's. `shipped` are the latter in any case."""
+    users = with_standard_words(users, reasoner)
     if reasoner == "rdfs":
         # To RDFS, a field's range "this class or null" would be a class without a name.
         named = [triple for triple in own if type(triple[2]) is not Blank]
         return TBox((), [*_rdfs_axioms(named), *_rdfs_axioms(users), *_TRANSITIVITY], schema_rules(reasoner))
-    axioms = [*_owl_axioms(users), *_of_same_names(users)]
+    axioms = list(_owl_axioms(users))
     # A dump has our own axioms too, and they are no more the user's there.
     ours = set(read_ontology(shipped).axioms) if axioms else set()
     dumped = dict.fromkeys(axiom for axiom in axioms if axiom in ours or _is_range_of_field(axiom))
@@ -44,22 +46,6 @@ def _owl_axioms(triples: Sequence[Triple]) -> Iterator[Axiom]:
     ):
         if blank in ontology.anonymous:
             yield SubClass(Named(blank), ontology.anonymous[blank])
-
-
-def _of_same_names(triples: Sequence[Triple]) -> Iterator[Axiom]:
-    """Classes or properties that are stated to be the same have the same members."""
-    same_as, is_a = OWL.sameAs, RDF.type
-    pairs = [(s, o) for s, p, o in triples if p == same_as and isinstance(s, IRI) and isinstance(o, IRI)]
-    if not pairs:
-        return
-    properties = {predicate for _, predicate, _ in triples}
-    classes = {value for _, predicate, value in triples if predicate in (is_a, RDFS.subClassOf)}
-    for first, second in pairs:
-        for one, other in ((first, second), (second, first)):
-            if first in classes or second in classes:
-                yield SubClass(Named(one), Named(other))
-            if first in properties or second in properties:
-                yield SubRole((Role(one),), Role(other))
 
 
 def _is_range_of_field(axiom: Axiom) -> bool:

@@ -34,6 +34,14 @@ class Roles:
             sub = parents[sub]
         return found
 
+    def axioms_of_chain(self, role: Role, part: Role, place: int) -> list[SubRole]:
+        """The axioms by which a chain with `part` at a place implies a role. Transitivity is such a chain."""
+        for same in self.equivalents(role):
+            for chain in [(same, same)] * (same in self._transitive) + self.chains(same):
+                if chain[place] == part or (chain[place] == same and part == role):
+                    return [self.axiom(chain, same), *self.axioms_between(same, role)]
+        return []
+
     def mentioned(self) -> list[Role]:
         """The roles that an axiom can give a triple to."""
         return [*self._children, *self._chains]

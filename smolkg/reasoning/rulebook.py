@@ -1,20 +1,22 @@
 """The rules for each predicate, written when a goal first needs them."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from functools import cached_property, partial
 
 from smolkg.logic.relations import RESOURCE, Check
 from smolkg.logic.rules import Atom, Rule
 from smolkg.logic.terms import Arg, Var, constant
 from smolkg.owl.data_ranges import contains, is_data_range, native_bounds, value_test
 from smolkg.owl.model import THING, Axiom, Concept, HasSelf, Named, OneOf, Role
-from smolkg.rdf.values import IRI, Term, Value
+from smolkg.rdf.values import IRI, Blank, Term, Value
 from smolkg.rdf.vocabulary import OWL, RDF, RDFS
 from smolkg.reasoning.assertions import Assertions
+from smolkg.reasoning.justification import justification, through_witnesses
+from smolkg.reasoning.namesakes import namesakes
+from smolkg.reasoning.partition import Partition
 from smolkg.reasoning.predicates import (
     At,
     Binary,
-    Clash,
     Closure,
     Direct,
     Doomed,
@@ -22,6 +24,8 @@ from smolkg.reasoning.predicates import (
     Has,
     Individuals,
     Predicate,
+    Reach,
+    Rest,
     Step,
     Unary,
 )
@@ -48,21 +52,40 @@ class Rulebook:
         self.witnesses = Witnesses(self.tbox)
         self._rules: dict[Predicate, list[Rule]] = {}
         self._axioms: dict[tuple[Predicate, Rule], Axiom] = {}
+        self._witnessed: dict[tuple[Predicate, Rule], Conjunction] = {}
+        self._namesakes: dict[tuple[Predicate, Rule], tuple[Value, Value]] = {}
         self._checks: dict[Concept, Check] = {}
+
+    def under(self, partition: Partition) -> "Rulebook":
+        """The same statements and axioms, with other names taken as equal."""
+        return Rulebook(self.assertions.under(partition), self.tbox if self._infers else None, self._show)
 
     def properties(self) -> list[IRI]:
         """Every predicate but rdf:type that a triple may have."""
-        implied = (role.iri for role in (*self.tbox.roles.mentioned(), *self.tbox.values))
-        of_schema = (predicate.iri for predicate in self.tbox.schema if isinstance(predicate, Direct))
-        return [
-            iri
-            for iri in dict.fromkeys([*self.assertions.properties(), *implied, *of_schema])
-            if iri != RDF.type
-        ]
+        names = dict.fromkeys([*self._properties_in_use(), *self._same_properties])
+        return [iri for iri in names if isinstance(iri, IRI) and iri != RDF.type]
 
     def classes(self) -> list[Named]:
         """Every class that may have a member."""
+        return list(dict.fromkeys([*self._classes_in_use(), *map(Named, self._same_classes)]))
+
+    def _properties_in_use(self) -> list[IRI]:
+        implied = (role.iri for role in (*self.tbox.roles.mentioned(), *self.tbox.values))
+        of_schema = (predicate.iri for predicate in self.tbox.schema if isinstance(predicate, Direct))
+        return list(dict.fromkeys([*self.assertions.properties(), *implied, *of_schema]))
+
+    def _classes_in_use(self) -> list[Named]:
         return list(dict.fromkeys([*self.assertions.classes(), *self.tbox.named_classes()]))
+
+    @cached_property
+    def _same_properties(self) -> dict[IRI | Blank, list[IRI | Blank]]:
+        partition = self.assertions.partition
+        return namesakes(self._properties_in_use(), partition) if partition.merges else {}
+
+    @cached_property
+    def _same_classes(self) -> dict[IRI | Blank, list[IRI | Blank]]:
+        partition = self.assertions.partition
+        return namesakes((cls.name for cls in self._classes_in_use()), partition) if partition.merges else {}
 
     def has_other_types(self) -> bool:
         """Whether an rdf:type triple may have an object that is none of `classes`."""
@@ -82,10 +105,25 @@ class Rulebook:
         """What one of a predicate's rules rests on."""
         if (predicate, rule) in self._axioms:
             return [self._axioms[predicate, rule]]
-        if isinstance(predicate, Has | Step) and isinstance(sub := rule.body[0].relation, Direct | Closure):
-            below = Role(sub.iri, inverse=rule.body[0].args[0] != _X)
-            return self.tbox.roles.axioms_between(below, Role(predicate.iri))
+        if isinstance(predicate, Edge | Doomed) and (predicate, rule) in self._witnessed:
+            return justification(self.tbox, predicate, self._witnessed[predicate, rule])
+        roles, (first, args) = self.tbox.roles, rule.body[0] if rule.body else (None, ())
+        match predicate, first:
+            case Has(iri) | Step(iri), Direct(sub) | Closure(sub):
+                return roles.axioms_between(Role(sub, inverse=args[0] != _X), Role(iri))
+            case Named(), Direct(sub):
+                return roles.axioms_between(Role(sub, inverse=args[0] != _X), _TYPE)
+            case Reach(role, _, depth), Reach(sub, _, inner) if inner == depth:
+                return roles.axioms_between(sub, role)
+            case Reach(role), Reach(part):
+                return roles.axioms_of_chain(role, part, 0)
+            case Rest(reach), Reach(part) if first != reach.filler:
+                return roles.axioms_of_chain(reach.role, part, 1)
         return ()
+
+    def names_behind(self, predicate: Predicate, rule: Rule) -> tuple[Value, Value] | None:
+        """The two names of one class or property, if one of a predicate's rules rests on their being so."""
+        return self._namesakes.get((predicate, rule))
 
     def _binary(self, predicate: Binary) -> Iterator[Rule]:
         role, roles = Role(predicate.iri), self.tbox.roles
@@ -93,9 +131,9 @@ class Rulebook:
             case Has(iri):
                 if not roles.is_transitive(role):
                     yield _pair(Atom(Step(iri), (_X, _Y)))
-                yield from (_pair(*related(Closure, sub, _X, _Y)) for sub in roles.transitive_below(role))
+                yield from (_pair(*_leading(Closure, sub, _X, _Y)) for sub in roles.transitive_below(role))
             case Step():
-                yield from (_pair(*related(Direct, sub, _X, _Y)) for sub in roles.below(role))
+                yield from (_pair(*_leading(Direct, sub, _X, _Y)) for sub in roles.below(role))
             case Closure(iri):
                 yield _pair(Atom(Step(iri), (_X, _Y)))
                 longer = _pair(Atom(predicate, (_X, _Z)), Atom(Step(iri), (_Z, _Y)))
@@ -103,6 +141,9 @@ class Rulebook:
             case Direct(iri):
                 yield from self.assertions.rules(iri)
                 yield from self._implied_pairs(role)
+                for other in self._same_properties.get(iri, ()):
+                    if isinstance(other, IRI):
+                        yield self._taking_over(predicate, _pair(Atom(Has(other), (_X, _Y))), other, iri)
                 if role == _TYPE:
                     yield from (Rule((_X, self._constant(c.name)), (Atom(c, (_X,)),)) for c in self.classes())
 
@@ -110,7 +151,7 @@ class Rulebook:
         for chain in self.tbox.roles.chains(role):
             stops = [_X, *(Var(f"stop{place}") for place in range(1, len(chain))), _Y]
             links = zip(chain, stops, stops[1:], strict=False)
-            rule = _pair(*(atom for part, start, end in links for atom in related(Has, part, start, end)))
+            rule = _pair(*(atom for part, start, end in links for atom in _leading(Has, part, start, end)))
             yield self._resting_on(Direct(role.iri), rule, self.tbox.roles.axiom(chain, role))
         for oriented in (role, role.inverted()):
             for sub, value, axiom in self.tbox.values.get(oriented, ()):
@@ -127,22 +168,34 @@ class Rulebook:
                 if predicate == THING and self._infers:
                     ways.append(Way(()))
                 for role in list(self.tbox.roles.below(_TYPE))[1:]:
-                    yield Rule((_X,), related(Direct, role, _X, self._constant(name)))
+                    yield Rule((_X,), _leading(Direct, role, _X, self._constant(name)))
+                for other in self._same_classes.get(name, ()):
+                    yield self._taking_over(predicate, self._intersection((Named(other),)), other, name)
             case Individuals():
                 yield from self._individuals()
             case OneOf(members):
                 yield from (Rule((self._constant(member.value),)) for member in members)
             case HasSelf(role):
-                yield Rule((_X,), related(Has, role, _X, _X))
+                yield Rule((_X,), _leading(Has, role, _X, _X))
                 ways += (Way((doubt,)) for doubt in self.witnesses.doubts_of_pairs(role))
             case Edge(role, filler):
-                yield Rule((_X,), (*related(Step, role, _X, _Y), *self.membership(filler, _Y)))
-                ways += map(Way, self.witnesses.conjunctions(predicate))
+                yield Rule((_X,), (*_leading(Step, role, _X, _Y), *self.membership(filler, _Y)))
+                yield from self._through_witnesses(predicate)
                 ways += (Way((doubt,)) for doubt in self.witnesses.doubts_of_edge(predicate))
-            case Doomed(existential):
-                ways += map(Way, self.witnesses.having(existential, Clash(None)))
+            case Doomed():
+                yield from self._through_witnesses(predicate)
         for conjunction, axiom in ways:
             yield self._resting_on(predicate, self._intersection(conjunction), axiom)
+
+    def _through_witnesses(self, predicate: Edge | Doomed) -> Iterator[Rule]:
+        for conjunction in through_witnesses(self.witnesses, predicate):
+            rule = self._intersection(conjunction)
+            self._witnessed[predicate, rule] = conjunction
+            yield rule
+
+    def _taking_over(self, predicate: Predicate, rule: Rule, source: Value, name: Value) -> Rule:
+        self._namesakes[predicate, rule] = source, name
+        return rule
 
     def _resting_on(self, predicate: Predicate, rule: Rule, axiom: Axiom | None) -> Rule:
         if axiom:
@@ -169,7 +222,7 @@ class Rulebook:
 
     def _individuals(self) -> Iterator[Rule]:
         for cls in self.assertions.classes():
-            if cls.name == OWL.NamedIndividual or not _is_built_in(cls.name):
+            if cls.name in (OWL.NamedIndividual, OWL.Thing) or not _is_built_in(cls.name):
                 yield from self.assertions.rules(cls)
         annotations = self._annotation_properties()
         for iri in self.assertions.properties():
@@ -212,6 +265,16 @@ def _pair(*body: Atom) -> Rule:
 
 
 def related(kind: Callable[[IRI], Binary], role: Role, start: Arg, end: Arg) -> tuple[Atom, ...]:
+    """The atoms that say that a role relates `start` to `end`, for the tests of equality and consistency.
+
+    An inverse may start at a literal, so that a value can identify what has it. That each individual is
+    the same as itself is left out, since it would make these tests read the whole heap.
+    """
+    relation = Step(role.iri) if role.iri == OWL.sameAs else kind(role.iri)
+    return (Atom(relation, (end, start) if role.inverse else (start, end)),)
+
+
+def _leading(kind: Callable[[IRI], Binary], role: Role, start: Arg, end: Arg) -> tuple[Atom, ...]:
     """The atoms that say that a role leads from `start` to `end`. No role leads from a literal."""
     if role.inverse:
         return (Atom(kind(role.iri), (end, start)), Atom(RESOURCE, (start,)))

@@ -1,7 +1,7 @@
 """Rules about the ontology's own triples, so that a query can ask about hierarchies, domains and ranges.
 
 Each line has a conclusion, a colon and the premises. A single letter is a variable. The comments have the
-names that the specifications of RDFS and OWL 2 RL give to the rules.
+names that the specifications of RDFS and OWL 2 RL give to the rules, each for the lines up to the next.
 """
 
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from smolkg.logic.terms import Arg, Const, Var
 from smolkg.owl.model import Named
 from smolkg.rdf.values import IRI
 from smolkg.rdf.vocabulary import OWL, RDF, RDFS
-from smolkg.reasoning.predicates import Direct, Has, Member, Predicate
+from smolkg.reasoning.predicates import Direct, Has, Individuals, Member, Predicate
 
 _RULES = {
     "rdfs": """
@@ -47,7 +47,7 @@ _RULES = {
         d subClassOf c         : c unionOf l, l has d                              # scm-uni
         l has x                : l first x
         l has x                : l rest r, r has x
-        y differentFrom x      : x differentFrom y
+        y differentFrom x      : x differentFrom y                                 # symmetry
         c subClassOf d         : c hasValue i, d hasValue i, c onProperty p, d onProperty q, \
                                  p subPropertyOf q                                 # scm-hv
         c subClassOf d         : c someValuesFrom x, d someValuesFrom y, c onProperty p, d onProperty p, \
@@ -67,13 +67,29 @@ _NAMESPACES = {"rdf": RDF, "rdfs": RDFS, "owl": OWL}
 @cache
 def schema_rules(reasoner: str) -> dict[Predicate, list[Rule]]:
     rules: dict[Predicate, list[Rule]] = {}
-    for line in filter(None, (line.partition("#")[0].strip() for line in _RULES[reasoner].splitlines())):
-        conclusion, premises = line.split(" : ")
+    for predicate, rule, _ in _parsed(reasoner):
+        rules.setdefault(predicate, []).append(rule)
+    if reasoner == "owl":
+        # eq-ref. As a rule of Has, not of Direct, it does not make owl:sameAs one of a graph's predicates.
+        rules[Has(OWL.sameAs)] = [Rule((Var("x"), Var("x")), (Atom(Individuals(), (Var("x"),)),))]
+    return rules
+
+
+@cache
+def rule_names() -> dict[tuple[Predicate, Rule], str]:
+    return {(predicate, rule): name for each in _RULES for predicate, rule, name in _parsed(each) if name}
+
+
+def _parsed(reasoner: str) -> Iterator[tuple[Predicate, Rule, str]]:
+    name = ""
+    for line in _RULES[reasoner].strip().splitlines():
+        text, _, comment = line.partition("#")
+        conclusion, premises = text.split(" : ")
         (relation, head), *body = _atoms([conclusion, *premises.split(",")])
         assert isinstance(relation, Has | Member)
+        name = comment.strip() or name
         rule = Rule(head, (*body, Atom(RESOURCE, head[:1])))
-        rules.setdefault(Direct(relation.iri) if isinstance(relation, Has) else relation, []).append(rule)
-    return rules
+        yield (Direct(relation.iri), rule, name) if isinstance(relation, Has) else (relation, rule, "")
 
 
 def _atoms(triples: list[str]) -> Iterator[Atom]:

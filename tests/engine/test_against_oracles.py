@@ -1,6 +1,7 @@
 """Random heaps, writes, queries and ontologies. Each example is drawn from one seed."""
 
 import random
+import re
 from collections import Counter
 
 import pyoxigraph as ox
@@ -8,9 +9,12 @@ import pytest
 import rdflib
 
 import smolkg
+from smolkg.errors import InconsistentError
 from tests.oracles import chase, ontologies, seeds
 from tests.oracles.heaps import PREFIXES, RandomProgram, comparable
 from tests.oracles.queries import FACTS, RandomQuery
+
+LEAF = re.compile(r"stated$|(axiom|field|method|object|links text|built-in rule) |\S+ is (in|not in|an) ")
 
 
 @pytest.fixture(scope="module")
@@ -27,6 +31,23 @@ def load(tmp_path_factory):
 
 def source(kg, name):
     return kg.dataset.graph(rdflib.URIRef(f"urn:smolkg:{name}"))
+
+
+def is_consistent_by_rules(kg):
+    """Unlike `check`, a question that needs no case analysis does not start the DL reasoner."""
+    try:
+        kg.member("owl:Nothing")
+    except InconsistentError:
+        return False
+    return True
+
+
+def assert_grounded(explanation, context, above=()):
+    assert explanation is not None, context
+    assert explanation not in above, f"a circle in\n{above[0]}\n{context}"
+    assert explanation.reasons or LEAF.match(explanation.statement), f"{[*above, explanation][0]}\n{context}"
+    for reason in explanation.reasons:
+        assert_grounded(reason, context, (*above, explanation))
 
 
 def bag(rows):
@@ -101,14 +122,42 @@ def test_each_lookup_infers_what_owlrl_does_after_each_write(load, seed):
     turtle = ontologies.RandomOntology(rng).turtle
     kg = load(RandomProgram(rng, phases=2).source, turtle)
     patterns = list(ontologies.patterns(rng))
-    inheritance = [
-        tuple(map(ontologies.expand, triple.split()))
-        for triple in ("prog:B rdfs:subClassOf prog:A", "prog:B_next rdfs:subPropertyOf prog:A_next")
-    ]
     while kg.run():
-        expected = ontologies.closure([*source(kg, "heap"), *source(kg, "domain"), *inheritance])
+        expected = ontologies.closure(kg)
         for pattern in patterns:
             assert ontologies.matches(kg.graph, pattern) == ontologies.matches(expected, pattern), turtle
+
+
+@seeds(40)
+@pytest.mark.filterwarnings("ignore:.*case analysis:smolkg.Caveat")
+def test_equality_consistency_and_the_schema_are_owlrls_after_each_write(load, seed):
+    rng = random.Random(seed)
+    turtle = ontologies.RandomOntologyWithEquality(rng).turtle
+    kg = load(RandomProgram(rng, phases=2).source, turtle)
+    patterns = list(ontologies.patterns(rng))
+    while kg.run():
+        expected = ontologies.closure(kg)
+        assert ontologies.schema(kg.graph) == ontologies.schema(expected), turtle
+        assert is_consistent_by_rules(kg) == ontologies.is_consistent(expected, kg), turtle
+        if is_consistent_by_rules(kg):
+            assert ontologies.equalities(kg.graph) == ontologies.equalities(expected), turtle
+            for pattern in patterns:
+                assert ontologies.matches(kg.graph, pattern) == ontologies.matches(expected, pattern), turtle
+
+
+@seeds(12)
+@pytest.mark.filterwarnings("ignore:.*case analysis:smolkg.Caveat")
+def test_each_inferred_triple_and_each_fault_is_explained_down_to_its_sources(load, seed):
+    rng = random.Random(seed)
+    turtle = ontologies.RandomOntologyWithEquality(rng).turtle
+    kg = load(RandomProgram(rng, phases=1).source, turtle)
+    kg.run()
+    names = set(map(ontologies.expand, [*ontologies.CLASSES, *ontologies.PROPERTIES, "owl:sameAs"]))
+    triples = sorted(triple for triple in kg.graph if not names.isdisjoint(triple))
+    for triple in rng.sample(triples, min(len(triples), 25)):
+        assert_grounded(kg.explain(triple), f"{triple}\n{turtle}")
+    for fault in [] if is_consistent_by_rules(kg) else kg.check().faults[:10]:
+        assert_grounded(fault, turtle)
 
 
 @seeds(48)

@@ -2,7 +2,8 @@
 
 import owlrl
 import rdflib
-from rdflib import OWL, RDF
+from owlrl.Namespaces import ERRNS
+from rdflib import OWL, RDF, RDFS
 
 from tests.oracles.heaps import PREFIXES, comparable
 
@@ -11,6 +12,7 @@ PROPERTIES = [f"domain:p{number}" for number in range(4)]
 LIFTED_CLASSES = ["prog:A", "prog:B", "prog:C", "domain:On", "domain:Off", "domain:Cog"]
 LIFTED_PROPERTIES = ["prog:A_next", "prog:B_next", "prog:C_right", "smol:links", "domain:near", "domain:part"]
 INDIVIDUALS = ["domain:home", "domain:away", "smol:null", "run:obj1", "run:obj2_link"]
+NAMES = ["domain:home", "domain:away", "domain:here", "domain:there"]
 
 
 def restriction(on, kind, filler):
@@ -75,22 +77,90 @@ class RandomOntology:
         return self.one(*[self.own_class] * 4, *(nested if depth else ()))
 
 
+class RandomOntologyWithEquality(RandomOntology):
+    """Also axioms that make names equal, and axioms that a state can break."""
+
+    def individual(self):
+        return self.rng.choice(INDIVIDUALS + NAMES * 3)
+
+    def axiom(self):
+        return self.one(
+            *[super().axiom] * 3, self.facts, self.facts, self.equality, self.equality, self.constraint
+        )
+
+    def facts(self):
+        level = f"domain:level {self.rng.choice([1, 2, 7])}"
+        values = f"{self.own_property()} {self.individual()}, {self.rng.choice(NAMES)}"
+        return f"{self.rng.choice(NAMES)} a {self.own_class()} ; {self.rng.choice([level, values, values])}"
+
+    def at_most(self, count):
+        qualified = f"{count} ; owl:onClass {self.own_class()}"
+        kind, filler = self.rng.choice([("maxCardinality", count), ("maxQualifiedCardinality", qualified)])
+        return f"{self.premise(0)} rdfs:subClassOf {restriction(self.any_property(), kind, filler)}"
+
+    def equality(self):
+        return self.one(
+            *[lambda: f"{self.rng.choice(NAMES)} owl:sameAs {self.individual()}"] * 2,
+            lambda: f"{self.own_property()} a owl:FunctionalProperty",
+            lambda: f"{self.any_property()} a owl:InverseFunctionalProperty",
+            lambda: "domain:level a owl:InverseFunctionalProperty",
+            lambda: f"{self.premise(0)} owl:hasKey ({self.rng.choice([*PROPERTIES, 'domain:level'])})",
+            lambda: f"{self.any_property()} rdfs:subPropertyOf owl:sameAs",
+            lambda: self.at_most(1),
+        )
+
+    def constraint(self):
+        first, second = self.rng.sample(PROPERTIES, 2)
+        return self.one(
+            *[lambda: f"{self.own_class()} owl:disjointWith {self.premise(1)}"] * 2,
+            lambda: f"{self.individual()} owl:differentFrom {self.rng.choice(NAMES)}",
+            lambda: f"{first} a owl:{self.rng.choice(['Irreflexive', 'Asymmetric'])}Property",
+            lambda: f"{first} owl:propertyDisjointWith {second}",
+            lambda: self.at_most(0),
+        )
+
+
 def expand(name):
     prefix, local = name.split(":")
     return rdflib.URIRef(PREFIXES[prefix] + local)
 
 
-def closure(triples):
-    """A new graph with the triples and what owlrl infers from them."""
+def closure(kg):
+    """A new graph with what the ontology can speak of in a dump, and what owlrl infers from that."""
+    heap, domain = (kg.dataset.graph(rdflib.URIRef(f"urn:smolkg:{name}")) for name in ("heap", "domain"))
+    wanted = set(map(expand, [*LIFTED_CLASSES, *LIFTED_PROPERTIES, "domain:level"]))
     graph = rdflib.Graph()
-    # Heap fields are functional by construction, and the equality rules would only cost time.
-    graph += (
-        triple
-        for triple in triples
-        if triple[2] not in (OWL.FunctionalProperty, OWL.InverseFunctionalProperty)
-    )
+    graph += (triple for triple in heap if triple[2 if triple[1] == RDF.type else 1] in wanted)
+    graph += domain
+    graph.add((expand("prog:B"), RDFS.subClassOf, expand("prog:A")))
+    graph.add((expand("prog:B_next"), RDFS.subPropertyOf, expand("prog:A_next")))
     owlrl.DeductiveClosure(owlrl.OWLRL_Semantics).expand(graph)
     return graph
+
+
+def is_consistent(graph, kg):
+    """By owlrl's closure, and by the lifting's rule that objects differ, as do their nodes."""
+    objects = set(kg.dataset.graph(rdflib.URIRef("urn:smolkg:heap")).subjects(RDF.type, OWL.NamedIndividual))
+    unique = {*objects, expand("smol:null")}, {each + "_link" for each in objects}
+    same = [{first, second} for first, second in graph.subject_objects(OWL.sameAs) if first != second]
+    return (None, ERRNS.error, None) not in graph and not any(
+        pair <= each for pair in same for each in unique
+    )
+
+
+def schema(graph):
+    """The triples about the ontology's own classes and properties, without those that hold of each."""
+    names = set(map(expand, CLASSES + PROPERTIES))
+    predicates = RDFS.subClassOf, OWL.equivalentClass, RDFS.subPropertyOf, OWL.equivalentProperty
+    triples = (
+        t for each in (*predicates, RDFS.domain, RDFS.range) for t in graph.triples((None, each, None))
+    )
+    return {(s, p, o) for s, p, o in triples if s != o and {s, o} <= names}
+
+
+def equalities(graph):
+    pairs = graph.subject_objects(OWL.sameAs)
+    return sorted((comparable(first), comparable(second)) for first, second in pairs if first != second)
 
 
 def patterns(rng):
