@@ -30,15 +30,15 @@ class Document:
 def read_rdf(text: Text, prefixes: Mapping[str, str], blank_prefix: str) -> Document:
     """Parse Turtle, TriG, N-Triples, N-Quads, RDF/XML, JSON-LD, OWL/XML or functional syntax, by content.
 
-    `prefixes` need no declaration in Turtle and TriG. Blank nodes are labelled with `blank_prefix` and a
-    number, in order of appearance.
+    `prefixes` need no declaration, except in RDF/XML and JSON-LD. Blank nodes are labelled with
+    `blank_prefix` and a number, in order of appearance.
     """
     address = Path(text.name).resolve().as_uri()
     match detect_family(text):
         case "xml":
-            parsed = rdf_xml.parse(text, address, blank_prefix)
+            parsed = rdf_xml.parse(text, prefixes, address, blank_prefix)
         case "functional":
-            parsed = rdf_xml.parse_converted(owl_syntaxes.from_functional(text), address, blank_prefix)
+            parsed = owl_syntaxes.parse_functional(text, prefixes, blank_prefix)
         case "json":
             parsed = json_ld.parse(text, address, blank_prefix)
         case "turtle":

@@ -113,7 +113,7 @@ class TestValidate:
 
     def test_violated(self, smolkg):
         status, out, _ = smolkg("validate shelter.smol --shapes young.ttl --at breakpoint")
-        assert (status, "Focus Node: run:obj3" in out) == (1, True)
+        assert (status, "at run:obj3, an object of class Cat" in out) == (1, True)
 
     def test_shapes_that_can_be_read_only_once(self, smolkg):
         reader, writer = os.pipe()

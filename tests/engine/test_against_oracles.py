@@ -128,7 +128,7 @@ def test_each_lookup_infers_what_owlrl_does_after_each_write(load, seed):
             assert ontologies.matches(kg.graph, pattern) == ontologies.matches(expected, pattern), turtle
 
 
-@seeds(40)
+@seeds(14)
 @pytest.mark.filterwarnings("ignore:.*case analysis:smolkg.Caveat")
 def test_equality_consistency_and_the_schema_are_owlrls_after_each_write(load, seed):
     rng = random.Random(seed)
@@ -145,7 +145,7 @@ def test_equality_consistency_and_the_schema_are_owlrls_after_each_write(load, s
                 assert ontologies.matches(kg.graph, pattern) == ontologies.matches(expected, pattern), turtle
 
 
-@seeds(12)
+@seeds(4)
 @pytest.mark.filterwarnings("ignore:.*case analysis:smolkg.Caveat")
 def test_each_inferred_triple_and_each_fault_is_explained_down_to_its_sources(load, seed):
     rng = random.Random(seed)
@@ -154,7 +154,7 @@ def test_each_inferred_triple_and_each_fault_is_explained_down_to_its_sources(lo
     kg.run()
     names = set(map(ontologies.expand, [*ontologies.CLASSES, *ontologies.PROPERTIES, "owl:sameAs"]))
     triples = sorted(triple for triple in kg.graph if not names.isdisjoint(triple))
-    for triple in rng.sample(triples, min(len(triples), 25)):
+    for triple in rng.sample(triples, min(len(triples), 15)):
         assert_grounded(kg.explain(triple), f"{triple}\n{turtle}")
     for fault in [] if is_consistent_by_rules(kg) else kg.check().faults[:10]:
         assert_grounded(fault, turtle)

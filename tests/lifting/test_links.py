@@ -129,6 +129,6 @@ def test_a_fault_in_a_computed_text_has_a_call_stack(load):
     assert [(frame.method, frame.span.line) for frame in caught.value.stack] == [("main", 2)]
 
 
-def test_an_axiom_gets_a_warning(load):
-    with pytest.warns(Caveat, match="does not apply"):
-        load('class A() links "a domain:X . domain:X rdfs:subClassOf domain:Y"; end main end')
+def test_an_axiom_about_the_linked_node_gets_a_warning(load):
+    with pytest.warns(Caveat, match="lifted, but not applied"):
+        load('class A() links "rdfs:subClassOf domain:Y"; end main end')

@@ -1,4 +1,11 @@
-"""Random ontologies over the heaps of `heaps`, and their consequences according to owlrl."""
+"""Random ontologies over the heaps of `heaps`, and their consequences according to owlrl.
+
+Where owlrl is wrong, it is not asked:
+- Its prp-key ignores the last property of a key, so `same_by_keys` stands in for it.
+- Its eq-diff2, eq-diff3 and prp-adp ignore the last member of a list, so only pairs are said to differ.
+"""
+
+from itertools import combinations
 
 import owlrl
 import rdflib
@@ -131,11 +138,22 @@ def closure(kg):
     wanted = set(map(expand, [*LIFTED_CLASSES, *LIFTED_PROPERTIES, "domain:level"]))
     graph = rdflib.Graph()
     graph += (triple for triple in heap if triple[2 if triple[1] == RDF.type else 1] in wanted)
-    graph += domain
+    graph += (triple for triple in domain if triple[1] != OWL.hasKey)
     graph.add((expand("prog:B"), RDFS.subClassOf, expand("prog:A")))
     graph.add((expand("prog:B_next"), RDFS.subPropertyOf, expand("prog:A_next")))
-    owlrl.DeductiveClosure(owlrl.OWLRL_Semantics).expand(graph)
-    return graph
+    while True:
+        owlrl.DeductiveClosure(owlrl.OWLRL_Semantics).expand(graph)
+        if not (same := [triple for triple in same_by_keys(graph, domain) if triple not in graph]):
+            return graph
+        graph += same
+
+
+def same_by_keys(graph, ontology):
+    for cls, key in ontology.subject_objects(OWL.hasKey):
+        for pair in combinations(graph.subjects(RDF.type, cls), 2):
+            values = ([set(graph.objects(each, role)) for each in pair] for role in ontology.items(key))
+            if all(first & second for first, second in values):
+                yield pair[0], OWL.sameAs, pair[1]
 
 
 def is_consistent(graph, kg):

@@ -6,10 +6,8 @@ entities, CDATA and encodings.
 
 import io
 import re
-from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from itertools import accumulate
 from typing import IO, NoReturn, cast
 from xml.parsers import expat
 
@@ -28,21 +26,16 @@ _TAG = re.compile(r"""<(?:[^>"']|"[^"]*"|'[^']*')*+>""")
 _BOMB = "the XML entities expand to far more than the size of the file"
 
 
-def parse(text: Text, base: str, blank_prefix: str) -> Parsed:
+def parse(text: Text, prefixes: Mapping[str, str], base: str, blank_prefix: str) -> Parsed:
+    """Also reads OWL/XML, in which `prefixes` need no declaration."""
     copy = _PlainCopy(text)
     if copy.is_owl_xml:
-        return parse_converted(
-            owl_syntaxes.converted(text, "owx", "".join(copy.pieces), copy.place), base, blank_prefix
-        )
+        return owl_syntaxes.parse_xml(text, copy.pieces, copy.offset_of, prefixes, base, blank_prefix)
     try:
         parsed = run_parser(encode("".join(copy.pieces)), RdfFormat.RDF_XML, base, blank_prefix)
     except SyntaxError as error:
         raise _placed(error, text, copy, base) from None
     return parsed._replace(prefixes=copy.prefixes)
-
-
-def parse_converted(converted: owl_syntaxes.Converted, base: str, blank_prefix: str) -> Parsed:
-    return parse(converted.rdf_xml, base, blank_prefix)._replace(prefixes=converted.prefixes)
 
 
 class _PlainCopy:
@@ -66,11 +59,6 @@ class _PlainCopy:
     def offset_of(self, piece: int) -> int:
         """Where the tag of a piece begins in the text."""
         return self._offset(self._byte_offsets[piece])
-
-    def place(self, offset: int) -> int:
-        """Where the tag begins in the text that reaches an offset of the copy."""
-        piece = bisect_left(list(accumulate(map(len, self.pieces))), offset)
-        return self.offset_of(min(piece, len(self.pieces) - 1))
 
     def _read(self) -> None:
         parser = self._parser
