@@ -20,6 +20,7 @@ from smolkg.reasoning.schema import rule_names
 from smolkg.runtime import FieldInfo
 
 _DEEPEST_INDENT = 24
+_MOST_LISTED = 10
 _MOST_WITH_REASONS = 10  # of the faults against one axiom
 _BUILT_IN_FAULTS: dict[object, str] = {
     SubClass(NOTHING, NOTHING): "is a member of owl:Nothing",
@@ -59,8 +60,9 @@ class Verdict:
         return not self.faults
 
     def __str__(self) -> str:
-        lines = (f"\n{fault}" if fault.reasons else str(fault) for fault in self.faults)
-        return "\n".join([f"the state is {'' if self else 'in'}consistent", *lines])
+        shown = [each for number, each in enumerate(self.faults) if each.reasons or number < _MOST_LISTED]
+        more = [f"and {len(self.faults) - len(shown):,} more"] if len(shown) < len(self.faults) else []
+        return "\n\n".join([f"the state is {'' if self else 'in'}consistent", *map(str, shown), *more])
 
 
 class Explainer:

@@ -1,5 +1,6 @@
 """Find the axioms in a `links` text."""
 
+from collections.abc import Iterable
 from typing import NamedTuple, cast
 
 from smolkg.lifting.template import Hole, Slot, Spliced, Template
@@ -22,29 +23,43 @@ class Shared(Blank):
     """A blank node of an axiom. It stands for a class, not a part, so it is the same for all objects."""
 
 
-def with_shared_axioms(template: Template, label: str) -> tuple[Template, tuple[Triple, ...] | None]:
-    """The template with the blank nodes of its axioms shared, and the axioms, or None if one has a hole."""
-    reached = dict.fromkeys(subject for subject, predicate, value in template if _is_schema(predicate, value))
-    queue = list(reached)
-    for node in queue:
-        own = (o for s, p, o in template if s == node and (isinstance(s, Blank) or _is_schema(p, o)))
-        queue += [value for value in own if isinstance(value, Blank) and value not in queue]
-    blanks = {node: Shared(label + node.label) for node in queue if isinstance(node, Blank)}
+class Split(NamedTuple):
+    """`template` has the blank nodes of `axioms` shared. With `varying`, some with a hole are left out."""
 
-    def shared(slot: Slot) -> Slot:
-        return blanks.get(slot, slot) if isinstance(slot, Blank) else slot
+    template: Template
+    axioms: tuple[Triple, ...]
+    varying: bool
 
-    renamed = tuple((shared(s), p, shared(o)) for s, p, o in template)
-    axioms = [(s, p, o) for s, p, o in renamed if isinstance(s, Shared) or _is_schema(p, o)]
-    if any(isinstance(slot, Hole | Spliced) for triple in axioms for slot in triple):
-        return template, None
+
+def split_axioms(template: Template, label: str) -> Split:
+    groups = [_with_parts(triple, template) for triple in template if _is_schema(*triple[1:])]
+    varying = {triple for group in groups if _has_hole(group) for triple in group}
+    fixed = dict.fromkeys(triple for group in groups if varying.isdisjoint(group) for triple in group)
+    labels = {slot: label + slot.label for triple in fixed for slot in triple if isinstance(slot, Blank)}
+
+    def renamed(triples: Iterable[tuple[Slot, Slot, Slot]], kind: type[Blank]) -> Template:
+        def rename(slot: Slot) -> Slot:
+            return kind(labels[slot]) if isinstance(slot, Blank) and slot in labels else slot
+
+        return tuple((rename(s), p, rename(o)) for s, p, o in triples)
+
     # The reasoner gives a meaning only to the unnamed classes that something is stated to be in.
-    used = [(o, p, o) for _, p, o in renamed if p == RDF.type and isinstance(o, Shared)]
-    plain = (
-        tuple(Blank(slot.label) if isinstance(slot, Shared) else slot for slot in each)
-        for each in axioms + used
-    )
-    return renamed, cast(tuple[Triple, ...], tuple(plain))
+    used = [(o, p, o) for _, p, o in template if p == RDF.type and o in labels]
+    axioms = cast(tuple[Triple, ...], renamed([*fixed, *used], Blank))
+    return Split(renamed(template, Shared), axioms, bool(varying))
+
+
+def _with_parts(root: tuple[Slot, Slot, Slot], template: Template) -> Template:
+    """A triple, and all that describes its blank nodes, however deep."""
+    found = [root]
+    for subject, _, value in found:
+        blanks = [slot for slot in (subject, value) if isinstance(slot, Blank)]
+        found += [triple for triple in template if triple[0] in blanks and triple not in found]
+    return tuple(found)
+
+
+def _has_hole(triples: Template) -> bool:
+    return any(isinstance(slot, Hole | Spliced) for triple in triples for slot in triple)
 
 
 def _is_schema(predicate: Slot, value: Slot) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 from smolkg.errors import warn
-from smolkg.lifting.axioms import StatedAxioms, with_shared_axioms
+from smolkg.lifting.axioms import StatedAxioms, split_axioms
 from smolkg.lifting.heap import Heap
 from smolkg.lifting.template import Hole, Slot, Spliced, Template, parse_template
 from smolkg.lifting.triple_rules import OBJECT, TripleRule, field_column, triple_rules
@@ -68,7 +68,7 @@ class Links:
             return Hole(str(len(constants) - 1))
 
         template = self._parse(cls, text)
-        if with_shared_axioms(template, "")[1] == ():  # the constants of an axiom are part of its shape
+        if not any(split_axioms(template, "")[1:]):  # the constants of an axiom are part of its shape
             template = tuple(
                 (abstracted(s), p, o if p == RDF.type else abstracted(o)) for s, p, o in template
             )
@@ -114,8 +114,8 @@ class Links:
         if cls.hidden:
             return
         guard, place = (Atom(Extent((cls,)), (OBJECT,)), *guard), text.span(0, len(text.content))
-        template, axioms = with_shared_axioms(template, f"x{len(self.axioms)}")
-        if axioms is None:
+        template, axioms, varying = split_axioms(template, f"x{len(self.axioms)}")
+        if varying:
             warn("an axiom about a field's value or the linked node is lifted, but not applied", place)
         self.axioms += [StatedAxioms(axioms, guard)] if axioms else []
         self.rules += (

@@ -1,7 +1,8 @@
 """SHACL validation by pySHACL, straight on the virtual graph."""
 
 import logging
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -9,11 +10,22 @@ import rdflib
 from rdflib.namespace import SH
 
 from smolkg.engine.engine import Engine
+from smolkg.engine.names import Names
 from smolkg.errors import Error, InputError, warn
 from smolkg.rdf.rdflib_terms import to_rdflib
 from smolkg.rdf.reading import missing_imports, read_rdf
+from smolkg.rdf.values import IRI
 from smolkg.store.reports import readable
 from smolkg.text import Text
+
+_ABOUT_THE_DATA = (
+    SH.targetClass,
+    SH.targetSubjectsOf,
+    SH.targetObjectsOf,
+    SH.path,
+    SH.inversePath,
+    SH["class"],
+)
 
 
 class Report(NamedTuple):
@@ -31,20 +43,21 @@ class Report(NamedTuple):
 
 
 class Shapes(NamedTuple):
-    """`name` is what messages call them."""
+    """`text` is what they were read from."""
 
     graph: rdflib.Graph
-    name: str = "the shapes"
+    text: Text = Text("", "the shapes")
 
 
 def read_shapes(text: Text, prefixes: Mapping[str, str]) -> Shapes:
-    return Shapes(_parsed(text, tuple(prefixes.items())), text.name)
+    return Shapes(_parsed(text, tuple(prefixes.items())), text)
 
 
 def validate(graph: rdflib.Graph, shapes: Shapes, engine: Engine) -> Report:
     import pyshacl
 
-    shapes_graph, name = shapes
+    shapes_graph, name = shapes.graph, shapes.text.name
+    Names(engine.sources, engine.prefixes).warn_of_unknown(shapes.text, _mentions(shapes))
     if (None, SH.rule, None) in shapes_graph:
         raise InputError(f"{name}: sh:rule is not supported, as it would write to the graph")
     advanced = any(
@@ -67,7 +80,17 @@ def validate(graph: rdflib.Graph, shapes: Shapes, engine: Engine) -> Report:
         raise InputError(f"{name}: the shapes cannot be used: {cause}") from None
     finally:
         rdflib.NORMALIZE_LITERALS, logger.disabled = before
-    return Report(conforms, report, readable(conforms, report, engine))
+    return Report(conforms, report, readable(conforms, report, shapes_graph, engine))
+
+
+def _mentions(shapes: Shapes) -> Iterator[tuple[IRI, int, int]]:
+    """The classes and properties that the shapes look at. With a misspelt target, any state conforms."""
+    for predicate in _ABOUT_THE_DATA:
+        for name in sorted(
+            {each for each in shapes.graph.objects(None, predicate) if type(each) is rdflib.URIRef}
+        ):
+            found = re.search(rf"(\w*:|#){re.escape(name.rpartition('#')[2])}\b", shapes.text.content)
+            yield IRI(str(name)), *(found.span() if found else (0, 0))
 
 
 @lru_cache(maxsize=16)

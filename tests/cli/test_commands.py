@@ -203,3 +203,40 @@ def test_bad_usage(smolkg, line, cause):
     status, out, err = smolkg(line)
     assert (status, out) == (2, "")
     assert cause in err.splitlines()[-1]
+
+
+class TestCheck:
+    @pytest.fixture(autouse=True)
+    def ontology(self, folder):
+        (folder / "strict.ttl").write_text("<http://example.org/care#Senior> owl:disjointWith prog:Cat .")
+
+    def test_consistent(self, smolkg):
+        assert smolkg("check shelter.smol shelter.ttl strict.ttl") == (
+            0,
+            "the state is consistent\n",
+            PRINTED,
+        )
+
+    def test_inconsistent(self, smolkg):
+        status, out, _ = smolkg("check shelter.smol shelter.ttl strict.ttl --at breakpoint")
+        assert status == 1
+        assert "run:obj3 breaks the axiom care:Senior DisjointWith prog:Cat" in out
+        assert "field obj3.age = 12" in out
+
+    def test_member_gives_no_answer_then(self, smolkg):
+        status, out, err = smolkg("member shelter.smol shelter.ttl strict.ttl --at breakpoint -q prog:Dog")
+        assert (status, out, "the state is inconsistent" in err) == (1, "", True)
+
+
+class TestExplain:
+    def test_a_triple_that_holds(self, smolkg):
+        status, out, _ = smolkg("explain shelter.smol shelter.ttl -q 'run:obj4_link a care:Sheltered'")
+        assert (status, out.splitlines()[-1].strip()) == (0, "links text of obj4 at shelter.smol:6:12")
+
+    def test_one_that_does_not(self, smolkg):
+        outcome = smolkg("explain shelter.smol shelter.ttl -q 'run:obj4 a care:Senior'")
+        assert outcome == (1, "the graph does not have this triple\n", PRINTED)
+
+    def test_a_faulty_one_is_reported_before_the_run(self, smolkg):
+        status, _, err = smolkg("explain shelter.smol -q 'run:obj4 a porg:Cat'")
+        assert (status, err.splitlines()[0]) == (2, "<triple>:1:12: unknown prefix 'porg:'")

@@ -97,7 +97,9 @@ def meaning(content):
     ontology = read_ontology(found)
     assert not ontology.faults
     plain = (t for t in found if Blank not in map(type, t) and t[2] != OWL.Ontology)
-    return set(ontology.axioms), {triple for triple in plain if triple[1] != OWL.disjointWith}
+    return set(ontology.axioms), {
+        triple for triple in plain if triple[1] not in (OWL.disjointWith, RDFS.range)
+    }
 
 
 @pytest.mark.parametrize("axiom", AXIOMS)

@@ -6,8 +6,11 @@ import rdflib
 from rdflib import SH, Graph
 
 import smolkg
+from tests.knowledge import load
 from tests.store.loading import load_shelter
 from tests.store.vocabulary import KIT, PROG, REX, TOM
+
+__all__ = ["load"]
 
 PREFIXES = f"@prefix sh: <{SH}> . @prefix prog: <{PROG}> ."
 YOUNG = "[] sh:targetClass prog:Cat ; sh:property [ sh:path prog:Cat_age ; sh:maxInclusive 10 ] ."
@@ -131,3 +134,58 @@ def test_faulty_shapes(validate, shapes, message):
 def test_a_file_without_shapes_gets_a_warning(validate):
     with pytest.warns(smolkg.Caveat, match="has no shapes"):
         assert validate("domain:a domain:b domain:c .")
+
+
+def test_the_report_names_objects_classes_and_fields(validate):
+    assert str(validate(YOUNG)).splitlines() == [
+        "Conforms: False",
+        "Violation at run:obj3, an object of class Cat",
+        "  field: age (prog:Cat_age)",
+        "  value: 12",
+        "  problem: Value is not <= 10",
+        "  constraint: sh:MaxInclusiveConstraintComponent",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("constraint", "line"),
+    [
+        (
+            "sh:path (prog:friend [ sh:inversePath prog:keeper ]) ; sh:minCount 1",
+            "path: prog:friend/(^prog:keeper)",
+        ),
+        (
+            "sh:path [ sh:oneOrMorePath [ sh:alternativePath (prog:friend prog:keeper) ] ] ; sh:maxCount 0",
+            "path: (prog:friend|prog:keeper)+",
+        ),
+        ("sh:path prog:name ; sh:in ('Tom' 'Rex' 1)", 'problem: Value is none of "Tom", "Rex", 1'),
+        ("sh:path prog:name ; sh:in (1) ; sh:message 'who?'", "problem: who?"),
+        (
+            "sh:path prog:friend ; sh:node [ sh:class prog:Cat ]",
+            "Violation at run:obj2, an object of class Dog",
+        ),
+        (
+            "sh:path smol:links ; sh:node [ sh:class prog:Cat ]",
+            "Violation at run:obj3_link, a node of an object of class Cat",
+        ),
+    ],
+)
+def test_a_line_of_the_report(validate, constraint, line):
+    report = validate(f"[] sh:targetClass prog:Cat ; sh:property [ {constraint} ] .")
+    assert f"  {line}" in str(report).splitlines()
+
+
+def test_a_misspelt_target_gets_a_warning(validate):
+    with pytest.warns(smolkg.Caveat, match=r"(?s)shapes.ttl:1:19: .*did you mean 'prog:Cat'"):
+        assert validate("[] sh:targetClass prog:Catt ; sh:class prog:Dog .")
+
+
+@pytest.mark.parametrize(
+    "more", ["", "[] sh:target [ a sh:SPARQLTarget ; sh:select 'SELECT ?this { ?this a prog:Cat }' ] ."]
+)
+def test_validation_reads_only_what_the_shapes_ask_for(load, more, tmp_path):
+    kg = load(program="class Cat(Int age) rule Int fail() return 1 / 0; end end main new Cat(11); end")
+    (tmp_path / "young.ttl").write_text(YOUNG + more)
+    assert not kg.validate(tmp_path / "young.ttl")
+    with pytest.raises(smolkg.ProgramError):
+        Graph() + kg.graph

@@ -35,7 +35,7 @@ _OPERANDS = (
     (re.compile(r"\w+PropertyAssertion|AnnotationAssertion"), 3),
     (
         re.compile(
-            r"Sub\w+Of|Inverse\w+ies|\w+(ValuesFrom|HasValue|Domain|PropertyRange|Definition|Assertion)"
+            r"Sub(Class|\w+Property)Of|Inverse\w+ies|\w+(ValuesFrom|HasValue|Domain|PropertyRange|Definition|Assertion)"
         ),
         2,
     ),
@@ -156,32 +156,34 @@ def _parse(
 
     try:
         ontology: Any = pyhornedowl.open_ontology_from_string(content, syntax)
-        _mark_disjoint_groups(ontology)
-        parsed = run_parser(encode(ontology.save_to_string("nt")), RdfFormat.N_TRIPLES, None, blank_prefix)
     except KeyboardInterrupt:
         raise
-    except SyntaxError as error:
-        raise InputError(f"{text.name}: this is not valid {_NAMES[syntax]}: {cause_of(error)}") from None
     except BaseException as error:  # a panic in Rust is no Exception
         position = re.search(r"Byte(?:Position|Span)\((\d+)", str(error))
         offset = len(content.encode()[: int(position[1])].decode(errors="ignore")) if position else 0
         raise text.error(f"this is not valid {_NAMES[syntax]}{_cause(str(error))}", place(offset)) from None
+    _mark_disjoint_groups(ontology)
+    try:
+        parsed = run_parser(encode(ontology.save_to_string("nt")), RdfFormat.N_TRIPLES, None, blank_prefix)
+    except (SyntaxError, ValueError) as error:
+        cause = f": {cause_of(error)}" if isinstance(error, SyntaxError) else _cause(str(error))
+        raise InputError(f"{text.name}: this is not valid {_NAMES[syntax]}{cause}") from None
     return parsed._replace(graphs={None: _with_disjoint_groups(parsed.graphs[None], blank_prefix)})
 
 
 def _mark_disjoint_groups(ontology: Any) -> None:
     """Horned-OWL writes DisjointClasses(A B C) without keeping B from C. It writes a DisjointUnion whole."""
-    from pyhornedowl.model import DisjointClasses, DisjointUnion
+    import pyhornedowl.model as model
 
     groups = [
         each
         for each in ontology.get_axioms()
-        if isinstance(each.component, DisjointClasses) and len(each.component.first) > 2
+        if isinstance(each.component, model.DisjointClasses) and len(each.component.first) > 2
     ]
     for number, each in enumerate(sorted(groups, key=str)):
         ontology.remove_axiom(each.component)
-        group = ontology.clazz(f"{_GROUP}{number}", absolute=True)
-        ontology.add_axiom(DisjointUnion(group, each.component.first), each.ann)
+        group = model.Class(model.IRI.parse(f"{_GROUP}{number}"))
+        ontology.add_axiom(model.DisjointUnion(group, each.component.first), each.ann)
 
 
 def _with_disjoint_groups(triples: list[Triple], blank_prefix: str) -> list[Triple]:
