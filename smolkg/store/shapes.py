@@ -49,6 +49,13 @@ class Shapes(NamedTuple):
     text: Text = Text("", "the shapes")
 
 
+class _Uncounted(rdflib.Graph):
+    """pySHACL tests its graph for truth, for which rdflib would count every triple."""
+
+    def __bool__(self) -> bool:
+        return True
+
+
 def read_shapes(text: Text, prefixes: Mapping[str, str]) -> Shapes:
     return Shapes(_parsed(text, tuple(prefixes.items())), text)
 
@@ -69,7 +76,10 @@ def validate(graph: rdflib.Graph, shapes: Shapes, engine: Engine) -> Report:
     try:
         # Without `inplace`, the advanced features would copy the graph.
         conforms, report, _ = pyshacl.validate(
-            graph, shacl_graph=shapes_graph, advanced=advanced, inplace=True
+            _Uncounted(graph.store, graph.identifier),
+            shacl_graph=shapes_graph,
+            advanced=advanced,
+            inplace=True,
         )
         if isinstance(report, Exception):
             raise report
