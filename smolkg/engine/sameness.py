@@ -8,7 +8,7 @@ from smolkg.engine.theory import Theory
 from smolkg.logic.relations import row_key
 from smolkg.logic.rules import Atom, Rule
 from smolkg.logic.terms import Var
-from smolkg.owl.model import Key, Role
+from smolkg.owl.model import Key, OneOf, Role
 from smolkg.owl.value_spaces import value_key
 from smolkg.rdf.values import LITERAL_TYPES, Value
 from smolkg.rdf.vocabulary import OWL
@@ -90,7 +90,7 @@ def _premises(prover: Prover, merge: Merge) -> list[Fact] | None:
             rule = Rule((_NAME,), theory.rulebook.members(each.subject, _NAME))
             if only in (first, second):
                 for facts in prover.instances(rule, (first if only == second else second,)):
-                    return facts
+                    return [*facts, Fact(OneOf(each.members), (only,))]
     for body, shared in _identifying(theory, merge):
         ways = [_by_shared_values(prover, body, shared, name) for name in (first, second)]
         for values in ways[0]:

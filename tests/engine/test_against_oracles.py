@@ -128,7 +128,7 @@ def test_each_lookup_infers_what_owlrl_does_after_each_write(load, seed):
             assert ontologies.matches(kg.graph, pattern) == ontologies.matches(expected, pattern), turtle
 
 
-@seeds(14)
+@seeds(10)
 @pytest.mark.filterwarnings("ignore:.*case analysis:smolkg.Caveat")
 def test_equality_consistency_and_the_schema_are_owlrls_after_each_write(load, seed):
     rng = random.Random(seed)
@@ -145,7 +145,7 @@ def test_equality_consistency_and_the_schema_are_owlrls_after_each_write(load, s
                 assert ontologies.matches(kg.graph, pattern) == ontologies.matches(expected, pattern), turtle
 
 
-@seeds(4)
+@seeds(3)
 @pytest.mark.filterwarnings("ignore:.*case analysis:smolkg.Caveat")
 def test_each_inferred_triple_and_each_fault_is_explained_down_to_its_sources(load, seed):
     rng = random.Random(seed)

@@ -61,6 +61,11 @@ def test_member_in_a_program_says_where_and_why(load):
         load(f"prog:serial rdfs:range {integers('minInclusive', 1)} .", program)
 
 
+def test_two_objects_cannot_both_be_the_one_member_of_a_class(load):
+    (fault,) = load(below("prog:Pump", "[ owl:oneOf (:one) ]"), PUMPS).check().faults
+    assert "run:obj1 a prog:Pump" in str(fault) and "run:obj2 a prog:Pump" in str(fault)
+
+
 def test_a_report_of_many_faults_is_short(load):
     verdict = load(
         "prog:n rdfs:range xsd:string .", f"class A(Int n) end main {'new A(1); ' * 30} end"
