@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from smolkg.lifting.heap import dependencies
 from smolkg.logic.relations import Check, Column, Extent, Table
 from smolkg.logic.rules import Atom, Rule
 from smolkg.logic.terms import Arg, Const, Var, variable_in
-from smolkg.plan.goals import Condition, Dispatch, Pairing
+from smolkg.plan.goals import Condition, Dispatch, Pairing, Stored
 from smolkg.plan.statistics import Statistics
 
 # Costs are in turns of a loop over an extent.
@@ -107,22 +108,27 @@ class _Order:
             if loop.through is None:
                 return 0, max(size, 1)
             assert isinstance(loop.through.relation, Column)
-            rate = _SEEK_ONCE
-            if self._rows > 1:
-                rate = (
-                    _KEEP_INDEX
-                    if self._statistics.is_steady(relation, loop.through.relation)
-                    else _BUILD_INDEX
-                )
-            rate += _cost_of(loop.through) - _READ
-            return size * rate, max(1, size / self._statistics.variety(loop.through.relation))
+            column = loop.through.relation
+            return size * self._seek_rate(relation, column), max(1, size / self._statistics.variety(column))
         if isinstance(relation, Table):
             return 0, len(relation.rows) / (len(relation.index(mask)) if any(mask) else 1)
         if isinstance(relation, Pairing):
             return 0, 1 if any(mask) else math.inf
+        if isinstance(relation, Stored) and any(mask):
+            return 0, _ROWS_FOR_A_KEY
         if mask[0] or (mask[-1] and not isinstance(relation, Dispatch)):
             return self._rows * _LOOKUP, _ROWS_FOR_A_KEY
         return 0, _LOOKUP * (self._statistics.heap_size() + 1000) / (1 + any(mask))
+
+    def _seek_rate(self, extent: Extent, column: Column) -> float:
+        if self._statistics.indexes_are_free:
+            return 0
+        reading = _cost_of(Atom(column, ())) - _READ
+        if self._rows <= 1:
+            return reading + _SEEK_ONCE
+        return reading + (
+            _KEEP_INDEX if self._statistics.is_steady(dependencies(extent, [column])) else _BUILD_INDEX
+        )
 
     def _take(self, move: Move) -> None:
         self.moves.append(move)
