@@ -17,7 +17,7 @@ from smolkg.rdf.writing import show
 from smolkg.reasoning.partition import Merge
 from smolkg.reasoning.predicates import Claimed, Closure, Direct, Has, Individuals, Predicate, Step
 from smolkg.reasoning.schema import rule_names
-from smolkg.runtime import FieldInfo
+from smolkg.runtime import ClassInfo, FieldInfo
 
 _DEEPEST_INDENT = 24
 _MOST_LISTED = 10
@@ -259,7 +259,7 @@ class Explainer:
         name = self._heap.runtime.identify(owner)
         columns = [(fact.relation, fact.row[1]) for fact in data if isinstance(fact.relation, Column)]
         found = [
-            f"field {name}.{part.name} = {self._show(self._heap.settle(getattr(owner, part.attribute)))}"
+            self._field(owner, part)
             for column, _ in columns
             for part in column.parts
             if isinstance(part, FieldInfo)
@@ -269,8 +269,19 @@ class Explainer:
         ]
         stated = relation.iri if isinstance(relation, Direct) else relation
         if place := theory.rulebook.assertions.place(stated, proof.rule):
-            return [f"links text of {name} at {place}", *found]
+            return [f"links text of {name} at {place}", *self._guards(cls, owner), *found]
         return found or [f"object {name} of class {cls.name}"]
+
+    def _guards(self, cls: ClassInfo, owner: Value) -> Iterator[str]:
+        """Those that choose an object's `links` text now, with the fields that they name."""
+        choice = cls.link_choice.function(owner) if cls.link_choice else None
+        for guard in cls.link_guards[choice] if type(choice) is int and cls.link_guards else ():
+            yield f"guard ({guard.source}) is {str(guard.holds).lower()}"
+            yield from (self._field(owner, each) for each in cls.fields if each.name in guard.fields)
+
+    def _field(self, owner: Value, part: FieldInfo) -> str:
+        value = self._heap.settle(getattr(owner, part.attribute))
+        return f"field {self._heap.runtime.identify(owner)}.{part.name} = {self._show(value)}"
 
     def _statement(self, fact: Fact) -> str:
         """A triple, or nothing for a predicate that the reasoner made."""

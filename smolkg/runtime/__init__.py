@@ -1,6 +1,6 @@
 """What an interpreter and the engine know of each other."""
 
-from smolkg.runtime.class_table import ClassInfo, Computation, FieldInfo, MethodInfo
+from smolkg.runtime.class_table import ClassInfo, Computation, FieldInfo, Guard, MethodInfo
 from smolkg.runtime.protocol import NO_TEXT, Answers, Follower, Host, Loader, Resource, Runtime, Stop
 
 __all__ = [
@@ -10,6 +10,7 @@ __all__ = [
     "Computation",
     "FieldInfo",
     "Follower",
+    "Guard",
     "Host",
     "Loader",
     "MethodInfo",

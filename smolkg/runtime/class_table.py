@@ -41,6 +41,15 @@ class MethodInfo:
     domain: bool = False
 
 
+@dataclass(frozen=True)
+class Guard:
+    """A condition as the program writes it, the `fields` that it names, and whether it `holds`."""
+
+    source: str
+    fields: tuple[str, ...]
+    holds: bool
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class ClassInfo:
     """A class, with its inherited fields and methods. Its own objects have exactly the type `python_type`.
@@ -49,6 +58,7 @@ class ClassInfo:
     `link_choice` says which is in force for one object now: an index into `links`, a token from
     `Host.link`, NO_TEXT if the object has texts but no guard holds, or None if it has none. Without
     `link_choice`, the first text is always in force. `always_linked` promises that the choice is never None.
+    `link_guards` has, for each of `links`, what is so while that is the choice. Only explanations use it.
     """
 
     name: str
@@ -61,6 +71,7 @@ class ClassInfo:
     links: tuple[Text, ...] = ()
     link_choice: Computation | None = None
     always_linked: bool = False
+    link_guards: tuple[tuple[Guard, ...], ...] = ()
 
     def __repr__(self) -> str:
         return self.name

@@ -14,7 +14,9 @@ from tests.oracles import chase, ontologies, seeds
 from tests.oracles.heaps import PREFIXES, RandomProgram, comparable
 from tests.oracles.queries import FACTS, RandomQuery
 
-LEAF = re.compile(r"stated$|(axiom|field|method|object|links text|built-in rule) |\S+ is (in|not in|an) ")
+LEAF = re.compile(
+    r"stated$|(axiom|field|method|object|links text|guard|built-in rule) |\S+ is (in|not in|an) "
+)
 
 
 @pytest.fixture(scope="module")

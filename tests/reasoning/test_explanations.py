@@ -102,3 +102,17 @@ def test_a_triple_may_be_given_as_terms_and_objects(load):
 def test_a_proof_may_be_deeper_than_pythons_stack(load):
     kg = load("".join(f":n{n} :p :n{n + 1} . " for n in range(1100)) + ":p a owl:TransitiveProperty .")
     assert str(kg.explain(":n0 :p :n1100")).count("stated") == 1100
+
+
+@pytest.mark.parametrize(
+    ("triple", "guards"),
+    [
+        ("run:obj1_link a :High", ["guard ((this.n) > 8) is true", "field obj1.n = 9"]),
+        ("run:obj2_link a :Low", ["guard ((this.n) > 8) is false", "field obj2.n = 1"]),
+        ("run:obj3_link a :Own", ["guard (this.n == 0) is true", "field obj3.n = 0"]),
+    ],
+)
+def test_the_guards_that_chose_a_text(load, triple, guards):
+    program = """class A(Int n) links ((this.n) > 8) "a :High"; links "a :Low"; end
+        main new A(9); new A(1); new A(0) links (this.n == 0) "a :Own"; end"""
+    assert [reason.statement for reason in load(program=program).explain(triple).reasons[1:]] == guards

@@ -1,8 +1,9 @@
 """Number the `links` texts of each class, and write the code that picks the one in force."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 
-from smolkg.runtime import NO_TEXT
+from smolkg.runtime import NO_TEXT, Guard
 from smolkg.text import Text
 from smolkg_interp.smol.analysis.classes import ClassDefinition, ClassTable
 from smolkg_interp.smol.analysis.program import GIVEN_LINK
@@ -28,6 +29,7 @@ class Linkage:
         self.texts: dict[ClassDefinition, list[Text]] = {
             cls: [link.text for link in _inherited(cls)] for cls in classes.values()
         }
+        self.guards = {cls: list(_guards(_inherited(cls))) for cls in classes.values()}
         self.given: dict[ClassDefinition, list[tuple[object, Statement]]] = {}
 
     def give(self, cls: ClassDefinition, links: Sequence[Link]) -> object:
@@ -35,6 +37,7 @@ class Linkage:
         guarded = self.given.setdefault(cls, [])
         first = len(self.texts[cls])
         self.texts[cls] += [link.text for link in links]
+        self.guards[cls] += _guards(links)
         if links[0].guard is None:
             return first
         marker = object()
@@ -66,6 +69,21 @@ class Linkage:
 
 def _inherited(cls: ClassDefinition) -> list[Link]:
     return [link for ancestor in cls.lineage() for link in ancestor.declaration.links]
+
+
+def _guards(links: Sequence[Link]) -> Iterator[tuple[Guard, ...]]:
+    """For each of the clauses, the guards before it, which fail, and its own, which holds."""
+    failed: list[Guard] = []
+    for link in links:
+        if link.guard is None:
+            yield tuple(failed)
+            continue
+        # The clause's own parentheses are the outermost before its text.
+        head = link.at.text.content[link.at.start : link.text.start]
+        source = " ".join(head[head.index("(") + 1 : head.rindex(")")].split())
+        fields = tuple(re.findall(r"\bthis ?\. ?(\w+)", source))
+        yield *failed, Guard(source, fields, holds=True)
+        failed.append(Guard(source, fields, holds=False))
 
 
 def _first_that_holds(links: Sequence[Link], first: int, at: Place) -> If:

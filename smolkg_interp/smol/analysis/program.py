@@ -6,6 +6,7 @@ For are gone, and the nodes below have taken their place.
 
 from typing import NamedTuple
 
+from smolkg.runtime import Guard
 from smolkg.text import Text
 from smolkg_interp.smol.analysis.classes import ClassDefinition, ClassTable, Declared, Selector
 from smolkg_interp.smol.syntax.tree import Block, Expression, Place, Statement, node
@@ -116,6 +117,7 @@ class Program(NamedTuple):
     classes: ClassTable
     routines: tuple[Routine, ...]
     link_texts: dict[ClassDefinition, list[Text]]
+    link_guards: dict[ClassDefinition, list[tuple[Guard, ...]]]
     given_links: frozenset[ClassDefinition]
 
     def list_fields(self) -> tuple[str, ...]:

@@ -27,7 +27,7 @@ def resolve(declarations: Sequence[tree.Class | tree.Main]) -> Program:
         if choice := linkage.choice(cls):
             scope = Scope(classes, linkage, cls)
             routines.append(scope.routine(link_choice(cls), (), choice, cls.declaration.at))
-    return Program(classes, tuple(routines), linkage.texts, frozenset(linkage.given))
+    return Program(classes, tuple(routines), linkage.texts, linkage.guards, frozenset(linkage.given))
 
 
 def _called_methods(declarations: Sequence[tree.Node], classes: ClassTable) -> set[str]:

@@ -28,6 +28,7 @@ def describe_classes(
             hidden=cls.hidden,
             abstract=cls.abstract,
             links=tuple(program.link_texts[cls]),
+            link_guards=tuple(program.link_guards[cls]),
             link_choice=computations.link_choice(cls),
             always_linked=any(ancestor.declaration.links for ancestor in cls.lineage()),
         )
