@@ -11,10 +11,10 @@ from smolkg.logic.relations import Mask, Row, Sort, Table, sort_of
 from smolkg.logic.rules import Rule
 from smolkg.logic.simplify import may_hold
 from smolkg.logic.terms import Const
-from smolkg.owl.model import Named
+from smolkg.owl.model import THING, Named
 from smolkg.plan.goals import Dispatch
 from smolkg.rdf.values import IRI, UNBOUND, Value, key
-from smolkg.rdf.vocabulary import RDF
+from smolkg.rdf.vocabulary import OWL, RDF
 from smolkg.reasoning.partition import Partition
 from smolkg.reasoning.predicates import Has
 from smolkg.reasoning.unfolding import Definition
@@ -158,7 +158,7 @@ class Triples(Dispatch):
 
     def _property(self, predicate: Value) -> _Entry | None:
         iri = self._machine.heap.term(predicate)
-        if type(iri) is not IRI or Has(iri) not in self._listed:
+        if type(iri) is not IRI or not self._is_known(Has(iri)):
             return None
         return self._properties.setdefault(predicate, self._entries_for([Has(iri)])[0])
 
@@ -166,7 +166,11 @@ class Triples(Dispatch):
         if Has(_TYPE) in self._listed:
             return self._entries_for([Has(_TYPE)])
         cls = Named(self._machine.heap.term(value))
-        return self._entries_for([cls]) if cls in self._listed else []
+        return self._entries_for([cls]) if self._is_known(cls) else []
+
+    def _is_known(self, predicate: Has | Named) -> bool:
+        """What holds of every individual is not listed, but is found when asked for by name."""
+        return predicate in self._listed or predicate in (THING, Has(OWL.sameAs))
 
     def _entries_for(self, predicates: Iterable[Has | Named]) -> list[_Entry]:
         wanted = list(predicates)

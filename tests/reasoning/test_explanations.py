@@ -116,3 +116,8 @@ def test_the_guards_that_chose_a_text(load, triple, guards):
     program = """class A(Int n) links ((this.n) > 8) "a :High"; links "a :Low"; end
         main new A(9); new A(1); new A(0) links (this.n == 0) "a :Own"; end"""
     assert [reason.statement for reason in load(program=program).explain(triple).reasons[1:]] == guards
+
+
+@pytest.mark.parametrize("triple", ["run:obj1 a owl:Thing", "run:obj1 owl:sameAs run:obj1"])
+def test_what_holds_of_every_individual(load, triple):
+    assert load(program=PROGRAM).explain(triple).statement == triple
