@@ -8,8 +8,8 @@ from smolkg.engine.groups import Groups
 from smolkg.engine.theory import Theory
 from smolkg.lifting.heap import Dependency
 from smolkg.logic.relations import Row
-from smolkg.logic.rules import Atom
-from smolkg.logic.terms import Arg, Var
+from smolkg.logic.rules import Atom, Rule
+from smolkg.logic.terms import Arg, Const, Var
 from smolkg.owl.model import NOTHING, Axiom, Characteristic, DisjointRoles, Role, Some, SubClass
 from smolkg.owl.value_spaces import has_known_value, value_key
 from smolkg.rdf.values import LITERAL_TYPES, Value
@@ -81,12 +81,8 @@ class Consistency:
                             axiom, (_X, _Y), *theory.related(role, _X, _Y), *theory.related(role, _Y, _X)
                         )
                     )
-                case DisjointRoles(first, second):
-                    tests.append(
-                        self._none_of(
-                            axiom, (_X, _Y), *theory.related(first, _X, _Y), *theory.related(second, _X, _Y)
-                        )
-                    )
+                case DisjointRoles():
+                    tests.append(self._apart(axiom))
         tests += [self._within(limit) for limit in theory.tbox.limits if theory.may_have_two(limit)]
         return [test for test in tests if test.read or any(test.faults())]
 
@@ -102,6 +98,25 @@ class Consistency:
                 yield Fault(row, broken, tuple(facts))
 
         return _Test(watch.read, faults)
+
+    def _apart(self, axiom: DisjointRoles) -> _Test:
+        """Two terms may be one value, so the pairs of each role are grouped by their values."""
+        roles = axiom.first, axiom.second
+        watch = self._theory.watch_either(
+            *(
+                Rule((_X, _Y, Const(side)), self._theory.related(role, _X, _Y))
+                for side, role in enumerate(roles)
+            )
+        )
+        groups = Groups(watch, lambda row: ((row[0], value_key(row[1])), row[2]))
+
+        def faults() -> Iterator[Fault]:
+            for rows in groups.crowded():
+                pairs = ((roles[side], (start, end)) for start, end, side in rows)
+                facts = ((Has(role.iri), pair[::-1] if role.inverse else pair) for role, pair in pairs)
+                yield Fault(rows[0][:2], axiom, tuple(facts))
+
+        return _Test(groups.read, faults)
 
     def _within(self, limit: Limit) -> _Test:
         """Literals of different values are different, and so are objects. Other names may yet be equal."""

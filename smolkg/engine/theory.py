@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from smolkg.engine.machine import Machine
 from smolkg.engine.watch import Watch
 from smolkg.logic.containment import merged
-from smolkg.logic.relations import Table
+from smolkg.logic.relations import Check, Table
 from smolkg.logic.rules import Atom, Rule
 from smolkg.logic.simplify import simplified
 from smolkg.logic.terms import Arg, Var
 from smolkg.owl.model import Named, Role
-from smolkg.rdf.values import IRI
+from smolkg.rdf.values import IRI, LITERAL_TYPES
 from smolkg.reasoning.dependencies import Dependencies, Origin, predicates_in
 from smolkg.reasoning.partition import Partition
 from smolkg.reasoning.predicates import Binary, Has, Predicate, Unary
@@ -19,6 +19,7 @@ from smolkg.reasoning.tbox import Limit
 from smolkg.reasoning.unfolding import Definition, HeapUnfolder
 
 _MOST_BRANCHES = 64
+_LITERAL = Check("a literal", lambda value: type(value) in LITERAL_TYPES)
 
 
 class Theory:
@@ -45,6 +46,9 @@ class Theory:
     def watch(self, head: Sequence[Arg], *body: Atom) -> Watch:
         return Watch(self.machine, self.unfolded(Rule(tuple(head), body)))
 
+    def watch_either(self, *goals: Rule) -> Watch:
+        return Watch(self.machine, [rule for goal in goals for rule in self.unfolded(goal)])
+
     def may_have_members(self, predicate: Unary) -> bool:
         subject = Var("x")
         return bool(self.unfolded(Rule((subject,), self.rulebook.members(predicate, subject))))
@@ -61,8 +65,13 @@ class Theory:
     def may_have_two(self, limit: Limit) -> bool:
         """False if the rules alone show that no subject has two values, as for a field."""
         subject, first, second = Var("x"), Var("y"), Var("z")
+        other = subject
+        if limit.role.inverse and self.unfolded(
+            Rule((), (*self.limited(limit, subject, first), Atom(_LITERAL, (subject,))))
+        ):
+            other = Var("w")  # two literals may have one value
         both = Rule(
-            (first, second), (*self.limited(limit, subject, first), *self.limited(limit, subject, second))
+            (first, second), (*self.limited(limit, subject, first), *self.limited(limit, other, second))
         )
         return any(rule.head[0] != rule.head[1] for rule in self.unfolded(both))
 
