@@ -1,6 +1,6 @@
 """A running program, seen as a knowledge graph."""
 
 from smolkg.api import KnowledgeGraph, load
-from smolkg.errors import Caveat, Error, InputError, ProgramError
+from smolkg.errors import Caveat, Error, InconsistentError, InputError, ProgramError
 
-__all__ = ["Caveat", "Error", "InputError", "KnowledgeGraph", "ProgramError", "load"]
+__all__ = ["Caveat", "Error", "InconsistentError", "InputError", "KnowledgeGraph", "ProgramError", "load"]

@@ -107,6 +107,8 @@ class KnowledgeGraph:
             if isinstance(triple, str):
                 values = map(engine.heap.value, engine.parse_triple(Text(triple, "<triple>")))
                 return engine.why(*values)
+            if not isinstance(triple, tuple | list) or len(triple) != 3:
+                raise InputError(f"{triple!r} is not a triple", hint="give a line of Turtle, or three terms")
             return engine.why(*map(self._store.value_of, triple))
 
     def iri(self, obj: object, /) -> "rdflib.URIRef":

@@ -5,6 +5,7 @@ from textwrap import dedent
 import pytest
 from rdflib import RDF, URIRef
 
+import smolkg
 from tests.reasoning.turtle import below, integers, some, value
 
 PROGRAM = """class Pump(hidden Int bar, Pump next)
@@ -97,6 +98,8 @@ def test_a_triple_may_be_given_as_terms_and_objects(load):
     machine = URIRef("http://example.org/Machine")
     assert kg.explain((kg.member("prog:Pump")[0], RDF.type, machine)).statement == "run:obj1 a :Machine"
     assert kg.explain((machine, RDF.type, machine)) is None
+    with pytest.raises(smolkg.InputError, match="is not a triple"):
+        kg.explain((machine, RDF.type))
 
 
 def test_a_proof_may_be_deeper_than_pythons_stack(load):
