@@ -164,7 +164,7 @@ def test_the_cost_does_not_grow_with_the_heap(load, change):
             kg.run()
             return lines_run(lambda: QUESTIONS[question](kg))
 
-        costs.append({question: max([ask(question) for _ in range(20)][-4:]) for question in QUESTIONS})
+        costs.append({question: max([ask(question) for _ in range(24)][-4:]) for question in QUESTIONS})
     small, large = costs
     assert {question: cost for question, cost in large.items() if cost > 1.5 * small[question]} == {}
 
