@@ -1,8 +1,10 @@
 """The commands and their options."""
 
+import math
 import re
 from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +50,24 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
     dump.add_argument("--inferred", action="store_true", help="also write what follows")
     dump.add_argument("-o", "--output", type=Path, metavar="F", help="default: standard output")
 
+    command("repl", "run and question a program by hand")
+
+    serve = command("serve", "answer SPARQL over HTTP while the program runs, with a console at /")
+    add = serve.add_argument
+    add("--host", default="127.0.0.1", metavar="H", help="default: 127.0.0.1; any but loopback needs a token")
+    add("--port", type=_port, default=8000, metavar="P", help="default: 8000; 0 takes any free one")
+    add("--paused", action="store_true", help="do not start the program")
+    add("--token", metavar="T", help="what each client must show; default: $SMOLKG_TOKEN")
+    add(
+        "--cors",
+        action="append",
+        default=[],
+        metavar="ORIGIN",
+        help="let this site's pages query (repeatable)",
+    )
+    add("--timeout", type=_positive(float), metavar="SECONDS", help="for one query; default: 10")
+    add("--max-rows", type=_positive(int), metavar="N", help="in one answer; default: 100000")
+
     # argparse takes the files only in one run, and users also put some after the options.
     options, rest = parser.parse_known_args(arguments)
     if unknown := [word for word in rest if word.startswith("-")]:
@@ -74,7 +94,30 @@ def _common_options() -> ArgumentParser:
     add("--mapping", default=DEFAULT_MAPPING, metavar="NAME|FILE", help=f"default: {DEFAULT_MAPPING}")
     add("--without", action="append", default=[], choices=SOURCES, help="switch a source off (repeatable)")
     add("--at", type=_stop, metavar="end|breakpoint[:N]", help="where the program stops; default: end")
+    add(
+        "--break-when",
+        action="append",
+        default=[],
+        metavar="CONDITION",
+        help="stop as soon as an ASK query, a class expression, 'shapes F' or 'inconsistent' holds (repeatable)",
+    )
     return parser
+
+
+def _port(text: str) -> int:
+    if not re.fullmatch("[0-9]{1,5}", text) or int(text) > 65535:
+        raise ArgumentTypeError(f"expected a number from 0 to 65535, not '{text}'")
+    return int(text)
+
+
+def _positive(kind: Callable[[str], float]) -> Callable[[str], float]:
+    def read(text: str) -> float:
+        with suppress(ValueError):
+            if 0 < kind(text) < math.inf:
+                return kind(text)
+        raise ArgumentTypeError(f"expected a {'whole ' * (kind is int)}number above 0, not '{text}'")
+
+    return read
 
 
 def _prefix(text: str) -> tuple[str, str]:
@@ -84,13 +127,13 @@ def _prefix(text: str) -> tuple[str, str]:
     return name.strip().removesuffix(":"), iri.strip()
 
 
-def _stop(text: str) -> int | None:
-    """The number of the breakpoint to stop at, or None for the end."""
+def _stop(text: str) -> float:
+    """The number of the breakpoint to stop at, which is infinite for the end."""
     if found := re.fullmatch(r"breakpoint(?::([1-9][0-9]{0,17}))?", text):
         return int(found[1] or 1)
     if text != "end":
         raise ArgumentTypeError(f"expected end, breakpoint or breakpoint:N with N from 1, not '{text}'")
-    return None
+    return math.inf
 
 
 class _ShowVersion(Action):

@@ -3,19 +3,17 @@
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Mapping
-from typing import TextIO
 
+from smolkg.cli.loading import load_program
 from smolkg.errors import InputError
-from smolkg.runtime import Stop
 from smolkg.text import Text, read_text
-from smolkg.workspace import Options, Workspace
 
 DONE, ANSWER_IS_NO = 0, 1
 _GRAPH_FORMATS = {None: "turtle", "turtle": "turtle", "json": "json-ld", "xml": "xml"}
 
 
 def run(options: Namespace) -> int:
-    _advance(_load(options, sys.stdout), options.at)
+    load_program(options, sys.stdout).advance()
     return DONE
 
 
@@ -24,14 +22,15 @@ def query(options: Namespace) -> int:
     from smolkg.sparql.results import write_boolean, write_results
 
     text = read_text(options.query_file) if options.query_file else Text(options.query, "<query>")
-    workspace = _load(options, sys.stderr)
+    program = load_program(options, sys.stderr)
+    workspace = program.workspace
     engine, output = workspace.engine, sys.stdout.buffer
     form = engine.prepare(text).query.form  # a faulty query is reported before a long run, not after it
     if options.format == "turtle" and form in ("SELECT", "ASK"):
         raise InputError(
             f"turtle is for CONSTRUCT and DESCRIBE, not for {form}", hint="use table, csv, tsv, json or xml"
         )
-    _advance(workspace, options.at)
+    program.advance()
     prepared = engine.prepare(text)
     if options.plan:
         print(engine.show_plan(prepared.plan()))
@@ -52,38 +51,42 @@ def query(options: Namespace) -> int:
 
 
 def member(options: Namespace) -> int:
-    workspace = _load(options, sys.stderr)
+    program = load_program(options, sys.stderr)
+    workspace = program.workspace
     engine, text = workspace.engine, Text(options.query, "<class expression>")
     if engine.sources.has_program:
         engine.check_expression(text)  # a faulty expression is reported before a long run, not after it
-    _advance(workspace, options.at)
+    program.advance()
     for each in engine.members(text):
         print(engine.show(each))
     return DONE
 
 
 def validate(options: Namespace) -> int:
-    workspace = _load(options, sys.stderr)
+    program = load_program(options, sys.stderr)
+    workspace = program.workspace
     shapes = workspace.read_shapes(options.shapes)
-    _advance(workspace, options.at)
+    program.advance()
     report = workspace.report(shapes)
     print(report.text.rstrip())
     return DONE if report.conforms else ANSWER_IS_NO
 
 
 def check(options: Namespace) -> int:
-    workspace = _load(options, sys.stderr)
-    _advance(workspace, options.at)
+    program = load_program(options, sys.stderr)
+    workspace = program.workspace
+    program.advance()
     verdict = workspace.engine.verdict()
     print(verdict)
     return DONE if verdict else ANSWER_IS_NO
 
 
 def explain(options: Namespace) -> int:
-    workspace = _load(options, sys.stderr)
+    program = load_program(options, sys.stderr)
+    workspace = program.workspace
     engine = workspace.engine
     terms = engine.parse_triple(Text(options.query, "<triple>"))
-    _advance(workspace, options.at)
+    program.advance()
     subject, predicate, value = map(engine.heap.value, terms)
     explanation = engine.why(subject, predicate, value)
     print(explanation or "the graph does not have this triple")
@@ -98,30 +101,25 @@ def dump(options: Namespace) -> int:
         raise InputError(
             f"{options.output}: this is one of the input files", hint="write the dump to another"
         )
-    workspace = _load(options, sys.stderr)
-    _advance(workspace, options.at)
+    program = load_program(options, sys.stderr)
+    workspace = program.workspace
+    program.advance()
     write_dump(workspace.engine, options.format, options.inferred, options.output)
     return DONE
 
 
+def repl(options: Namespace) -> int:
+    from smolkg.cli.interactive import run_repl
+
+    return run_repl(options)
+
+
+def serve(options: Namespace) -> int:
+    from smolkg.cli.serving import run_server
+
+    return run_server(options)
+
+
 COMMANDS: Mapping[str, Callable[[Namespace], int]] = {
-    each.__name__: each for each in (run, query, member, validate, check, explain, dump)
+    each.__name__: each for each in (run, query, member, validate, check, explain, dump, repl, serve)
 }
-
-
-def _load(options: Namespace, output: TextIO) -> Workspace:
-    chosen = Options(
-        options.domain, dict(options.prefix), options.reasoner, options.mapping, options.without, output
-    )
-    return Workspace(options.files, options.ontology, chosen)
-
-
-def _advance(workspace: Workspace, wanted: int | None) -> None:
-    """Run to the breakpoint with this number, or to the end."""
-    passed = 0
-    while passed != wanted and workspace.run() is not Stop.END:
-        passed += 1
-    if wanted is not None and passed < wanted:
-        raise InputError(
-            f"the program ended after {passed} breakpoint{'s' * (passed != 1)}, before number {wanted}"
-        )

@@ -120,14 +120,20 @@ class Engine:
         )
         return terms
 
-    def why(self, subject: Value, predicate: Value, value: Value) -> Explanation | None:
-        """The reasons for a triple, if the default graph has it."""
+    def why(
+        self, subject: Value, predicate: Value, value: Value, discreet: bool = False
+    ) -> Explanation | None:
+        """The reasons for a triple, if the default graph has it. A `discreet` one shows no hidden field."""
         if not any(self.match(subject, predicate, value, None)):
             return None
-        return self._explainer().of_triple(subject, predicate, value)
+        return self._explainer(discreet).of_triple(subject, predicate, value)
 
-    def _explainer(self) -> Explainer:
-        return Explainer(self._views.of(None).theory, self.prefixes)
+    def _explainer(self, discreet: bool = False) -> Explainer:
+        return Explainer(self._views.of(None).theory, self.prefixes, discreet)
+
+    def forget(self) -> None:
+        """Drop all plans, indexes and inferences, since an interrupted query may have left one half made."""
+        self._views, self._plans = Views(self.sources, self.prefixes, self._blank_labels), {}
 
     def show_plan(self, plan: s.Plan) -> str:
         return explain(plan, self.show, self._show_tabled)
@@ -137,7 +143,7 @@ class Engine:
 
     def _current_views(self) -> Views:
         if not self._views.are_current():
-            self._views, self._plans = Views(self.sources, self.prefixes, self._blank_labels), {}
+            self.forget()
         elif self._views.update_equalities():
             self._plans = {}
         return self._views

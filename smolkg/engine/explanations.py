@@ -8,6 +8,7 @@ from smolkg.engine.consistency import Fault
 from smolkg.engine.proofs import Fact, Proof, Prover
 from smolkg.engine.sameness import Sameness
 from smolkg.engine.theory import Theory
+from smolkg.lifting.stack_rules import reads_stack
 from smolkg.logic.relations import RESOURCE, Check, Column, Extent, Row, Table
 from smolkg.owl.model import NOTHING, Axiom, Characteristic, Named, OneOf, Role, Some, SubClass
 from smolkg.owl.showing import show_axiom, show_concept
@@ -66,9 +67,13 @@ class Verdict:
 
 
 class Explainer:
-    """Fills in the reasons from a queue, since a proof can be deeper than Python's stack."""
+    """Fills in the reasons from a queue, since a proof can be deeper than Python's stack.
 
-    def __init__(self, theory: Theory, prefixes: Mapping[str, str]) -> None:
+    A `discreet` one keeps the values of hidden fields to itself.
+    """
+
+    def __init__(self, theory: Theory, prefixes: Mapping[str, str], discreet: bool = False) -> None:
+        self._discreet = discreet
         self._heap = theory.machine.heap
         self._prefixes = prefixes
         self._sameness = Sameness(theory)
@@ -254,6 +259,8 @@ class Explainer:
         assert isinstance(relation, Named | Direct) and proof.rule is not None
         if any(isinstance(fact.relation, Table) for fact in data):
             return ["stated"]
+        if reads_stack(proof.rule):
+            return ["the call stack"]
         owner = next(fact.row[0] for fact in data if isinstance(fact.relation, Extent))
         (cls,) = (cls for cls in self._heap.classes if cls.python_type is type(owner))
         name = self._heap.runtime.identify(owner)
@@ -280,8 +287,10 @@ class Explainer:
             yield from (self._field(owner, each) for each in cls.fields if each.name in guard.fields)
 
     def _field(self, owner: Value, part: FieldInfo) -> str:
-        value = self._heap.settle(getattr(owner, part.attribute))
-        return f"field {self._heap.runtime.identify(owner)}.{part.name} = {self._show(value)}"
+        name = f"field {self._heap.runtime.identify(owner)}.{part.name}"
+        if part.hidden and self._discreet:
+            return f"{name}, which is hidden"
+        return f"{name} = {self._show(self._heap.settle(getattr(owner, part.attribute)))}"
 
     def _statement(self, fact: Fact) -> str:
         """A triple, or nothing for a predicate that the reasoner made."""

@@ -7,7 +7,7 @@ from smolkg.lifting.heap import Heap
 from smolkg.lifting.stack import PROCESSES, Process
 from smolkg.lifting.triple_rules import OBJECT, TripleRule
 from smolkg.logic.relations import Column, Extent
-from smolkg.logic.rules import Atom
+from smolkg.logic.rules import Atom, Rule
 from smolkg.logic.terms import Const, Made, Node, Var
 from smolkg.rdf.iris import as_local_name
 from smolkg.rdf.values import IRI, UNBOUND
@@ -15,6 +15,11 @@ from smolkg.rdf.vocabulary import RDF, SMOL
 from smolkg.runtime.debugging import Call, Debuggable
 
 _VALUE = Var("value")
+_PROCESSES = Extent((PROCESSES,))
+
+
+def reads_stack(rule: Rule) -> bool:
+    return any(atom.relation == _PROCESSES for atom in rule.body)
 
 
 def stack_rules(runtime: Debuggable, heap: Heap, prefixes: Mapping[str, str]) -> Iterator[TripleRule]:
@@ -32,7 +37,7 @@ def stack_rules(runtime: Debuggable, heap: Heap, prefixes: Mapping[str, str]) ->
         has_value = Column(
             f"has {name}", lambda process: int(value(process) is not UNBOUND), (), selector=True
         )
-        guard = (Atom(Extent((PROCESSES,)), (OBJECT,)), Atom(has_value, (OBJECT, Const(1))))
+        guard = (Atom(_PROCESSES, (OBJECT,)), Atom(has_value, (OBJECT, Const(1))))
         column = Column(name, value, (), any_term=is_term)
         return TripleRule(subject, predicate, _VALUE, (*guard, Atom(column, (OBJECT, _VALUE))))
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 
+from smolkg.lifting.stack_rules import reads_stack
 from smolkg.logic.relations import RESOURCE, Check
 from smolkg.logic.rules import Atom, Rule
 from smolkg.logic.terms import Arg, Var, constant
@@ -172,7 +173,8 @@ class Rulebook:
                 for other in self._same_classes.get(name, ()):
                     yield self._taking_over(predicate, self._intersection((Named(other),)), other, name)
             case Individuals():
-                yield from self._individuals()
+                # With the calls among them, each question about all things would depend on the stack.
+                yield from (rule for rule in self._individuals() if not reads_stack(rule))
             case OneOf(members):
                 yield from (Rule((self._constant(member.value),)) for member in members)
             case HasSelf(role):

@@ -26,7 +26,8 @@ end"""
 
 
 def test_which_method_runs_on_which_object(load):
-    query = "SELECT ?p ?m ?o ?line { ?p smol:runsMethod ?m ; smol:atLine ?line OPTIONAL { ?p smol:runsOnObject ?o } }"
+    query = """SELECT ?p ?m ?o ?line {
+        ?p smol:runsMethod ?m ; smol:atLine ?line OPTIONAL { ?p smol:runsOnObject ?o } }"""
     assert rows(load("", PROGRAM), query) == [
         "pro1 main - 16",
         "pro2 Node_sum obj2 5",
