@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from rdflib.store import Store
 
     from smolkg.engine.explanations import Explanation, Verdict
+    from smolkg.server.server import Server
     from smolkg.store.shapes import Report
     from smolkg.store.virtual import VirtualStore
 
@@ -111,6 +112,27 @@ class KnowledgeGraph:
             if not isinstance(triple, tuple | list) or len(triple) != 3:
                 raise InputError(f"{triple!r} is not a triple", hint="give a line of Turtle, or three terms")
             return engine.why(*map(self._store.value_of, triple))
+
+    def serve(
+        self,
+        port: int = 8000,
+        host: str = "127.0.0.1",
+        *,
+        token: str | None = None,
+        cors: Collection[str] = (),
+        timeout: float = 10,
+        max_rows: int = 100_000,
+    ) -> "Server":
+        """Answer SPARQL over HTTP, in the background, until the server is closed. Port 0 takes any free one.
+
+        This does not start the program. While `run` runs it, clients are answered at its safepoints.
+        """
+        from smolkg.server.driver import Driver
+        from smolkg.server.server import Server, listen
+        from smolkg.server.settings import Settings
+
+        settings = Settings(host, port, token, [cors] if isinstance(cors, str) else cors, timeout, max_rows)
+        return Server(self._debugger, settings, listen(settings), Driver(self._debugger, reports=False))
 
     def iri(self, obj: object, /) -> "rdflib.URIRef":
         """The IRI of an object of the program."""

@@ -80,7 +80,7 @@ class TestLoad:
         ("options", "message"),
         [
             ({"reasoner": "rdf"}, "no reasoner 'rdf'; did you mean 'rdfs'"),
-            ({"without": ["stack"]}, "no source 'stack'; choose from heap, classes"),
+            ({"without": ["disk"]}, "no source 'disk'; choose from heap, stack"),
             ({"mapping": "diret"}, "no mapping 'diret'.*direct"),
             ({"domain": "nowhere"}, "needs an absolute IRI"),
             ({"prefixes": {"a b": "http://example.org/"}}, "cannot be the name of a prefix"),

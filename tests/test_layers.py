@@ -26,6 +26,7 @@ LAYERS = [
     ("store",),
     ("workspace",),
     ("debug",),
+    ("server",),
     ("api",),
     ("cli",),
     ("__init__", "__main__"),

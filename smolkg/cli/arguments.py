@@ -99,7 +99,7 @@ def _common_options() -> ArgumentParser:
         action="append",
         default=[],
         metavar="CONDITION",
-        help="stop as soon as an ASK query, a class expression, 'shapes F' or 'inconsistent' holds (repeatable)",
+        help="stop once an ASK query, a class expression, 'shapes F' or 'inconsistent' holds (repeatable)",
     )
     return parser
 

@@ -60,7 +60,7 @@ class Engine:
         prefixes: tuple[tuple[str, str], ...] = (),
         base: str | None = None,
     ) -> PreparedQuery:
-        """A query in which the variables named `bound` are given. `graphs` gives way to the query's FROM."""
+        """A query in which the variables named `bound` are given."""
 
         def prepared(views: Views) -> PreparedQuery:
             known = {**self.prefixes, **{prefix: str(iri) for prefix, iri in prefixes}}
@@ -131,6 +131,11 @@ class Engine:
     def _explainer(self, discreet: bool = False) -> Explainer:
         return Explainer(self._views.of(None).theory, self.prefixes, discreet)
 
+    def vocabulary(self) -> tuple[list[IRI], list[IRI]]:
+        """The named classes that may have a member, and the properties that may have a triple."""
+        rulebook = self._current_views().of(None).theory.rulebook
+        return [cls.name for cls in rulebook.classes() if isinstance(cls.name, IRI)], rulebook.properties()
+
     def forget(self) -> None:
         """Drop all plans, indexes and inferences, since an interrupted query may have left one half made."""
         self._views, self._plans = Views(self.sources, self.prefixes, self._blank_labels), {}
@@ -169,7 +174,7 @@ class Engine:
     ) -> PreparedQuery:
         query = parse_query(text, prefixes, base, holes=bound is None)
         self._names.warn_of_unknown(text, ((each.iri, each.start, each.end) for each in query.mentions))
-        if query.dataset:
+        if query.dataset and not graphs.binding:
             graphs = Graphs(query.dataset.default, query.dataset.named)
             for each in query.mentions:
                 if (

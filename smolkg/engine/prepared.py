@@ -30,10 +30,14 @@ def within_limits() -> Iterator[None]:
 
 
 class Graphs(NamedTuple):
-    """Which graphs make up a query's default graph, and which it can name. None is the usual choice."""
+    """Which graphs make up a query's default graph, and which it can name. None is the usual choice.
+
+    The query's own FROM takes their place, unless they are `binding`.
+    """
 
     default: tuple[GraphName, ...] | None = None
     named: tuple[GraphName, ...] | None = None
+    binding: bool = False
 
 
 class _Variant(NamedTuple):
@@ -75,16 +79,15 @@ class PreparedQuery:
     def plan(self, arguments: Sequence[Value] = ()) -> s.Plan:
         return self._variant(arguments).plan
 
-    def triples(self, arguments: Sequence[Value] = ()) -> list[Triple]:
-        """The graph that a CONSTRUCT or DESCRIBE query gives."""
-        rows = self.rows(arguments)
-        found = self._constructed(rows) if self.query.form == "CONSTRUCT" else self._described(rows)
-        term = self._heap.term
-        return list(
-            {
-                row_key(triple): triple for triple in ((term(s), term(p), term(o)) for s, p, o in found)
-            }.values()
-        )
+    def triples(self, arguments: Sequence[Value] = (), most: int | None = None) -> list[Triple]:
+        """The graph that a CONSTRUCT or DESCRIBE query gives, or its first `most` triples."""
+        rows, term, graph = self.rows(arguments), self._heap.term, dict[Value, Triple]()
+        for found in self._constructed(rows) if self.query.form == "CONSTRUCT" else self._described(rows):
+            triple = term(found[0]), term(found[1]), term(found[2])
+            graph[row_key(triple)] = triple
+            if len(graph) == most:
+                break
+        return list(graph.values())
 
     def _variant(self, arguments: Sequence[Value]) -> _Variant:
         types = tuple(map(type, arguments))

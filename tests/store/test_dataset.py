@@ -1,7 +1,7 @@
 """The sources, as the named graphs of one dataset."""
 
 import pytest
-from rdflib import OWL, RDF, RDFS, Literal
+from rdflib import OWL, RDF, RDFS, Literal, URIRef
 from rdflib.graph import DATASET_DEFAULT_GRAPH_ID
 
 import smolkg
@@ -21,6 +21,7 @@ from tests.store.vocabulary import (
 
 TYPICAL = {
     HEAP: (REX, PROG.Dog_name, Literal("Rex")),
+    URIRef("urn:smolkg:stack"): (URIRef(TOM.replace(TOM.fragment, "pro1")), PROG.local_tom, TOM),
     CLASSES: (PROG.Dog, RDFS.subClassOf, PROG.Animal),
     SMOL_ONTOLOGY: (SMOL.Field, RDF.type, OWL.Class),
     USER_FILES: (DOMAIN.Indoor, RDFS.subClassOf, CARE.Sheltered),

@@ -1,0 +1,71 @@
+"""The query cases of the protocol suite."""
+
+import io
+from contextlib import closing
+from pathlib import Path
+from urllib.parse import unquote, urlparse
+
+import pytest
+import rdflib
+from rdflib import RDF, RDFS
+
+import smolkg
+from tests.server.conftest import Client
+
+MANIFEST = Path(__file__).resolve().parents[3] / "shared/data/w3c-sparql11/protocol/manifest.ttl"
+MF = rdflib.Namespace("http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#")
+UT = rdflib.Namespace("http://www.w3.org/2009/sparql/tests/test-update#")
+HT, CNT = (
+    rdflib.Namespace("http://www.w3.org/2011/http#"),
+    rdflib.Namespace("http://www.w3.org/2011/content#"),
+)
+
+SUITE = rdflib.Graph().parse(MANIFEST) if MANIFEST.is_file() else rdflib.Graph()
+CASES = {case.fragment: SUITE.resource(case) for case in SUITE.subjects(RDF.type, MF.ProtocolTest)}
+SKIPPED = {name: "the graph is read-only" for name in CASES if name.startswith("update_")}
+
+
+@pytest.fixture(scope="module")
+def server(shared, tmp_path_factory):
+    dataset = rdflib.Dataset()
+    for data, file in SUITE.subject_objects(UT.graph):
+        dataset.graph(rdflib.URIRef(SUITE.value(data, RDFS.label))).parse(unquote(urlparse(file).path))
+    path = tmp_path_factory.mktemp("protocol") / "graphs.nq"
+    dataset.serialize(path, format="nquads")
+    with smolkg.load(path, reasoner="off").serve(port=0) as server:
+        yield server
+
+
+def send(server, request):
+    listed, body = request.value(HT.headers), request.value(HT.body)
+    headers = {
+        str(each.value(HT.fieldName)): str(each.value(HT.fieldValue))
+        for each in (listed.items() if listed else ())
+    }
+    content = body and body.value(CNT.chars).encode(body.value(CNT.characterEncoding))
+    with closing(Client(server.port)) as client:
+        return client.send(request.value(HT.methodName), request.value(HT.absolutePath), content, **headers)
+
+
+@pytest.mark.parametrize("name", sorted(CASES.keys() - SKIPPED.keys()))
+def test_case(server, name):
+    (request,) = CASES[name].value(MF.action).value(HT.requests).items()
+    reply, expected = send(server, request), request.value(HT.resp)
+    assert f"StatusCode{reply.status // 100}xx" in [
+        each.identifier.fragment for each in expected.objects(MF.expectedStatus)
+    ]
+    form, media_type = str(expected.value(MF.expectedFormat)), reply.headers.get_content_type()
+    if form == "RDF":
+        assert media_type == "text/turtle"
+        rdflib.Graph().parse(data=reply.text, format=media_type)
+    elif form in ("boolean", "tabular"):
+        result = rdflib.query.Result.parse(io.BytesIO(reply.text.encode()), content_type=media_type)
+        assert result.type == {"boolean": "ASK", "tabular": "SELECT"}[form]
+        if (boolean := expected.value(MF.expectedBoolean)) is not None:
+            assert result.askAnswer is boolean.toPython()
+
+
+@pytest.mark.parametrize("name", sorted(SKIPPED))
+def test_an_update_is_refused(server, name):
+    first, *_ = CASES[name].value(MF.action).value(HT.requests).items()
+    assert send(server, first).status == 403
