@@ -1,10 +1,10 @@
-"""Small queries over HTTP, from one client that keeps its connection. Each server has a process of its own."""
+"""Small queries over HTTP, from one client that keeps its connection. Each server has its own process."""
 
-import http.client
 import json
+import re
+import socket
 import subprocess
 import sys
-from contextlib import closing
 from itertools import count
 from pathlib import Path
 from urllib.parse import urlencode
@@ -18,6 +18,8 @@ TABLE = Table(
     "one request", ("smolkg", "rdflib-endpoint"), (Target("rdflib-endpoint", "smolkg", at_least=5),)
 )
 REQUESTS = 50
+REQUEST = "GET /sparql?{} HTTP/1.1\r\nHost: localhost\r\nAccept: application/sparql-results+json\r\n\r\n"
+HEAD = re.compile(rb"(?s)HTTP/1.1 200.*?content-length: (\d+).*?\r\n\r\n")
 DECLARATION = f"PREFIX prog: <{PREFIXES['prog']}>"
 QUERIES = {  # about one person
     "field": ("SELECT ?x {{ <{iri}> prog:Person_age ?x }}", lambda person: person.age),
@@ -43,26 +45,32 @@ def server(request, objects):
             process.kill()
 
 
+def get(connection, request):
+    """As bare a client as a load generator. Python's own would take longer than the server does."""
+    connection.sendall(request)
+    received = connection.recv(65536)
+    while not (found := HEAD.match(received)) or len(received) < found.end() + int(found[1]):
+        received += connection.recv(65536) or pytest.fail("the server hung up")
+    return received[found.end() :]
+
+
 @pytest.mark.parametrize("texts", ["same text", "new texts"])
 @pytest.mark.parametrize("name", QUERIES)
 def test_request(name, texts, server, people, measure):
-    (contestant, port), (template, value_of), numbers = server, QUERIES[name], count()
+    (contestant, port), (template, value_of), numbers, asked = server, QUERIES[name], count(), []
 
-    def ask(connection):
-        person = people[next(numbers) % len(people) if texts == "new texts" else 0]
-        query = f"{DECLARATION} {template.format(iri=iri(person), name=person.name)}"
-        connection.request(
-            "GET", f"/sparql?{urlencode({'query': query})}", headers={"Accept": "application/json"}
+    def prepare():
+        asked[:] = (
+            people[next(numbers) % len(people) if texts == "new texts" else 0] for _ in range(REQUESTS)
         )
-        (row,) = json.load(connection.getresponse())["results"]["bindings"]
-        return int(row["x"]["value"]), value_of(person)
+        queries = (f"{DECLARATION} {template.format(iri=iri(each), name=each.name)}" for each in asked)
+        return ([REQUEST.format(urlencode({"query": query})).encode() for query in queries],), {}
 
-    with closing(http.client.HTTPConnection("127.0.0.1", port)) as connection:
-        pairs = measure(
-            TABLE,
-            f"{name}, {texts}",
-            contestant,
-            lambda: [ask(connection) for _ in range(REQUESTS)],
-            calls=REQUESTS,
-        )
-    assert all(found == expected for found, expected in pairs)
+    with socket.create_connection(("127.0.0.1", port)) as connection:
+
+        def ask(requests):
+            return [get(connection, request) for request in requests]
+
+        bodies = measure(TABLE, f"{name}, {texts}", contestant, ask, calls=REQUESTS, setup=prepare, rounds=8)
+    found = [[int(row["x"]["value"]) for row in json.loads(body)["results"]["bindings"]] for body in bodies]
+    assert found == [[value_of(person)] for person in asked]

@@ -30,7 +30,7 @@ from smolkg.sparql.parser import parse_query
 from smolkg.text import Text
 
 _Plan = TypeVar("_Plan")
-_MOST_PLANS = 512
+MOST_PLANS = 512
 _USUAL_GRAPHS = Graphs()
 
 
@@ -158,7 +158,7 @@ class Engine:
         plan: _Plan | None = self._plans.pop(key, None)
         if plan is None:
             plan = make(views)
-            if len(self._plans) >= _MOST_PLANS:
+            if len(self._plans) >= MOST_PLANS:
                 del self._plans[next(iter(self._plans))]
         self._plans[key] = plan  # last, so the first is the one longest unused
         return plan

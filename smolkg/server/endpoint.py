@@ -1,7 +1,9 @@
 """The SPARQL endpoint. An answer is found while the program stands still, and written once it goes on."""
 
 import io
+import math
 import re
+import time
 from collections.abc import Sequence
 from functools import partial
 from itertools import chain, islice
@@ -11,6 +13,7 @@ from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import Response
 
+from smolkg.engine.engine import MOST_PLANS
 from smolkg.engine.prepared import Graphs
 from smolkg.errors import InputError, ProgramError, collecting_caveats, warn
 from smolkg.limits import LimitError
@@ -28,7 +31,8 @@ from smolkg.workspace import Workspace
 
 _UPDATE = re.compile(r"(?i)(?:INSERT|DELETE|LOAD|CLEAR|DROP|CREATE|ADD|MOVE|COPY|WITH)\b")
 _MOST_ROWS_WRITTEN_AT_ONCE = 200  # more would keep the other clients waiting
-_MOST_WARNINGS, _LONGEST_WARNING, _MOST_WARNED_QUESTIONS = 5, 500, 1024
+_MOST_WARNINGS, _LONGEST_WARNING = 5, 500
+_QUICK_SECONDS = 0.001
 
 
 class _Answer(NamedTuple):
@@ -41,21 +45,31 @@ class _Answer(NamedTuple):
     warnings: Sequence[str] = ()
 
 
+class _History(NamedTuple):
+    """How a question went last time. The engine warns only when it plans, but each client must hear it."""
+
+    seconds: float = math.inf
+    warnings: Sequence[str] = ()
+
+
 class Endpoint:
     def __init__(self, workspace: Workspace, worker: Worker, settings: Settings) -> None:
         self._workspace = workspace
         self._worker = worker
         self._most_rows = settings.max_rows
-        self._warnings: dict[Question, list[str]] = {}  # the engine warns only when it plans
+        self._asked: dict[Question, _History] = {}
 
     async def respond(self, request: Request) -> Response:
         question, accept = await read_question(request), request.headers.get("accept", "")
         address = f"http://{request.headers.get('host', 'localhost')}/sparql"
         if question is None:
             graph = service_description(address, self._workspace.engine.sources)
-            answer = _Answer("DESCRIBE", negotiate(accept, GRAPH_FORMATS), graph)
+            answer = _Answer("DESCRIBE", negotiate(accept, is_graph=True), graph)
         else:
-            answer = await self._worker.do(partial(self._answer, question, accept, address), request)
+            is_quick = self._asked.get(question, _History()).seconds < _QUICK_SECONDS
+            answer = await self._worker.do(
+                partial(self._answer, question, accept, address), request, is_quick
+            )
         is_small = len(answer.rows) <= _MOST_ROWS_WRITTEN_AT_ONCE
         body = self._written(answer) if is_small else await run_in_threadpool(self._written, answer)
         response = Response(
@@ -66,19 +80,20 @@ class Endpoint:
         return response
 
     def _answer(self, question: Question, accept: str, base: str) -> _Answer:
+        warnings, start = self._asked.pop(question, _History()).warnings, time.monotonic()
         try:
             with collecting_caveats() as caveats:
                 answer = self._evaluated(question, accept, base)
         except ProgramError as error:
             warn(f"a client's query failed: {error.render()}")
             raise
-        if caveats:
-            if len(self._warnings) >= _MOST_WARNED_QUESTIONS:
-                self._warnings.clear()
-                self._workspace.engine.forget()  # or a plan would outlast its warnings
+        finally:
             lines = dict.fromkeys("; ".join(filter(None, [each.message, each.hint])) for each in caveats)
-            self._warnings[question] = [_header_value(line) for line in islice(lines, _MOST_WARNINGS)]
-        return answer._replace(warnings=self._warnings.get(question, ()))
+            warnings = [_header_value(line) for line in islice(lines, _MOST_WARNINGS)] or warnings
+            self._asked[question] = _History(time.monotonic() - start, warnings)
+            if len(self._asked) > MOST_PLANS:
+                del self._asked[next(iter(self._asked))]
+        return answer._replace(warnings=warnings)
 
     def _evaluated(self, question: Question, accept: str, base: str) -> _Answer:
         engine = self._workspace.engine
@@ -91,7 +106,7 @@ class Endpoint:
                 raise RefusalError(403, "updates are refused: the graph is a view of a program") from None
             raise
         form, term = prepared.query.form, engine.heap.term
-        media_type = negotiate(accept, TABLE_FORMATS if form in ("SELECT", "ASK") else GRAPH_FORMATS)
+        media_type = negotiate(accept, is_graph=form not in ("SELECT", "ASK"))
         if form == "ASK":
             return _Answer(form, media_type, [() for _ in islice(prepared.rows(), 1)])
         enough = self._most_rows + 1

@@ -1,7 +1,7 @@
 """Read a request of the SPARQL 1.1 Protocol, and choose the format of its answer."""
 
 import asyncio
-from collections.abc import Mapping
+from functools import lru_cache
 from typing import NamedTuple
 from urllib.parse import parse_qs
 
@@ -68,8 +68,10 @@ async def read_question(request: Request) -> Question | None:
     return Question(queries[0], default, named)
 
 
-def negotiate(accept: str, formats: Mapping[str, str]) -> str:
+@lru_cache(maxsize=64)
+def negotiate(accept: str, is_graph: bool) -> str:
     """The media type that an Accept header likes best. The most specific range decides for each."""
+    formats = GRAPH_FORMATS if is_graph else TABLE_FORMATS
     ranges: dict[str, tuple[float, int]] = {}
     for place, entry in enumerate((accept.strip() or "*/*").lower().split(",")):
         name, options = _media_type(entry)

@@ -16,6 +16,7 @@ from starlette.types import ASGIApp
 from smolkg.debug.debugger import Debugger
 from smolkg.errors import InputError
 from smolkg.server.access import ENDPOINT_PATHS, Access
+from smolkg.server.connection import Connection
 from smolkg.server.console import Console
 from smolkg.server.driver import Driver
 from smolkg.server.endpoint import Endpoint
@@ -23,7 +24,6 @@ from smolkg.server.settings import Settings
 from smolkg.server.worker import Worker
 
 _STATIC = Path(__file__).with_name("static")
-_LONGEST_HEAD = 1 << 17
 
 
 class Server:
@@ -41,8 +41,7 @@ class Server:
         config = uvicorn.Config(
             Access(self._routes(debugger, settings), settings),
             loop="asyncio",
-            http="h11",  # unlike the other parser, it bounds the size of a request's head
-            h11_max_incomplete_event_size=_LONGEST_HEAD,
+            http=Connection,
             ws="none",
             lifespan="off",
             log_config=None,

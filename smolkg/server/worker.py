@@ -52,8 +52,15 @@ class Worker:
         self._thread = threading.Thread(target=self._work, name="smolkg queries", daemon=True)
         self._thread.start()
 
-    async def do(self, work: Callable[[], _Result], request: Request) -> _Result:
-        """Call a function while the program stands still. The request's body must have been read."""
+    async def do(self, work: Callable[[], _Result], request: Request, is_quick: bool = False) -> _Result:
+        """Call a function while the program stands still. The request's body must have been read.
+
+        Work that `is_quick` is done at once if nothing else is going on, as a change of thread takes longer.
+        """
+        if is_quick and not self._workspace.turns.pause_program and self._jobs.empty():
+            with self._workspace.turns.interrupting(0) as has_turn:
+                if has_turn:
+                    return self._guarded(work, lambda: True)
         busy = RefusalError(503, "the server is busy", "try again later", {"Retry-After": "1"})
         if self._jobs.qsize() >= _MOST_WAITING:
             raise busy
@@ -102,10 +109,13 @@ class Worker:
         if not job.is_wanted:
             return
         try:
-            job.finish(
-                self._watchdog.run(job.work, self._timeout, lambda: job.is_wanted and not self._is_closed)
-            )
+            job.finish(self._guarded(job.work, lambda: job.is_wanted))
         except Exception as error:
-            if isinstance(error, StoppedError):
-                self._workspace.engine.forget()
             job.finish(error=error)
+
+    def _guarded(self, work: Callable[[], _Result], is_wanted: Callable[[], bool]) -> _Result:
+        try:
+            return self._watchdog.run(work, self._timeout, lambda: is_wanted() and not self._is_closed)
+        except StoppedError:
+            self._workspace.engine.forget()
+            raise

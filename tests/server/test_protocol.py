@@ -76,7 +76,7 @@ def test_every_format_holds_the_answer(serve):
     ],
 )
 def test_negotiation(accept, chosen):
-    assert negotiate(accept, TABLE_FORMATS) == chosen
+    assert negotiate(accept, is_graph=False) == chosen
 
 
 def test_a_form_is_decoded_once(serve):

@@ -173,3 +173,11 @@ def test_a_failing_rule_method_does_not_quote_a_hidden_field(serve):
     with pytest.warns(smolkg.Caveat, match="9731"):
         reply = client.ask("SELECT * { ?a prog:Account_odd_builtin_res ?r }")
     assert (reply.status, "main.smol:2" in reply.text, "9731" in reply.text) == (500, True, False)
+
+
+def test_a_long_url_is_refused(serve):
+    served = serve()
+    assert served.client.get("/sparql", {"query": "ASK {}" + " " * 60_000}).status == 200
+    reply = served.client.get("/sparql", {"query": "ASK {}" + " " * 300_000})
+    assert (reply.status, "by POST" in reply.text) == (414, True)
+    assert served.new_client().ask("ASK {}" + " " * 300_000).status == 200

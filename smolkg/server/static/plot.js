@@ -1,0 +1,75 @@
+// A live query's numbers over time. Each numeric cell is a series, named by the rest of its row.
+
+import { isNumber, shortened } from "./answers.js";
+import { byId, html, svg } from "./dom.js";
+
+const MOST_SERIES = 6;
+const MOST_POINTS = 300;
+const [HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [170, 64, 10, 10, 22];
+
+let series = new Map();
+let start;
+
+export function clearPlot() {
+  series = new Map();
+  start = undefined;
+  byId("plot").hidden = true;
+}
+
+function numbersIn(answer, prefixes) {
+  const { head, results, boolean } = answer.results ?? {};
+  if (!results) return boolean === undefined ? [] : [["holds", Number(boolean)]];
+  const seen = new Map();
+  const numbers = results.bindings.flatMap((row) => {
+    const names = head.vars.filter((name) => Object.hasOwn(row, name));
+    const key = names.filter((name) => !isNumber(row[name])).map((name) => shortened(row[name], prefixes)).join(" ");
+    seen.set(key, (seen.get(key) ?? 0) + 1);
+    const label = (name) => [key, name, seen.get(key) > 1 && `(${seen.get(key)})`].filter(Boolean).join(" ");
+    return names.filter((name) => isNumber(row[name])).map((name) => [label(name), Number(row[name].value)]);
+  });
+  return numbers.length ? numbers : [["rows", results.bindings.length]];
+}
+
+export function addToPlot(answer, prefixes) {
+  const numbers = numbersIn(answer, prefixes);
+  start ??= performance.now();
+  const seconds = (performance.now() - start) / 1000;
+  for (const [name, value] of numbers) {
+    if (!series.has(name) && series.size < MOST_SERIES) series.set(name, []);
+    if (series.has(name)) series.set(name, [...series.get(name), [seconds, value]].slice(-MOST_POINTS));
+  }
+  byId("plot").hidden = !series.size;
+  if (series.size) draw(numbers.filter(([name]) => !series.has(name)).length);
+}
+
+function scale(values, from, to) {
+  const [least, most] = [Math.min(...values), Math.max(...values)];
+  const place = (value) => from + (to - from) * (least === most ? 0.5 : (value - least) / (most - least));
+  return { place, ticks: [...new Set([least, (least + most) / 2, most])] };
+}
+
+const shownNumber = (value) => value.toLocaleString("en", { maximumSignificantDigits: 5, notation: Math.abs(value) < 1e6 ? "standard" : "compact" });
+
+function draw(leftOut) {
+  const width = byId("plot").clientWidth;
+  const points = [...series.values()].flat();
+  const x = scale(points.map(([seconds]) => seconds), LEFT, width - RIGHT);
+  const y = scale(points.map(([, value]) => value), HEIGHT - BOTTOM, TOP);
+  const grid = y.ticks.flatMap((value) => [
+    svg("line", { x1: LEFT, x2: width - RIGHT, y1: y.place(value), y2: y.place(value) }),
+    svg("text", { class: "note", x: LEFT - 6, y: y.place(value) + 4, "text-anchor": "end" }, shownNumber(value)),
+  ]);
+  const times = x.ticks.map((seconds, place) =>
+    svg("text", { class: "note", x: x.place(seconds), y: HEIGHT - 5, "text-anchor": ["start", "middle", "end"][place] }, `${seconds.toFixed(1)} s`),
+  );
+  const lines = [...series.values()].map((own, place) => {
+    const corners = own.map(([seconds, value]) => [x.place(seconds), y.place(value)]);
+    const [cx, cy] = corners.at(-1);
+    return svg("g", { class: `series-${place}` }, svg("polyline", { points: corners.join(" ") }), svg("circle", { cx, cy, r: 3 }));
+  });
+  const legend = [...series].map(([name, own], place) => html("span", { class: `series-${place}` }, `\u25CF ${name}: ${shownNumber(own.at(-1)[1])}`));
+  byId("plot").replaceChildren(
+    svg("svg", { viewBox: `0 0 ${width} ${HEIGHT}`, role: "img", "aria-label": "The answer over time" }, grid, times, lines),
+    html("figcaption", {}, legend, leftOut ? html("span", { class: "note" }, `and ${leftOut} more, not plotted`) : []),
+  );
+}
