@@ -6,14 +6,15 @@ has a twin of either kind, and the value or filler at hand chooses between them.
 
 from collections.abc import Callable, Collection, Hashable, Iterable
 
+from smolkg.dl.translation import literal_in_dl
 from smolkg.owl import model as m
 from smolkg.owl.data_ranges import is_data_range
 from smolkg.rdf.datatypes import datatype_of, lexical_form
 from smolkg.rdf.values import IRI, LITERAL_TYPES, Literal, Term, Value
-from smolkg.rdf.vocabulary import OWL, RDFS
+from smolkg.rdf.vocabulary import OWL, RDF, RDFS
 
-_NAMESPACE = "urn:smolkg:dl:"
-GOAL = f"{_NAMESPACE}goal"
+_NAMESPACE = "http://smolkg.invalid/dl#"
+_MOST_IN_PAIRS = 64
 _BUILT_IN_ROLES = (
     OWL.topObjectProperty,
     OWL.bottomObjectProperty,
@@ -41,7 +42,10 @@ class Document:
 
     def add_pair(self, subject: Value, iri: IRI, value: Value) -> None:
         if iri == OWL.differentFrom:
-            self.add_different([subject, value])
+            self._add_different(self.name_of(subject), self.name_of(value))
+        elif iri == OWL.sameAs:
+            if subject != value:
+                self._add("SameIndividual", self.name_of(subject), self.name_of(value))
         elif type(value) in LITERAL_TYPES:
             self._add(
                 "DataPropertyAssertion", self._role(m.Role(iri), True), self.name_of(subject), _literal(value)
@@ -51,16 +55,32 @@ class Document:
                 "ObjectPropertyAssertion", self._role(m.Role(iri)), self.name_of(subject), self.name_of(value)
             )
 
-    def add_different(self, individuals: Collection[Value]) -> None:
-        if len(individuals) > 1:
+    def add_distinct(self, individuals: Collection[Value]) -> None:
+        """A reasoner makes a fact of each pair that differs, so many get serial numbers instead."""
+        if len(individuals) > _MOST_IN_PAIRS:
+            serial = self._name("DataProperty", object())
+            self._add("FunctionalDataProperty", serial)
+            for number, individual in enumerate(individuals):
+                self._add("DataPropertyAssertion", serial, self.name_of(individual), _literal(number))
+        elif len(individuals) > 1:
             self._add("DifferentIndividuals", *map(self.name_of, individuals))
 
-    def add_closed(self, cls: m.Named, members: Iterable[Value]) -> None:
-        self._add("SubClassOf", self._concept(cls), _call("ObjectOneOf", *map(self.name_of, members)))
+    def _add_different(self, first: str, second: str) -> None:
+        if first == second:  # the arguments are a set, so DifferentIndividuals would say nothing
+            self._add("ClassAssertion", self._concept(m.NOTHING), first)
+        else:
+            self._add("DifferentIndividuals", first, second)
 
-    def add_goal(self, concept: m.Concept) -> None:
-        self._lines.append(f"Declaration(Class(<{GOAL}>))")
-        self._add("SubClassOf", self._concept(concept), f"<{GOAL}>")
+    def add_closed(self, cls: m.Named, members: Iterable[Value]) -> None:
+        self._add("SubClassOf", self._concept(cls), self._one_of(members))
+
+    def add_goal(self, concept: m.Concept) -> str:
+        """Give the name of a class that can be shown to have just the same members."""
+        if isinstance(concept, m.Named) and concept not in (m.THING, m.NOTHING):
+            return self._concept(concept)
+        name = self._name("Class", ("goal", concept))
+        self._add("SubClassOf", self._concept(concept), name)
+        return name
 
     def add_axioms(self, axioms: Collection[m.Axiom]) -> None:
         """Inverse properties are stated as such: written as two inclusions, they send HermiT into a loop."""
@@ -80,11 +100,16 @@ class Document:
         role, is_data = self._role, self._is_data
         match axiom:
             case m.SubClass(m.Some(first, filler), sup) if filler == m.THING and not first.inverse:
-                kind = "Data" if is_data(first) else "Object"
-                self._add(f"{kind}PropertyDomain", role(first, is_data(first)), self._concept(sup))
+                if is_data(first):
+                    self._add("DataPropertyDomain", role(first, True), self._concept(sup))
+                self._add("ObjectPropertyDomain", role(first), self._concept(sup))
             case m.SubClass(sub, m.Only(first, filler)) if sub == m.THING and filler != m.THING:
                 kind, data = ("Data", True) if is_data_range(filler) else ("Object", False)
                 self._add(f"{kind}PropertyRange", role(first, data), self._concept(filler))
+            case m.SubClass(m.And((m.OneOf((one,)), m.OneOf((other,)))), sup) if sup == m.NOTHING:
+                self._add_different(*(self.name_of(self._individual(each.value)) for each in (one, other)))
+            case m.SubClass(m.OneOf((one,)), sup):
+                self.add_member(self._individual(one.value), sup)
             case m.SubClass(sub, sup):
                 self._add("SubClassOf", self._concept(sub), self._concept(sup))
             case m.SubRole((only,), wider):
@@ -97,7 +122,7 @@ class Document:
                 self._add("SubObjectPropertyOf", _call("ObjectPropertyChain", *map(role, chain)), role(wider))
             case m.Characteristic("functional", first) if is_data(first):
                 self._add("FunctionalDataProperty", role(first, True))
-            case m.Characteristic("functional", first) if first.inverse:  # rustdl misreads the other spelling
+            case m.Characteristic("functional", first) if first.inverse:
                 self._add("InverseFunctionalObjectProperty", role(first.inverted()))
             case m.Characteristic(characteristic, first):
                 self._add(f"{characteristic.capitalize()}ObjectProperty", role(first))
@@ -110,7 +135,7 @@ class Document:
                 groups = (
                     _call("", *(role(r, data) for r in roles if is_data(r) == data)) for data in (False, True)
                 )
-                self._add("HasKey", self._concept(concept), *groups)
+                self._add("HasKey", self.add_goal(concept), *groups)
 
     def name_of(self, individual: Value) -> str:
         return self.individuals.setdefault(individual, self._name("NamedIndividual", individual))
@@ -132,16 +157,32 @@ class Document:
                     if written[1:]
                     else next(iter(written), self._concept(neutral))
                 )
+            case m.Not(operand) if operand in (m.THING, m.NOTHING):
+                return self._concept(m.NOTHING if operand == m.THING else m.THING)
             case m.Not(operand):
                 return _call(f"{kind}ComplementOf", self._concept(operand))
             case m.OneOf(members) if kind == "Data":
                 return _call("DataOneOf", *(_literal(member.value) for member in members))
             case m.OneOf(members):
-                names = [self.name_of(self._individual(member.value)) for member in members]
-                return _call("ObjectOneOf", *names) if names else self._concept(m.NOTHING)
+                return self._one_of(self._individual(member.value) for member in members)
             case m.HasSelf(role):
                 return _call("ObjectHasSelf", self._role(role))
         return self._restriction(concept)
+
+    def _one_of(self, individuals: Iterable[Value]) -> str:
+        classes = list(dict.fromkeys(map(self._just, individuals)))
+        return (
+            _call("ObjectUnionOf", *classes) if classes[1:] else next(iter(classes), f"<{OWL.Nothing.value}>")
+        )
+
+    def _just(self, individual: Value) -> str:
+        """A named class of one individual. hermit-reasoner overlooks an ObjectOneOf inside a restriction."""
+        is_new = ("Class", ("just", individual)) not in self._names
+        cls = self._name("Class", ("just", individual))
+        if is_new:
+            self._add("ClassAssertion", cls, self.name_of(individual))
+            self._add("SubClassOf", cls, _call("ObjectOneOf", self.name_of(individual)))
+        return cls
 
     def _restriction(self, concept: m.Some | m.Only | m.AtLeast | m.AtMost) -> str:
         filler = concept.filler
@@ -179,9 +220,9 @@ def _call(name: str, *arguments: str) -> str:
 
 
 def _literal(term: Term) -> str:
-    quoted = '"' + lexical_form(term).replace("\\", "\\\\").replace('"', '\\"') + '"'
-    return (
-        f"{quoted}@{term.language}"
-        if isinstance(term, Literal) and term.language
-        else f"{quoted}^^<{datatype_of(term)}>"
-    )
+    term = literal_in_dl(term)
+    lexical, datatype = lexical_form(term), datatype_of(term)
+    if isinstance(term, Literal) and term.language:  # hermit-reasoner drops a tag that follows the quotes
+        lexical, datatype = f"{lexical}@{term.language}", RDF.PlainLiteral.value
+    escaped = lexical.replace("\\", "\\\\").replace('"', '\\"')
+    return f'"{escaped}"^^<{datatype}>'

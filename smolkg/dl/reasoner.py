@@ -1,4 +1,4 @@
-"""Run a DL reasoner in a process of its own, with a time limit: HermiT where it is there, or else rustdl."""
+"""Run a DL reasoner in a process of its own, with a time limit: HermiT, or without Java its Python port."""
 
 import json
 import os
@@ -7,15 +7,15 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Collection, Iterable, Mapping
 from functools import lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
-from smolkg.dl.document import GOAL
 from smolkg.rdf.vocabulary import OWL
 
-_HERMIT_SECONDS, _RUSTDL_SECONDS = 60, 10
+SECONDS = 60
 _HERMIT_LINE = re.compile(r"^(SubClassOf|EquivalentClasses|Type|SameIndividual)\((.*)\)$", re.MULTILINE)
 
 
@@ -24,15 +24,16 @@ class UndecidedError(Exception):
 
 
 class Answer(NamedTuple):
-    """`members` are the IRIs of the goal's members. Unless the answer is `complete`, more may follow."""
+    """`members` has the names of each goal's members. `doubt` says, as a clause, why more might follow."""
 
     consistent: bool
-    members: frozenset[str]
-    complete: bool
+    members: Mapping[str, Collection[str]]
+    doubt: str = ""
 
 
-def ask(document: str, wants_members: bool) -> Answer:
-    return _answer(document, wants_members, hermit_command())
+def ask(document: str, goals: Iterable[str]) -> Answer:
+    """Names are IRIs in angle brackets. Raises UndecidedError."""
+    return _answer(document, tuple(goals), hermit_command())
 
 
 def hermit_command() -> tuple[str, ...] | None:
@@ -42,72 +43,80 @@ def hermit_command() -> tuple[str, ...] | None:
         return None
     folder = Path(package.origin).parent / "hermit"
     classes = os.pathsep.join([str(folder), str(folder / "HermiT.jar")])
-    return java, "-Xss64m", "-cp", classes, "org.semanticweb.HermiT.cli.CommandLine"
+    return (
+        java,
+        "-Xss64m",
+        "-XX:+UseSerialGC",
+        "-Dfile.encoding=UTF-8",
+        "-cp",
+        classes,
+        "org.semanticweb.HermiT.cli.CommandLine",
+    )
 
 
 @lru_cache(maxsize=64)
-def _answer(document: str, wants_members: bool, hermit: tuple[str, ...] | None) -> Answer:
+def _answer(document: str, goals: tuple[str, ...], hermit: tuple[str, ...] | None) -> Answer:
     """A state often changes without changing its shapes, and then gives the same document."""
     with tempfile.TemporaryDirectory(prefix="smolkg-") as folder:
         path = Path(folder, "question.ofn")
         path.write_text(document, encoding="utf-8")
-        return _ask_hermit(hermit, path, wants_members) if hermit else _ask_rustdl(path, wants_members)
+        return _ask_hermit(hermit, path, goals) if hermit else _ask_without_java(path, goals)
 
 
-def _ask_hermit(command: tuple[str, ...], path: Path, wants_members: bool) -> Answer:
-    done = _run(
-        "HermiT", [*command, *(["-c", "-I"] if wants_members else ["-k"]), path.as_uri()], _HERMIT_SECONDS
-    )
+def _ask_hermit(command: tuple[str, ...], path: Path, goals: tuple[str, ...]) -> Answer:
+    done = _run("HermiT", [*command, "-k", *(["-c", "-I"] if goals else []), path.as_uri()])
     if "InconsistentOntologyException" in done.stderr or "is not satisfiable" in done.stdout:
-        return Answer(False, frozenset(), complete=True)
-    if done.returncode or not (wants_members or "is satisfiable" in done.stdout):
-        raise UndecidedError(f"HermiT failed: {_first_line(done.stderr)}")
-    return Answer(True, _members_in_taxonomy(done.stdout), complete=True)
+        return Answer(False, {})
+    if done.returncode or "is satisfiable" not in done.stdout:
+        raise UndecidedError(f"HermiT failed: {_reason(done.stderr.splitlines())}")
+    return Answer(True, _members_in_taxonomy(done.stdout, goals))
 
 
-def _members_in_taxonomy(output: str) -> frozenset[str]:
+def _members_in_taxonomy(output: str, goals: Iterable[str]) -> dict[str, set[str]]:
     below: dict[str, list[str]] = {}
+    individuals = set()
     for kind, arguments in _HERMIT_LINE.findall(output):
-        names = re.findall("<([^>]*)>", arguments)
+        names = re.findall("<[^>]*>", arguments)
         for upper in names[-1:] if kind in ("SubClassOf", "Type") else names:
             below.setdefault(upper, []).extend(names)
-        if kind == "Type":  # HermiT lists no class as lying below Thing
-            below.setdefault(OWL.Thing.value, []).append(names[0])
-    found, queue = {GOAL}, [GOAL]
-    for name in queue:
-        queue += (new := set(below.get(name, ())) - found)
-        found |= new
-    return frozenset(found)
+        if kind == "Type":
+            individuals.add(names[0])
+    below.setdefault(f"<{OWL.Thing.value}>", []).extend(individuals)  # HermiT lists nothing below Thing
+
+    def members(goal: str) -> set[str]:
+        found, queue = {goal}, [goal]
+        for name in queue:
+            queue += (new := set(below.get(name, ())) - found)
+            found |= new
+        return found & individuals
+
+    return {goal: members(goal) for goal in goals}
 
 
-def _ask_rustdl(path: Path, wants_members: bool) -> Answer:
-    script = str(Path(__file__).with_name("rustdl_process.py"))
-    done = _run(
-        "rustdl",
-        [sys.executable, "-P", script, str(path), *([GOAL] if wants_members else [])],
-        _RUSTDL_SECONDS,
-    )
+def _ask_without_java(path: Path, goals: tuple[str, ...]) -> Answer:
+    script = str(Path(__file__).with_name("port_process.py"))
+    done = _run("hermit-reasoner", [sys.executable, "-P", script, str(path)], json.dumps(goals))
     if done.returncode:
-        raise UndecidedError(f"rustdl failed: {_first_line(done.stderr)}")
+        raise UndecidedError(f"hermit-reasoner failed: {_reason(done.stderr.splitlines()[-1:])}")
     members = json.loads(done.stdout)
-    return Answer(members is not None, frozenset(members or ()), complete=members is None)
+    return Answer(members is not None, members or {})
 
 
-def _run(name: str, command: list[str], seconds: int) -> subprocess.CompletedProcess[str]:
+def _run(name: str, command: list[str], given: str = "") -> subprocess.CompletedProcess[str]:
     try:
         return subprocess.run(
             command,
-            stdin=subprocess.DEVNULL,
+            input=given,
             capture_output=True,
             text=True,
             errors="replace",
-            timeout=seconds,
+            timeout=SECONDS,
         )
     except subprocess.TimeoutExpired:
-        raise UndecidedError(f"{name} gave no answer in {seconds} seconds") from None
+        raise UndecidedError(f"{name} gave no answer in {SECONDS} seconds") from None
     except OSError as error:
         raise UndecidedError(f"{name} did not start: {error.strerror}") from None
 
 
-def _first_line(output: str) -> str:
-    return output.strip().partition("\n")[0][:200] or "it gave no reason"
+def _reason(lines: list[str]) -> str:
+    return lines[0].removeprefix('Exception in thread "main" ')[:200] if lines else "it gave no reason"

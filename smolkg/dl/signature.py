@@ -35,6 +35,47 @@ def constants_in(node: object) -> Iterator[Const]:
     return (part for part in parts(node) if isinstance(part, Const))
 
 
+def occurrences(axiom: m.Axiom) -> Iterator[tuple[m.Concept | m.Role, bool]]:
+    """Each concept and role in an axiom, and whether it is concluded there, as opposed to being a premise."""
+    pending: list[tuple[m.Concept | m.Role, bool]]
+    match axiom:
+        case m.SubClass(sub, sup):
+            pending = [(sub, False), (sup, True)]
+        case m.SubRole(chain, wider):
+            pending = [*((role, False) for role in chain), (wider, True)]
+        case m.Characteristic(kind, role):
+            pending = [(role, kind == "reflexive")]
+        case m.DisjointRoles(first, second):
+            pending = [(first, False), (second, False)]
+        case m.Key(concept, roles):
+            pending = [(concept, False), *((role, False) for role in roles)]
+    for part, concluded in pending:
+        yield part, concluded
+        match part:
+            case m.And(operands) | m.Or(operands):
+                pending += ((operand, concluded) for operand in operands)
+            case m.Not(operand):
+                pending.append((operand, not concluded))
+            case m.Some(role, filler) | m.AtLeast(_, role, filler):
+                pending += [(role, concluded), (filler, concluded)]
+            case m.Only(role, filler):
+                pending += [(role, not concluded), (filler, concluded)]
+            case m.AtMost(_, role, filler):
+                pending += [(role, not concluded), (filler, not concluded)]
+            case m.HasSelf(role):
+                pending.append((role, concluded))
+
+
+def names_on_side(axioms: Iterable[m.Axiom], concluded: bool) -> set[Name]:
+    """The names that the axioms conclude something about, or else those of their premises."""
+    return {
+        part.iri if isinstance(part, m.Role) else part
+        for axiom in axioms
+        for part, side in occurrences(axiom)
+        if side == concluded and isinstance(part, m.Named | m.Role)
+    }
+
+
 def module(axioms: Iterable[m.Axiom], names: Iterable[Name]) -> list[m.Axiom]:
     """The axioms that do not hold trivially once all other names are empty: the module by bottom-locality."""
     chosen, known = (
@@ -50,7 +91,7 @@ def module(axioms: Iterable[m.Axiom], names: Iterable[Name]) -> list[m.Axiom]:
         axiom = pending.pop()
         if not chosen[axiom] and not _is_trivial(axiom, known):
             chosen[axiom] = True
-            for name in dict.fromkeys(names_in(axiom)).keys() - known:
+            for name in set(names_in(axiom)) - known:
                 known.add(name)
                 pending += users[name]
     return [axiom for axiom, is_needed in chosen.items() if is_needed]

@@ -3,19 +3,25 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import chain, islice
+from itertools import chain, islice, starmap
 
-from smolkg.dl.signature import parts
+from smolkg.dl.signature import module, occurrences
+from smolkg.engine.cases import Cases, closed_classes
+from smolkg.engine.machine import Watch
 from smolkg.engine.theory import Theory
 from smolkg.errors import warn
+from smolkg.logic.relations import Column, Extent
+from smolkg.logic.rules import Atom, Rule
 from smolkg.logic.terms import Var
-from smolkg.owl.model import NOTHING, AtLeast, Axiom, Concept, Not, OneOf, Only, Or, Role, Some
+from smolkg.owl.data_ranges import is_data_range
+from smolkg.owl.model import AtLeast, AtMost, Axiom, Concept, Named, Not, OneOf, Only, Or, Role, Some
 from smolkg.owl.showing import show_axiom, show_concept
-from smolkg.rdf.vocabulary import OWL
-from smolkg.reasoning.predicates import Claimed, Has, Predicate
+from smolkg.rdf.vocabulary import OWL, SMOL
+from smolkg.reasoning.predicates import Claimed, Has, Individuals, Predicate
 from smolkg.reasoning.tbox import Enumeration, Limit
 
 _MOST_NAMED = 3
+_OBJECT = Named(SMOL.Object)
 _X, _Y = Var("x"), Var("y")
 
 
@@ -23,6 +29,11 @@ class Completeness:
     def __init__(self, theory: Theory, prefixes: Mapping[str, str]) -> None:
         self._theory = theory
         self._prefixes = prefixes
+
+    @cached_property
+    def cases(self) -> Cases:
+        """What can find the rest."""
+        return Cases(self._theory)
 
     def causes(self, goals: Sequence[Predicate]) -> list[Axiom | Concept]:
         """What might give the goals more rows by case analysis."""
@@ -55,8 +66,14 @@ class Completeness:
     def threats(self, goals: Sequence[Predicate]) -> list[Axiom | Concept]:
         """What might make the state inconsistent, although the goals that show a fault have no rows."""
         axioms = self._theory.tbox.axioms
-        counting = (axiom for axiom in axioms if any(map(_can_clash_unseen, parts(axiom))))
-        return list(dict.fromkeys([*self.causes(goals), *self._open_equalities, *counting]))
+        unseen = [axiom for axiom in axioms if any(starmap(_can_clash_unseen, occurrences(axiom)))]
+        # OWL takes it that something exists, and rules see only the individuals that facts speak of.
+        of_anything = [] if not goals or self._has_individual() else module(axioms, ())
+        return list(dict.fromkeys([*self.causes(goals), *self._open_equalities, *unseen, *of_anything]))
+
+    def _has_individual(self) -> bool:
+        theory = self._theory
+        return any(theory.machine.rows(theory.unfolded(Rule((_X,), (Atom(Individuals(), (_X,)),))), 1))
 
     @cached_property
     def _open_equalities(self) -> list[Axiom]:
@@ -73,6 +90,19 @@ class Completeness:
                 witnesses.with_several_values(limit.role, limit.subject)
             ):
                 yield limit.axiom
+        for cls, axiom in closed_classes(tbox, tbox.axioms).items():
+            if self._may_exist(witnesses.within(cls)) or self._may_have_intruder(cls):
+                yield axiom
+
+    def _may_have_intruder(self, closed: Named) -> bool:
+        """Whether the rules may find a member of a closed class that is not stated to be one."""
+        theory = self._theory
+        rules = theory.unfolded(Rule((_X,), (Atom(closed, (_X,)),)))
+        found = Watch(
+            theory.machine, [rule for rule in rules if closed != _OBJECT or not _gives_objects(rule)]
+        )
+        stated = Watch(theory.machine, theory.stated(closed))
+        return bool(found.read) or not set(found.rows()) <= set(stated.rows())
 
     def _has_outsider(self, enumeration: Enumeration) -> bool:
         if len(enumeration.members) == 1:
@@ -110,8 +140,27 @@ class Completeness:
         )
 
 
-def _can_clash_unseen(part: object) -> bool:
+def _gives_objects(rule: Rule) -> bool:
+    return any(
+        args[-1:] == rule.head
+        and (isinstance(relation, Extent) or (isinstance(relation, Column) and not relation.any_term))
+        for relation, args in rule.body
+    )
+
+
+def _can_clash_unseen(part: Concept | Role, concluded: bool) -> bool:
     """Rules do not count unnamed values, try out cases, or know the properties that hold always or never."""
-    if isinstance(part, Role):
-        return part.iri.value.startswith((OWL.top.value, OWL.bottom.value))
-    return isinstance(part, AtLeast | Some | Or | Not) or (isinstance(part, Only) and part.filler == NOTHING)
+    match part:
+        case Role(iri):
+            return iri.value.startswith((OWL.top.value, OWL.bottom.value))
+        case _ if is_data_range(part):
+            return False
+        case Some(_, OneOf((_,))):
+            return False
+        case Some() | Or():
+            return concluded
+        case AtLeast(count):
+            return concluded or count > 1
+        case Only() | AtMost() | Not():
+            return not concluded
+    return False

@@ -5,12 +5,12 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from itertools import count
 from typing import Any, TypeVar, cast
 
-from smolkg.engine.cases import CaseAnalysis
 from smolkg.engine.explanations import Explainer, Explanation, Verdict
 from smolkg.engine.membership import BY_CASES, Membership
 from smolkg.engine.names import Names
 from smolkg.engine.prepared import Graphs, PreparedQuery, within_limits
 from smolkg.engine.sources import GraphName, Sources
+from smolkg.engine.subsumption import Decision, satisfiability, subsumption
 from smolkg.engine.views import Views
 from smolkg.errors import InconsistentError, InputError
 from smolkg.lifting.template import parse_template
@@ -85,6 +85,16 @@ class Engine:
         """Raise what is wrong with a class expression, in any state."""
         self._concept(text)
 
+    def is_satisfiable(self, text: Text) -> Decision:
+        """Whether a class expression has a member in some state."""
+        with within_limits():
+            return satisfiability(self.sources, self._views.machine, self._concept(text))
+
+    def is_subclass(self, sub: Text, sup: Text) -> Decision:
+        """Whether each member of one class expression is a member of another, in every state."""
+        with within_limits():
+            return subsumption(self.sources, self._views.machine, self._concept(sub), self._concept(sup))
+
     def verdict(self) -> Verdict:
         """Whether, and how, the state contradicts the ontology."""
         if self.sources.reasoner != "owl":
@@ -94,7 +104,7 @@ class Engine:
             return Verdict(list(map(self._explainer().of_fault, faults)))
         view = views.of(None)
         if causes := view.completeness.threats(views.consistency.goals()):
-            consistent, _, doubt = CaseAnalysis(view.theory, None).outcome()
+            consistent, _, doubt = view.completeness.cases.consistency()
             if not consistent:
                 return Verdict(
                     [Explanation(BY_CASES, [Explanation(view.completeness.show(c)) for c in causes])]

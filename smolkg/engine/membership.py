@@ -1,8 +1,5 @@
 """The members of a class expression: by rules, and by case analysis where they may not be enough."""
 
-from functools import cached_property
-
-from smolkg.engine.cases import CaseAnalysis
 from smolkg.engine.machine import RuleLookup
 from smolkg.engine.view import GraphView
 from smolkg.errors import InconsistentError
@@ -33,7 +30,7 @@ class Membership:
         found = [member for (member,) in self._lookup.open()()]
         if not self._causes:
             return found
-        consistent, more, doubt = self._analysis.outcome()
+        consistent, more, doubt = self._view.completeness.cases.members(self._concept)
         if not consistent:
             raise InconsistentError(f"the state is inconsistent: {BY_CASES}")
         if doubt and not self._has_warned:
@@ -41,7 +38,3 @@ class Membership:
             self._has_warned = True
         names = self._view.theory.partition.names
         return list(dict.fromkeys([*found, *(name for member in more for name in names(member))]))
-
-    @cached_property
-    def _analysis(self) -> CaseAnalysis:
-        return CaseAnalysis(self._view.theory, self._concept)

@@ -28,6 +28,7 @@ class Witnesses:
     def __init__(self, tbox: TBox) -> None:
         self._tbox = tbox
         self._conditions: dict[_Question, list[Conjunction]] = {}
+        self._plain: dict[_Question, list[Conjunction] | None] = {}
         self._askers: dict[_Question, dict[_Question, None]] = {}
         self._agenda: dict[_Question, None] = {}
         self._within: dict[Unary, list[Some]] = {}
@@ -109,6 +110,10 @@ class Witnesses:
         return [each for each in found if not is_data_range(each.filler)]
 
     @cached_property
+    def _claims(self) -> dict[Some, Claimed]:
+        return {each: Claimed(each) for each in chain(*self._tbox.existentials.values())}
+
+    @cached_property
     def _unnamed(self) -> list[Some]:
         existentials = chain(*self._tbox.existentials.values())
         return [each for each in existentials if not _is_value(each) and not is_data_range(each.filler)]
@@ -121,7 +126,19 @@ class Witnesses:
 
     def _ask(self, question: _Question, asker: _Question | None) -> list[Conjunction]:
         """The conditions known so far. The asker is revised whenever they grow."""
-        existential, predicate = question
+        if question not in self._conditions:
+            if question not in self._plain:
+                self._plain[question] = self._plain_conditions(*question)
+            if (plain := self._plain[question]) is not None:
+                return plain
+            self._conditions[question] = []
+            self._agenda[question] = None
+        if asker:
+            self._askers.setdefault(question, {})[asker] = None
+        return self._conditions[question]
+
+    def _plain_conditions(self, existential: Some, predicate: Unary) -> list[Conjunction] | None:
+        """The conditions, if they depend on no other question."""
         if predicate in (THING, Witness(existential)):
             return _ALWAYS
         if isinstance(predicate, At):
@@ -132,12 +149,7 @@ class Witnesses:
             return []
         if isinstance(existential.filler, OneOf) and _is_value(existential):
             return [(At(predicate, existential.filler.members[0]),)]
-        if question not in self._conditions:
-            self._conditions[question] = []
-            self._agenda[question] = None
-        if asker:
-            self._askers.setdefault(question, {})[asker] = None
-        return self._conditions[question]
+        return None
 
     def _conditions_for_value(self, existential: Some, wanted: Concept) -> list[Conjunction]:
         """A claimed value is in its filler, and in each range that its subject has for the property."""
@@ -191,9 +203,9 @@ class Witnesses:
     def _through(self, existentials: list[Some], predicate: Unary, asker: _Question) -> Iterator[Conjunction]:
         """The conditions under which the asker's witness has a witness of its own in the predicate."""
         for inner in existentials:
-            if self._ask((asker[0], Claimed(inner)), asker):
+            if self._ask((asker[0], claimed := self._claims[inner]), asker):
                 for condition in self._ask((inner, predicate), asker):
-                    yield from self._all_of((Claimed(inner), *condition), asker)
+                    yield from self._all_of((claimed, *condition), asker)
 
     def _all_of(self, conjunction: Conjunction, asker: _Question) -> Iterator[Conjunction]:
         choices = []

@@ -3,12 +3,15 @@
 A conclusion is entailed if the premise is inconsistent with the denial of each of its statements.
 """
 
+import warnings
 from functools import cache
 from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple
 
 from rdflib import OWL, RDF, RDFS, BNode, Graph, Literal, Namespace
+
+import smolkg
 
 TEST = Namespace("http://www.w3.org/2007/OWL/testOntology#")
 SUITE = Path(__file__).resolve().parents[3] / "shared/data/w3c-owl2/all.rdf"
@@ -57,6 +60,52 @@ def _case(test):
     consistent = (test, RDF.type, TEST.InconsistencyTest) not in suite
     name = str(suite.value(test, TEST.identifier))
     return Case(name, (text(test, "Premise"), *imported), consistent, positive or negative, not negative)
+
+
+def questions(case, folder):
+    """Lists of files. A conclusion follows if none of them is consistent."""
+    premises = [_written(folder, f"premise{n}", text) for n, text in enumerate(case.premises)]
+    if case.conclusion is None:
+        return [premises]
+    conclusion = _stated([_written(folder, "conclusion", case.conclusion)])
+    denials = enumerate(Denials(conclusion, _stated(premises)))
+    return [[*premises, _written(folder, f"denial{n}", each.serialize(format="nt"))] for n, each in denials]
+
+
+def expects_a_model(case):
+    """Whether one of its questions is consistent."""
+    return case.consistent if case.conclusion is None else not case.entailed
+
+
+def outcome(case, answers):
+    """One of "right", "wrong" and "gave up", from an answer to each question: True, False or None."""
+    if True not in answers and None in answers:
+        return "gave up"
+    return "right" if (True in answers) == expects_a_model(case) else "wrong"
+
+
+def checked(files):
+    """Whether the product finds the files consistent. None if it does so with a warning."""
+    with warnings.catch_warnings(record=True) as caveats:
+        warnings.simplefilter("always")
+        is_consistent = bool(smolkg.load(*files).check())
+    has_warned = any(each.category is smolkg.Caveat for each in caveats)
+    return None if has_warned and is_consistent else is_consistent
+
+
+def _written(folder, name, text):
+    suffix = "nt" if name.startswith("denial") else "rdf" if text.lstrip().startswith("<") else "ofn"
+    path = folder / f"{name}.{suffix}"
+    path.write_text(text, "utf-8")
+    return path
+
+
+def _stated(files):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", smolkg.Caveat)  # an import that is not among the files
+        graph = Graph()
+        graph += smolkg.load(*files, reasoner="off").graph
+    return graph
 
 
 class Denials:
