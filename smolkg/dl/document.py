@@ -13,7 +13,7 @@ from smolkg.rdf.datatypes import datatype_of, lexical_form
 from smolkg.rdf.values import IRI, LITERAL_TYPES, Literal, Term, Value
 from smolkg.rdf.vocabulary import OWL, RDF, RDFS
 
-_NAMESPACE = "http://smolkg.invalid/dl#"
+NAMESPACE = "http://smolkg.invalid/dl#"
 _MOST_IN_PAIRS = 64
 _BUILT_IN_ROLES = (
     OWL.topObjectProperty,
@@ -35,7 +35,7 @@ class Document:
 
     def text(self) -> str:
         declarations = (f"Declaration({kind}({name}))" for (kind, _), name in self._names.items())
-        return "\n".join([f"Ontology(<{_NAMESPACE}ontology>", *declarations, *self._lines, ")\n"])
+        return "\n".join([f"Ontology(<{NAMESPACE}ontology>", *declarations, *self._lines, ")\n"])
 
     def add_member(self, individual: Value, concept: m.Concept) -> None:
         self._add("ClassAssertion", self._concept(concept), self.name_of(individual))
@@ -85,8 +85,15 @@ class Document:
     def add_axioms(self, axioms: Collection[m.Axiom]) -> None:
         """Inverse properties are stated as such: written as two inclusions, they send HermiT into a loop."""
         present = set(axioms)
+        has_chains = any(
+            isinstance(each, m.SubRole) and each.chain[1:] and set(each.chain) != {each.sup}
+            for each in axioms
+        )
         for axiom in axioms:
             match axiom:
+                case m.SubClass(m.Some(role, m.THING), sup) if has_chains and not self._is_data(role):
+                    # hermit-reasoner applies a range to the ends of a chain, but not a domain.
+                    self._add_axiom(m.SubClass(m.THING, m.Only(role.inverted(), sup)))
                 case m.SubRole((only,), wider) if (
                     only.inverse
                     and not wider.inverse
@@ -125,7 +132,9 @@ class Document:
             case m.Characteristic("functional", first) if first.inverse:
                 self._add("InverseFunctionalObjectProperty", role(first.inverted()))
             case m.Characteristic(characteristic, first):
-                self._add(f"{characteristic.capitalize()}ObjectProperty", role(first))
+                self._add(f"{characteristic.capitalize()}ObjectProperty", role(m.Role(first.iri)))
+            case m.DisjointRoles(first, second) if first == second:  # its arguments are a set
+                self._add_axiom(m.SubClass(m.Some(first, m.THING), m.NOTHING))
             case m.DisjointRoles(first, second):
                 data = is_data(first) and is_data(second)
                 self._add(
@@ -166,7 +175,13 @@ class Document:
             case m.OneOf(members):
                 return self._one_of(self._individual(member.value) for member in members)
             case m.HasSelf(role):
-                return _call("ObjectHasSelf", self._role(role))
+                return _call("ObjectHasSelf", self._role(m.Role(role.iri)))
+            case m.AtLeast(0):
+                return self._concept(m.THING)
+            case m.AtLeast(1, role, filler):  # hermit-reasoner misreads a limit of none
+                return self._restriction(m.Some(role, filler))
+            case m.AtMost(0, role, filler):
+                return self._concept(m.Not(m.Some(role, filler)))
         return self._restriction(concept)
 
     def _one_of(self, individuals: Iterable[Value]) -> str:
@@ -209,10 +224,15 @@ class Document:
         return not role.inverse and role.iri in self._data_properties
 
     def _name(self, kind: str, named: Hashable) -> str:
-        return self._names.setdefault((kind, named), f"<{_NAMESPACE}n{len(self._names)}>")
+        return self._names.setdefault((kind, named), f"<{NAMESPACE}n{len(self._names)}>")
 
     def _add(self, name: str, *arguments: str) -> None:
         self._lines.append(_call(name, *arguments))
+
+
+def extended(text: str, axioms: Iterable[str]) -> str:
+    """The text of a document, with more axioms."""
+    return "\n".join([text.removesuffix("\n)\n"), *axioms, ")\n"])
 
 
 def _call(name: str, *arguments: str) -> str:

@@ -8,17 +8,19 @@ import json
 import re
 import sys
 from collections.abc import Iterator, Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from hermit import Reasoner
 from hermit.fss import parse_functional_syntax
-from hermit.model import AtomicConcept
+from hermit.model import Atom, AtomicConcept, DLClause, DLOntology, Individual, InverseRole
 from hermit.owl_model.class_expression import OWLClass
 from hermit.owl_model.owl_axiom import OWLDisjointObjectPropertiesAxiom, OWLHasKeyAxiom
 from hermit.owl_model.owl_property import OWLDataProperty, OWLObjectInverseOf, OWLObjectProperty
 from hermit.structural.owl_clausification import OWLClausification
 from hermit.structural.owl_normalization import OWLNormalization
+from hermit.tableau.tableau import Tableau
 
 _KEY = re.compile(r"^HasKey\(<([^>]*)> \((.*)\) \((.*)\)\)$", re.MULTILINE)
 _DISJOINT = re.compile(r"^DisjointObjectProperties\((.*)\)$", re.MULTILINE)
@@ -27,13 +29,75 @@ _PROPERTY = re.compile(r"(ObjectInverseOf\()?<([^>]*)>")
 
 def members(document: str, goals: Sequence[str]) -> dict[str, list[str]] | None:
     axioms = [*parse_functional_syntax(document), *_skipped_by_parser(document)]
-    reasoner = Reasoner(OWLClausification().clausify(OWLNormalization().process_ontology(axioms)))
-    if not reasoner.is_consistent():
+    clauses = OWLClausification().clausify(OWLNormalization().process_ontology(axioms))
+    reasoner = Reasoner(_without_inverse_atoms(clauses))
+    individuals = [each for each in reasoner.dl_ontology.all_individuals if not each.is_anonymous()]
+    classes = [AtomicConcept.create(goal[1:-1]) for goal in goals]
+    found = _entailed(reasoner.get_tableau(), classes, individuals if goals else [])
+    if found is None:
         return None
-    return {
-        goal: [f"<{each.iri}>" for each in reasoner.get_instances(AtomicConcept.create(goal[1:-1]))]
-        for goal in goals
-    }
+    named: dict[str, list[str]] = {goal: [] for goal in goals}
+    for cls, individual in found:
+        named[f"<{cls.iri}>"].append(f"<{individual.iri}>")
+    return named
+
+
+def _entailed(
+    tableau: Tableau, classes: Sequence[AtomicConcept], individuals: Sequence[Individual]
+) -> list[tuple[AtomicConcept, Individual]] | None:
+    """What holds in one model and cannot be denied. The port's own realisation trusts merges that it chose."""
+    nodes: dict[Individual, Any] = dict.fromkeys(individuals)
+    extensions = tableau.extension_manager
+
+    def has_model(*denied: Atom) -> bool:
+        return tableau.is_satisfiable(True, False, None, set(denied), None, None, nodes)
+
+    def holds(cls: AtomicConcept, individual: Individual) -> bool:
+        return extensions.contains_concept_assertion(cls, nodes[individual].get_canonical_node())
+
+    def rests_on_choice(cls: AtomicConcept, individual: Individual) -> bool:
+        node = nodes[individual]
+        choices = extensions.get_concept_assertion_dependency_set(cls, node.get_canonical_node())
+        return (
+            choices is None
+            or not choices.is_empty()
+            or not node.get_canonical_node_dependency_set().is_empty()
+        )
+
+    if not has_model():
+        return None
+    in_model = [pair for pair in product(classes, individuals) if holds(*pair)]
+    found = [pair for pair in in_model if not rests_on_choice(*pair)]
+    open_pairs = [pair for pair in in_model if rests_on_choice(*pair)]
+    while open_pairs:
+        tried = open_pairs.pop()
+        if has_model(Atom.create(*tried)):
+            open_pairs = [pair for pair in open_pairs if holds(*pair)]
+        else:
+            found.append(tried)
+    return found
+
+
+def _without_inverse_atoms(ontology: DLOntology) -> DLOntology:
+    """The port writes some clauses with an inverse role, which its tableau matches with no edge."""
+
+    def forward(atom: Atom) -> Atom:
+        if isinstance(atom.predicate, InverseRole):
+            return Atom.create(atom.predicate.inverse_of, atom.argument(1), atom.argument(0))
+        return atom
+
+    clauses = frozenset(
+        DLClause.create(tuple(map(forward, each.head_atoms)), tuple(map(forward, each.body_atoms)))
+        for each in ontology.dl_clauses
+    )
+    return DLOntology(
+        ontology.ontology_iri,
+        clauses,
+        frozenset(ontology.get_positive_facts()),
+        frozenset(ontology.get_negative_facts()),
+        ontology.has_inverse_roles() or clauses != ontology.dl_clauses,
+        ontology.has_nominals(),
+    )
 
 
 def _skipped_by_parser(document: str) -> Iterator[Any]:

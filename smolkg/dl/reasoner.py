@@ -7,16 +7,22 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
-from smolkg.rdf.vocabulary import OWL
+from smolkg.dl import realisation
+from smolkg.rdf.vocabulary import XSD
 
 SECONDS = 60
-_HERMIT_LINE = re.compile(r"^(SubClassOf|EquivalentClasses|Type|SameIndividual)\((.*)\)$", re.MULTILINE)
+_STRING = r'"(?:[^"\\]|\\.)*"'
+_FLOATS = re.compile(rf"{_STRING}\^\^<[^>]*>|DatatypeRestriction\(<[^>]*>|(<{XSD.base}(?:double|float)>)")
+_BEYOND_PORT = re.compile(
+    r"DataUnionOf|DataIntersectionOf|#langRange>|#pattern>|#m..Length>|DatatypeRestriction\(<[^>]*#dateTime"
+)
+_UNRELIABLE = "hermit-reasoner is unreliable on such data ranges (with Java, the extra 'hermit' is not)"
 
 
 class UndecidedError(Exception):
@@ -24,7 +30,7 @@ class UndecidedError(Exception):
 
 
 class Answer(NamedTuple):
-    """`members` has the names of each goal's members. `doubt` says, as a clause, why more might follow."""
+    """`members` has the names of each goal's members. `doubt` says, as a clause, why they may not be right."""
 
     consistent: bool
     members: Mapping[str, Collection[str]]
@@ -55,51 +61,48 @@ def hermit_command() -> tuple[str, ...] | None:
 
 
 @lru_cache(maxsize=64)
-def _answer(document: str, goals: tuple[str, ...], hermit: tuple[str, ...] | None) -> Answer:
+def _answer(document: str, goals: tuple[str, ...], java: tuple[str, ...] | None) -> Answer:
     """A state often changes without changing its shapes, and then gives the same document."""
     with tempfile.TemporaryDirectory(prefix="smolkg-") as folder:
         path = Path(folder, "question.ofn")
-        path.write_text(document, encoding="utf-8")
-        return _ask_hermit(hermit, path, goals) if hermit else _ask_without_java(path, goals)
+        return _ask_hermit(java, path, document, goals) if java else _ask_port(path, document, goals)
 
 
-def _ask_hermit(command: tuple[str, ...], path: Path, goals: tuple[str, ...]) -> Answer:
-    done = _run("HermiT", [*command, "-k", *(["-c", "-I"] if goals else []), path.as_uri()])
-    if "InconsistentOntologyException" in done.stderr or "is not satisfiable" in done.stdout:
-        return Answer(False, {})
-    if done.returncode or "is satisfiable" not in done.stdout:
-        raise UndecidedError(f"HermiT failed: {_reason(done.stderr.splitlines())}")
-    return Answer(True, _members_in_taxonomy(done.stdout, goals))
+def _ask_hermit(command: Sequence[str], path: Path, document: str, goals: Sequence[str]) -> Answer:
+    def output(text: str, *tasks: str) -> str | None:
+        path.write_text(_FLOATS.sub(_as_intervals, text), encoding="utf-8")
+        done = _run("HermiT", [*command, "-k", *tasks, path.as_uri()])
+        if "InconsistentOntologyException" in done.stderr or "is not satisfiable" in done.stdout:
+            return None
+        if done.returncode or "is satisfiable" not in done.stdout:
+            raise UndecidedError(f"HermiT failed: {_reason(done.stderr.splitlines())}")
+        return done.stdout
+
+    if not goals:
+        return Answer(output(document) is not None, {})
+    members = realisation.members(document, goals, output)
+    return Answer(members is not None, members or {})
 
 
-def _members_in_taxonomy(output: str, goals: Iterable[str]) -> dict[str, set[str]]:
-    below: dict[str, list[str]] = {}
-    individuals = set()
-    for kind, arguments in _HERMIT_LINE.findall(output):
-        names = re.findall("<[^>]*>", arguments)
-        for upper in names[-1:] if kind in ("SubClassOf", "Type") else names:
-            below.setdefault(upper, []).extend(names)
-        if kind == "Type":
-            individuals.add(names[0])
-    below.setdefault(f"<{OWL.Thing.value}>", []).extend(individuals)  # HermiT lists nothing below Thing
-
-    def members(goal: str) -> set[str]:
-        found, queue = {goal}, [goal]
-        for name in queue:
-            queue += (new := set(below.get(name, ())) - found)
-            found |= new
-        return found & individuals
-
-    return {goal: members(goal) for goal in goals}
+def _as_intervals(found: re.Match[str]) -> str:
+    """To HermiT 1.3.8, xsd:double and xsd:float hold values of any kind, unless they have a facet."""
+    if not (datatype := found[1]):
+        return found[0]
+    numbers = f'DatatypeRestriction({datatype} <{XSD.minInclusive.value}> "-INF"^^{datatype})'
+    return f'DataUnionOf({numbers} DataOneOf("NaN"^^{datatype}))'
 
 
-def _ask_without_java(path: Path, goals: tuple[str, ...]) -> Answer:
+def _ask_port(path: Path, document: str, goals: Sequence[str]) -> Answer:
+    path.write_text(document, encoding="utf-8")
     script = str(Path(__file__).with_name("port_process.py"))
     done = _run("hermit-reasoner", [sys.executable, "-P", script, str(path)], json.dumps(goals))
+    doubt = _UNRELIABLE if _BEYOND_PORT.search(re.sub(_STRING, "", document)) else ""
     if done.returncode:
-        raise UndecidedError(f"hermit-reasoner failed: {_reason(done.stderr.splitlines()[-1:])}")
+        raise UndecidedError(doubt or f"hermit-reasoner failed: {_reason(done.stderr.splitlines()[-1:])}")
     members = json.loads(done.stdout)
-    return Answer(members is not None, members or {})
+    if members is None and doubt:
+        raise UndecidedError(doubt)
+    return Answer(members is not None, members or {}, doubt)
 
 
 def _run(name: str, command: list[str], given: str = "") -> subprocess.CompletedProcess[str]:

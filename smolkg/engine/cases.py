@@ -163,7 +163,7 @@ class CaseAnalysis:
         document, stands_for, doubt = self.question()
         goals = {goal: document.add_goal(goal) for goal in self._goals}
         answer = ask(document.text(), goals.values())
-        doubt = (doubt or answer.doubt) if answer.consistent else ""
+        doubt = (answer.doubt or doubt) if answer.consistent else ""
         meant = {name: stands_for.get(individual, ()) for individual, name in document.individuals.items()}
         outcomes: dict[m.Concept | None, Outcome] = {None: Outcome(answer.consistent, [], doubt)}
         for goal, name in goals.items():

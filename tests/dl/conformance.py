@@ -29,6 +29,7 @@ class Case(NamedTuple):
     entailed: bool
 
 
+@cache
 def cases(language):
     """Those of the profile "RL", or of the species "DL" under the direct semantics."""
     suite = _suite()

@@ -32,7 +32,9 @@ EXPRESSIONS = {
     ":bar only xsd:double[> 1]": "valve",
     "not (:turns some xsd:integer[> 3.5])": "tap",
     ":turns only {3, 4}": "tap",
-    ':label only rdf:langString and not (:label value "main"@de)': "valve",
+    ':label some rdfs:Literal and not (:label value "main"@de)': "valve",
+    "not (:turns some xsd:double)": "tap",
+    "inverse :feeds max 0 :Powered and :Powered": "pump",
     'not (:fitted value "2021-01-01"^^xsd:date)': "valve",
     "not (rdf:type value :Manual)": "pump",
 }
@@ -58,6 +60,20 @@ def test_hermit_takes_our_datatypes(load, with_java, expression):
     assert members(load(PLANT), expression) == EXPRESSIONS[expression]
 
 
+RICH_RANGES = [":label only rdf:langString", ":bar only (xsd:double[> 2] or xsd:string)"]
+
+
+@pytest.mark.parametrize("expression", RICH_RANGES)
+def test_rich_data_ranges(load, with_java, expression):
+    assert members(load(PLANT), expression) == "valve"
+
+
+@pytest.mark.parametrize("expression", RICH_RANGES)
+def test_rich_data_ranges_get_a_warning_without_java(load, without_java, expression):
+    with pytest.warns(smolkg.Caveat, match="unreliable on such data ranges"):
+        assert members(load(PLANT), expression) in ("", "valve")
+
+
 def numbers(kg, expression):
     return sorted(part.number for part in kg.member(f"prog:Part and ({expression})"))
 
@@ -78,7 +94,7 @@ def test_answers_follow_writes_and_are_remembered(load, without_java, runs):
 
 
 def test_a_chain_that_axioms_follow_to_any_length_is_cut_with_a_warning(load, without_java):
-    ontology = VALVES + below(":Safe", only("prog:Part_next", ":Safe"))
+    ontology = VALVES + below(only("prog:Part_next", ":Safe"), ":Safe")
     kg = load(ontology, PARTS.replace("SIZE", "1200"))
     with pytest.warns(smolkg.Caveat, match="too many individuals depend on each other"):
         assert len(numbers(kg, "smol:links some :Serviced")) == 1200
@@ -116,6 +132,13 @@ def test_a_key_joins_individuals_that_no_fact_connects(load, without_java):
 def test_there_are_no_objects_or_classes_beyond_the_programs(load, without_java, ontology, expression):
     facts = ":thing a :Owned . smol:Any a :Top . smol:Unit a :Top . prog:Object a :Top ."
     assert members(load(ontology + facts, "class P() end main new P(); new P(); end"), expression) == "thing"
+
+
+def test_a_merge_that_is_only_one_of_the_cases_concludes_nothing(load, either_install):
+    names = [f":n{number}" for number in range(4)]
+    facts = "".join(f"{name} a [ owl:oneOf (:a :b) ] . " for name in names) + ":a a :A . :b a :B ."
+    kg = load(facts + below(":A", ":C") + below(":B", ":C"))
+    assert [members(kg, name) for name in (":A", ":B", ":C")] == ["a", "b", "a b n0 n1 n2 n3"]
 
 
 def test_a_class_too_large_to_close_is_named(load, without_java):
