@@ -45,7 +45,7 @@ def members(document: str, goals: Sequence[str]) -> dict[str, list[str]] | None:
 def _entailed(
     tableau: Tableau, classes: Sequence[AtomicConcept], individuals: Sequence[Individual]
 ) -> list[tuple[AtomicConcept, Individual]] | None:
-    """What holds in one model and cannot be denied. The port's own realisation trusts merges that it chose."""
+    """What holds in one model and cannot be denied. The port's realisation trusts merges that it chose."""
     nodes: dict[Individual, Any] = dict.fromkeys(individuals)
     extensions = tableau.extension_manager
 

@@ -30,7 +30,7 @@ class UndecidedError(Exception):
 
 
 class Answer(NamedTuple):
-    """`members` has the names of each goal's members. `doubt` says, as a clause, why they may not be right."""
+    """`members` has the names of each goal's members. `doubt` says, as a clause, why they may be wrong."""
 
     consistent: bool
     members: Mapping[str, Collection[str]]

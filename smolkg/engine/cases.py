@@ -21,12 +21,13 @@ from smolkg.owl import model as m
 from smolkg.owl.data_ranges import is_data_range, value_test
 from smolkg.owl.value_spaces import value_key
 from smolkg.rdf.values import IRI, LITERAL_TYPES, Value
-from smolkg.rdf.vocabulary import OWL, RDFS
+from smolkg.rdf.vocabulary import OWL, RDF, RDFS
 from smolkg.reasoning.predicates import Has, Individuals
 from smolkg.reasoning.tbox import TBox
 
 _MOST_CLOSED = 200
 _MOST_ANALYSES = 64
+_VOCABULARIES = (OWL.base, RDF.base, RDFS.base)
 _SOMETHING = IRI("urn:smolkg:something")
 _X, _Y = Var("x"), Var("y")
 
@@ -74,8 +75,13 @@ class Cases:
             goal = in_dl(concept)
         except InexpressibleError:
             return Outcome(True, [], _BEYOND_DL)
-        siblings = tuple(_with_last_class(goal, cls) for cls in self._classes)
-        return self.analysis(siblings if goal in siblings else (goal,)).outcome(goal)
+        last = _last_class(goal)
+        siblings = tuple(_with_last_class(goal, cls) for cls in self._classes) if last else ()
+        if goal in siblings:
+            return self.analysis(siblings).outcome(goal)
+        if last and last not in self._may_have_members:
+            return self.analysis(siblings).outcome(None)
+        return self.analysis((goal,)).outcome(goal)
 
     def analysis(self, goals: tuple[m.Concept, ...]) -> "CaseAnalysis":
         goals = tuple(dict.fromkeys(goals))
@@ -95,19 +101,37 @@ class Cases:
 
     @cached_property
     def _classes(self) -> list[m.Named]:
-        names = dict.fromkeys(names_in(tuple(self.axioms(())[0])))
-        return [name for name in names if isinstance(name, m.Named) and isinstance(name.name, IRI)]
+        """Those of the ontology. The program's would bring in objects that do not matter."""
+        own = set(names_in(tuple(self.theory.tbox.own)))
+        return [
+            cls
+            for cls in self._may_have_members
+            if cls not in own and isinstance(cls.name, IRI) and not cls.name.value.startswith(_VOCABULARIES)
+        ]
+
+    @cached_property
+    def _may_have_members(self) -> dict[m.Named, None]:
+        """Any other class is empty in some model."""
+        stated = self.theory.rulebook.assertions.classes()
+        names = [*names_in((*self.axioms(())[0], *self._left_out, *self.theory.tbox.own)), *stated, m.THING]
+        return dict.fromkeys(name for name in names if isinstance(name, m.Named))
+
+
+def _last_class(goal: m.Concept) -> m.Named | None:
+    """The class at the end of an expression, if the expression has no members without members of it."""
+    match goal:
+        case m.Some(_, last) | m.And((*_, last)):
+            return _last_class(last)
+    return goal if isinstance(goal, m.Named) else None
 
 
 def _with_last_class(goal: m.Concept, cls: m.Named) -> m.Concept:
     match goal:
-        case m.Named():
-            return cls
         case m.Some(_, filler):
             return replace(goal, filler=_with_last_class(filler, cls))
         case m.And((*others, last)):
             return m.And((*others, _with_last_class(last, cls)))
-    return goal
+    return cls
 
 
 class CaseAnalysis:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import chain, islice, starmap
 
-from smolkg.dl.signature import module, occurrences
+from smolkg.dl.signature import constants_in, module, occurrences
 from smolkg.engine.cases import Cases, closed_classes
 from smolkg.engine.machine import Watch
 from smolkg.engine.theory import Theory
@@ -14,8 +14,24 @@ from smolkg.logic.relations import Column, Extent
 from smolkg.logic.rules import Atom, Rule
 from smolkg.logic.terms import Var
 from smolkg.owl.data_ranges import is_data_range
-from smolkg.owl.model import AtLeast, AtMost, Axiom, Concept, Named, Not, OneOf, Only, Or, Role, Some
+from smolkg.owl.model import (
+    And,
+    AtLeast,
+    AtMost,
+    Axiom,
+    Concept,
+    Named,
+    Not,
+    OneOf,
+    Only,
+    Or,
+    Role,
+    Some,
+    SubClass,
+)
 from smolkg.owl.showing import show_axiom, show_concept
+from smolkg.owl.value_spaces import has_known_value
+from smolkg.rdf.values import LITERAL_TYPES, Literal
 from smolkg.rdf.vocabulary import OWL, SMOL
 from smolkg.reasoning.predicates import Claimed, Has, Individuals, Predicate
 from smolkg.reasoning.tbox import Enumeration, Limit
@@ -67,13 +83,35 @@ class Completeness:
         """What might make the state inconsistent, although the goals that show a fault have no rows."""
         axioms = self._theory.tbox.axioms
         unseen = [axiom for axiom in axioms if any(starmap(_can_clash_unseen, occurrences(axiom)))]
-        # OWL takes it that something exists, and rules see only the individuals that facts speak of.
-        of_anything = [] if not goals or self._has_individual() else module(axioms, ())
-        return list(dict.fromkeys([*self.causes(goals), *self._open_equalities, *unseen, *of_anything]))
+        unseen += (limit.axiom for limit in self._theory.tbox.limits if self._counts_unknown_values(limit))
+        if goals and self._overlooks_individuals():
+            unseen += (axiom for axiom in module(axioms, ()) if not _is_about_named(axiom))
+        return list(dict.fromkeys([*self.causes(goals), *self._open_equalities, *unseen]))
 
-    def _has_individual(self) -> bool:
+    def _counts_unknown_values(self, limit: Limit) -> bool:
+        """Rules cannot tell whether two literals of XML, or of a datatype that they do not know, differ."""
         theory = self._theory
-        return any(theory.machine.rows(theory.unfolded(Rule((_X,), (Atom(Individuals(), (_X,)),))), 1))
+        if not theory.may_have_two(limit):
+            return False
+        rows = theory.watch((_X, _Y), *theory.limited(limit, _X, _Y)).rows()
+        counts = Counter(subject for subject, _ in rows)
+        return any(
+            type(value) is Literal and not has_known_value(value) and counts[subject] > limit.most
+            for subject, value in rows
+        )
+
+    def _overlooks_individuals(self) -> bool:
+        """Rules apply an axiom about everything only to those that facts speak of, and something exists."""
+        theory = self._theory
+        terms = (each.value for each in constants_in(tuple(theory.tbox.axioms)))
+        named = {theory.rulebook.assertions.value(term) for term in terms if type(term) not in LITERAL_TYPES}
+        for (individual,) in theory.machine.rows(
+            theory.unfolded(Rule((_X,), (Atom(Individuals(), (_X,)),))), 1
+        ):
+            named.discard(individual)
+            if not named:
+                return False
+        return True
 
     @cached_property
     def _open_equalities(self) -> list[Axiom]:
@@ -138,6 +176,13 @@ class Completeness:
         return theory.may_have_members(claim) and theory.dependencies.may_lie_outside(
             claim, (claim.existential,)
         )
+
+
+def _is_about_named(axiom: Axiom) -> bool:
+    match axiom:
+        case SubClass(OneOf() | And((OneOf(), *_)), _):
+            return True
+    return False
 
 
 def _gives_objects(rule: Rule) -> bool:

@@ -136,7 +136,7 @@ class TBox:
                 self._imply(Reach(role.inverted(), sub), filler, axiom)
             case HasSelf(role):
                 self.values.setdefault(role, []).append((sub, None, axiom))
-            case Or((operand,)):
+            case Or((operand,)) | Not(Not(operand)):
                 self._imply(sub, operand, axiom)
         if axiom in self.axioms:
             self._constrain(sub, sup, axiom)
@@ -148,7 +148,7 @@ class TBox:
         match sup:
             case Named() if sup == NOTHING:
                 self._tell(Clash(axiom), (sub,))
-            case Not(operand):
+            case Not(operand) if not isinstance(operand, Not):
                 self._tell(Clash(axiom), (sub, operand))
             case Only(role, filler) if is_data_range(filler):
                 self._tell(Clash(axiom), (sub, Edge(role, Not(filler))))
@@ -187,6 +187,8 @@ class TBox:
                 yield (Named(value.value),)
             case Some(role, filler) | AtLeast(1, role, filler):
                 yield (Reach(role, filler),)
+            case Not(Not(operand)):
+                yield (operand,)
             case AtLeast(0, _, _):
                 yield (THING,)
             case Only(_, filler) if filler == THING:

@@ -194,12 +194,12 @@ class Denials:
     def deny_characteristic(self, role, kind):
         different = (Y, OWL.differentFrom, Z)
         denials = {
-            OWL.TransitiveProperty: [(X, role, Y), (Y, role, Z), self.lacks(X, role, Z)],
-            OWL.SymmetricProperty: [(X, role, Y), self.lacks(Y, role, X)],
-            OWL.FunctionalProperty: [(X, role, Y), (X, role, Z), different],
-            OWL.InverseFunctionalProperty: [(Y, role, X), (Z, role, X), different],
+            OWL.TransitiveProperty: lambda: [(X, role, Y), (Y, role, Z), self.lacks(X, role, Z)],
+            OWL.SymmetricProperty: lambda: [(X, role, Y), self.lacks(Y, role, X)],
+            OWL.FunctionalProperty: lambda: [(X, role, Y), (X, role, Z), different],
+            OWL.InverseFunctionalProperty: lambda: [(Y, role, X), (Z, role, X), different],
         }
-        return [denials[kind]] if kind in denials else []
+        return [denials[kind]()] if kind in denials else []
 
     def is_assertion(self, subject, predicate):
         if predicate == RDF.type:

@@ -20,7 +20,7 @@ BY_CASES = [
     "WebOnt-Thing-003",
     "WebOnt-description-logic-026",
     "WebOnt-miscellaneous-203",
-    "WebOnt-oneOf-003",
+    "WebOnt-description-logic-106",
 ]
 
 

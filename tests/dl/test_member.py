@@ -34,7 +34,6 @@ EXPRESSIONS = {
     ":turns only {3, 4}": "tap",
     ':label some rdfs:Literal and not (:label value "main"@de)': "valve",
     "not (:turns some xsd:double)": "tap",
-    "inverse :feeds max 0 :Powered and :Powered": "pump",
     'not (:fitted value "2021-01-01"^^xsd:date)': "valve",
     "not (rdf:type value :Manual)": "pump",
 }
