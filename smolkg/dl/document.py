@@ -185,19 +185,8 @@ class Document:
         return self._restriction(concept)
 
     def _one_of(self, individuals: Iterable[Value]) -> str:
-        classes = list(dict.fromkeys(map(self._just, individuals)))
-        return (
-            _call("ObjectUnionOf", *classes) if classes[1:] else next(iter(classes), f"<{OWL.Nothing.value}>")
-        )
-
-    def _just(self, individual: Value) -> str:
-        """A named class of one individual. hermit-reasoner overlooks an ObjectOneOf inside a restriction."""
-        is_new = ("Class", ("just", individual)) not in self._names
-        cls = self._name("Class", ("just", individual))
-        if is_new:
-            self._add("ClassAssertion", cls, self.name_of(individual))
-            self._add("SubClassOf", cls, _call("ObjectOneOf", self.name_of(individual)))
-        return cls
+        names = dict.fromkeys(map(self.name_of, individuals))
+        return _call("ObjectOneOf", *names) if names else self._concept(m.NOTHING)
 
     def _restriction(self, concept: m.Some | m.Only | m.AtLeast | m.AtMost) -> str:
         filler = concept.filler

@@ -24,11 +24,12 @@ from hermit.tableau.tableau import Tableau
 
 _KEY = re.compile(r"^HasKey\(<([^>]*)> \((.*)\) \((.*)\)\)$", re.MULTILINE)
 _DISJOINT = re.compile(r"^DisjointObjectProperties\((.*)\)$", re.MULTILINE)
+_ONE_OF = re.compile(r'"(?:[^"\\]|\\.)*"|ObjectOneOf\(([^)]*)\)')
 _PROPERTY = re.compile(r"(ObjectInverseOf\()?<([^>]*)>")
 
 
 def members(document: str, goals: Sequence[str]) -> dict[str, list[str]] | None:
-    axioms = [*parse_functional_syntax(document), *_skipped_by_parser(document)]
+    axioms = [*parse_functional_syntax(_with_nominals_named(document)), *_skipped_by_parser(document)]
     clauses = OWLClausification().clausify(OWLNormalization().process_ontology(axioms))
     reasoner = Reasoner(_without_inverse_atoms(clauses))
     individuals = [each for each in reasoner.dl_ontology.all_individuals if not each.is_anonymous()]
@@ -98,6 +99,22 @@ def _without_inverse_atoms(ontology: DLOntology) -> DLOntology:
         ontology.has_inverse_roles() or clauses != ontology.dl_clauses,
         ontology.has_nominals(),
     )
+
+
+def _with_nominals_named(document: str) -> str:
+    """The port overlooks an ObjectOneOf inside a restriction, so each individual there gets a class."""
+    classes: dict[str, str] = {}
+
+    def named(found: re.Match[str]) -> str:
+        if not found[1]:
+            return found[0]  # a string
+        names = [classes.setdefault(each, f"{each[:-1]}alone>") for each in found[1].split()]
+        return f"ObjectUnionOf({' '.join(names)})" if names[1:] else names[0]
+
+    axioms = _ONE_OF.sub(named, document).rstrip().removesuffix(")")
+    for individual, cls in classes.items():
+        axioms += f"ClassAssertion({cls} {individual}) SubClassOf({cls} ObjectOneOf({individual}))\n"
+    return axioms + ")"
 
 
 def _skipped_by_parser(document: str) -> Iterator[Any]:

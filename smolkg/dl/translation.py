@@ -47,7 +47,9 @@ def in_dl(node: _Node) -> _Node:
             return node
         case Interned():
             return type(node)(*map(in_dl, vars(node).values()))
-    return cast(_Node, tuple(map(in_dl, node))) if type(node) is tuple else node
+        case tuple() if type(node) is tuple:
+            return cast(_Node, tuple(in_dl(part) for part in cast(tuple[object, ...], node)))
+    return node
 
 
 def literal_in_dl(term: Term) -> Term:

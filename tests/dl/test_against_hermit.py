@@ -11,8 +11,8 @@ from tests.dl.installs import path_without_java
 from tests.dl.random_states import CLASSES, Expression, RandomStates
 from tests.oracles import seeds
 
-WINE = "http://www.w3.org/TR/2003/PR-owl-guide-20031209/wine#"
-FOOD = "http://www.w3.org/TR/2003/PR-owl-guide-20031209/food#"
+WINE = "http://www.w3.org/2002/03owlt/miscellaneous/consistent001#"
+FOOD = "http://www.w3.org/2002/03owlt/miscellaneous/consistent002#"
 PIZZA = "http://www.co-ode.org/ontologies/pizza/pizza.owl#"
 GEOLOGY = "http://www.semanticweb.org/quy/ontologies/2023/2/untitled-ontology-38#"
 OBO = "http://purl.obolibrary.org/obo/"
