@@ -16,7 +16,7 @@ from typing import NamedTuple
 from smolkg.dl import realisation
 from smolkg.rdf.vocabulary import XSD
 
-SECONDS = 60
+SECONDS = {"HermiT": 120, "hermit-reasoner": 30}
 _STRING = r'"(?:[^"\\]|\\.)*"'
 _FLOATS = re.compile(rf"{_STRING}\^\^<[^>]*>|DatatypeRestriction\(<[^>]*>|(<{XSD.base}(?:double|float)>)")
 _BEYOND_PORT = re.compile(
@@ -113,10 +113,10 @@ def _run(name: str, command: list[str], given: str = "") -> subprocess.Completed
             capture_output=True,
             text=True,
             errors="replace",
-            timeout=SECONDS,
+            timeout=SECONDS[name],
         )
     except subprocess.TimeoutExpired:
-        raise UndecidedError(f"{name} gave no answer in {SECONDS} seconds") from None
+        raise UndecidedError(f"{name} gave no answer in {SECONDS[name]} seconds") from None
     except OSError as error:
         raise UndecidedError(f"{name} did not start: {error.strerror}") from None
 

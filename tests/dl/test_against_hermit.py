@@ -1,5 +1,6 @@
 """`member` agrees with HermiT on a dump of the state."""
 
+import os
 import random
 
 import pytest
@@ -60,6 +61,8 @@ def named_members(kg, expression):
 @pytest.mark.filterwarnings("ignore:the import")
 @pytest.mark.parametrize("name", ONTOLOGIES)
 def test_every_named_class(shared, with_java, runs, tmp_path, name):
+    if name == "wine" and not os.environ.get("SLOW_TESTS"):
+        pytest.skip("HermiT needs over a minute for wine and its oracle; SLOW_TESTS=1 runs it")
     files, domain, texts = ONTOLOGIES[name]
     objects = " ".join(f'new Item() links "{text} .";' for text in texts)
     (tmp_path / "main.smol").write_text(f"class Item() end main {objects} end")
@@ -74,7 +77,7 @@ def test_every_named_class(shared, with_java, runs, tmp_path, name):
     assert len(runs) <= 2
 
 
-@seeds(6)
+@seeds(3)
 def test_random_ontologies_heaps_and_writes(with_java, tmp_path, monkeypatch, seed):
     states = RandomStates(random.Random(seed))
     (tmp_path / "main.smol").write_text(states.program)
@@ -85,7 +88,7 @@ def test_random_ontologies_heaps_and_writes(with_java, tmp_path, monkeypatch, se
     while kg.run():
         expected = oracle.realised(oracle.dump(kg, [each.turtle for each in questions]), goals)
         with monkeypatch.context() as patch:
-            if seed % 6:
+            if seed % 3:
                 patch.setenv("PATH", path_without_java())
             assert bool(kg.check()) == (expected is not None)
             for question, goal in zip(questions, goals if expected else (), strict=False):

@@ -170,7 +170,7 @@ def test_a_reasoner_that_refuses_is_named(load, either_install):
 
 
 def test_the_rules_answer_when_time_runs_out(load, without_java, runs, monkeypatch):
-    monkeypatch.setattr(reasoner, "SECONDS", 0)
+    monkeypatch.setitem(reasoner.SECONDS, "hermit-reasoner", 0)
     with pytest.warns(smolkg.Caveat, match="no answer in 0 seconds.*:Valve SubClassOf :Manual or :Powered"):
         assert members(load(PLANT), ":Serviced") == "pump tap"
 

@@ -65,7 +65,7 @@ def test_satisfiability(engine, either_install, expression, answer):
 
 
 def test_what_cannot_be_decided_says_why(engine, without_java, runs, monkeypatch):
-    monkeypatch.setattr(reasoner, "SECONDS", 0)
+    monkeypatch.setitem(reasoner.SECONDS, "hermit-reasoner", 0)
     decision = is_subclass(engine, ":Valve", ":Serviced")
     assert decision == Decision(None, "hermit-reasoner gave no answer in 0 seconds")
 
