@@ -46,6 +46,9 @@ def _with_individuals_named(graph):
     individuals = {
         end for subject, predicate, value in graph if predicate in properties for end in (subject, value)
     }
+    individuals |= {
+        each for cls in graph.subjects(RDF.type, OWL.Class) for each in graph.subjects(RDF.type, cls)
+    }
     names = {
         each: URIRef(f"http://example.org/blank#{each}") for each in individuals if isinstance(each, BNode)
     }
