@@ -13,8 +13,8 @@ from smolkg.dl.reasoner import UndecidedError, ask
 from smolkg.dl.relevance import CLOSED_CLASSES, as_premise, own_axioms, users_axioms
 from smolkg.dl.signature import Name, constants_in, names_in, names_on_side, parts
 from smolkg.dl.translation import InexpressibleError, in_dl, literal_in_dl
-from smolkg.engine.machine import Watch
 from smolkg.engine.theory import Theory
+from smolkg.engine.watch import Watch
 from smolkg.logic.rules import Atom
 from smolkg.logic.terms import Node, Var
 from smolkg.owl import model as m

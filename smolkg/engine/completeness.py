@@ -7,8 +7,8 @@ from itertools import chain, islice, starmap
 
 from smolkg.dl.signature import constants_in, module, occurrences
 from smolkg.engine.cases import Cases, closed_classes
-from smolkg.engine.machine import Watch
 from smolkg.engine.theory import Theory
+from smolkg.engine.watch import Watch
 from smolkg.errors import warn
 from smolkg.logic.relations import Column, Extent
 from smolkg.logic.rules import Atom, Rule

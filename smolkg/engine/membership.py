@@ -1,7 +1,7 @@
 """The members of a class expression: by rules, and by case analysis where they may not be enough."""
 
-from smolkg.engine.machine import RuleLookup
 from smolkg.engine.view import GraphView
+from smolkg.engine.watch import Watch
 from smolkg.errors import InconsistentError
 from smolkg.logic.rules import Atom, Rule
 from smolkg.logic.terms import Var
@@ -20,14 +20,14 @@ class Membership:
         self._concept = concept
         goal = And((concept,))  # the And makes Thing every individual
         rules = view.unfolded(Rule((_MEMBER,), (Atom(goal, (_MEMBER,)),)))
-        self._lookup = RuleLookup(view.theory.machine, rules, (False,))
+        self._by_rules = Watch(view.theory.machine, rules)
         self._causes = view.completeness.causes([goal]) if by_cases else []
         self._has_warned = False
         if not by_cases:
             view.completeness.warn_about([goal])
 
     def members(self) -> list[Value]:
-        found = [member for (member,) in self._lookup.open()()]
+        found = [member for (member,) in self._by_rules.rows()]
         if not self._causes:
             return found
         consistent, more, doubt = self._view.completeness.cases.members(self._concept)

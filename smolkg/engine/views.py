@@ -7,10 +7,11 @@ from itertools import chain
 from smolkg.engine.completeness import Completeness
 from smolkg.engine.consistency import Consistency, Fault
 from smolkg.engine.equality import Equalities
-from smolkg.engine.machine import Machine, Watch
+from smolkg.engine.machine import Machine
 from smolkg.engine.sources import GraphName, Sources
 from smolkg.engine.theory import Theory
 from smolkg.engine.view import GraphView
+from smolkg.engine.watch import Watch
 from smolkg.lifting.heap import Dependency, dependencies
 from smolkg.logic.rules import Rule
 from smolkg.owl.showing import show_concept
@@ -130,7 +131,7 @@ class Views:
         self, names: tuple[GraphName, ...], more: Iterable[Triple], tbox: TBox | None, partition: Partition
     ) -> GraphView:
         sources, prefixes = self._sources, self._prefixes
-        heap_rules = sources.lifted.heap_rules if sources.has_heap(names) else []
+        heap_rules = sources.live_rules(names)
         triples = chain(sources.triples(names), more)
         assertions = Assertions(triples, heap_rules, self._value, partial(show, prefixes=prefixes), partition)
         theory = Theory(

@@ -1,5 +1,6 @@
 """Rule methods and link choices, as functions that the engine can call at any time."""
 
+import operator
 from collections.abc import Callable
 from typing import Any
 
@@ -23,6 +24,7 @@ class Computations:
         self._calls = calls
         self._symbols = symbols
         self._inputs: dict[Computation, tuple[list[Column], list[Extent]]] = {}
+        self._without_queries: dict[Computation, Selector] = {}
 
     def version(self, computation: Computation) -> int:
         columns, extents = self._inputs[computation]
@@ -32,6 +34,11 @@ class Computations:
         for extent in extents:
             version += extent.version()
         return version
+
+    def distances(self, computation: Computation) -> dict[str, float] | None:
+        """How far from its object it reads each field. None if it runs a query, which can read anything."""
+        selector = self._without_queries.get(computation)
+        return self._calls.distances(selector) if selector else None
 
     def rule(self, cls: ClassDefinition, name: str) -> Computation:
         """The result of a rule method for the objects of exactly this class."""
@@ -47,7 +54,13 @@ class Computations:
                 pass  # perhaps only Python's usual recursion limit
             return carefully(target)
 
-        return self._computation(f"{cls.name}.{name}", quickly if effects.pure else carefully, effects)
+        function = quickly if effects.pure else carefully
+        return self._computation(f"{cls.name}.{name}", function, selector, effects)
+
+    def call(self, target: object, selector: Selector, arguments: list[object]) -> object:
+        """Call a method, and undo what it did. An object that it made does not outlast that, and is null."""
+        method = operator.methodcaller(self._symbols.method(selector), *arguments)
+        return self._careful(method, self._calls.effects(selector))(target)
 
     def link_choice(self, cls: ClassDefinition) -> Computation | None:
         selector, namespace = link_choice(cls), self._heap.namespace
@@ -63,15 +76,18 @@ class Computations:
         function = self._careful(choose, effects)
         if effects.pure:
             function = namespace[self._symbols.shortcut(cls, selector)](function)
-        return self._computation(f"{cls.name}.links", function, effects)
+        return self._computation(f"{cls.name}.links", function, selector, effects)
 
-    def _computation(self, name: str, function: _Function, effects: Effects) -> Computation:
+    def _computation(
+        self, name: str, function: _Function, selector: Selector, effects: Effects
+    ) -> Computation:
         heap = self._heap
         computation = Computation(name, function)
         if effects.queries:
             self._inputs[computation] = list(heap.columns.values()), list(heap.extents.values())
         else:
             self._inputs[computation] = [heap.columns[field] for field in effects.reads], []
+            self._without_queries[computation] = selector
         return computation
 
     def _careful(self, function: _Function, effects: Effects) -> _Function:
