@@ -16,6 +16,14 @@ def as_premise(goal: m.Concept) -> m.Axiom:
     return m.SubClass(goal, m.NOTHING)
 
 
+def closed_classes(own: Iterable[m.Axiom], axioms: Iterable[m.Axiom]) -> dict[m.Named, m.Axiom]:
+    """The closed classes that some axioms conclude, each with one of them. Only these need to be closed."""
+    if not any(cls in names_in(axiom) for axiom in own for cls in CLOSED_CLASSES):
+        return {}
+    concluded = ((axiom, names_on_side([axiom], concluded=True)) for axiom in axioms)
+    return {cls: axiom for axiom, names in concluded for cls in CLOSED_CLASSES if cls in names}
+
+
 def users_axioms(
     users: Collection[m.Axiom], own: Iterable[m.Axiom], goals: Iterable[m.Concept], stated: Iterable[Name]
 ) -> list[m.Axiom]:

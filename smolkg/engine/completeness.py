@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import chain, islice, starmap
 
+from smolkg.dl.relevance import closed_classes
 from smolkg.dl.signature import constants_in, module, occurrences
-from smolkg.engine.cases import Cases, closed_classes
+from smolkg.engine.cases import Cases
 from smolkg.engine.theory import Theory
 from smolkg.engine.watch import Watch
 from smolkg.errors import warn
@@ -128,7 +129,7 @@ class Completeness:
                 witnesses.with_several_values(limit.role, limit.subject)
             ):
                 yield limit.axiom
-        for cls, axiom in closed_classes(tbox, tbox.axioms).items():
+        for cls, axiom in closed_classes(tbox.own, tbox.axioms).items():
             if self._may_exist(witnesses.within(cls)) or self._may_have_intruder(cls):
                 yield axiom
 

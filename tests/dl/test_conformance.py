@@ -3,7 +3,7 @@
 import pytest
 
 from smolkg.dl import reasoner
-from smolkg.engine import cases as case_analysis
+from smolkg.engine import case_analysis
 from tests.dl.conformance import cases, checked, outcome, questions
 
 SLOW = {

@@ -3,11 +3,14 @@
 import pytest
 
 import smolkg
+from bench.loading import load_heap
+from bench.test_members import STRATUM_QUESTIONS
 from smolkg.dl import reasoner
 from smolkg.errors import InconsistentError
 from tests.knowledge import members
 from tests.reasoning.turtle import below, only, restriction, some
 
+OBO = "http://purl.obolibrary.org/obo/"
 VALVES = """
 :Valve rdfs:subClassOf [ owl:unionOf (:Manual :Powered) ] .
 :Manual rdfs:subClassOf :Serviced ; owl:disjointWith :Powered .
@@ -92,7 +95,7 @@ def test_answers_follow_writes_and_are_remembered(load, without_java, runs):
     assert numbers(kg, expression) == [0]
 
 
-def test_a_chain_that_axioms_follow_to_any_length_is_cut_with_a_warning(load, without_java):
+def test_a_chain_that_axioms_follow_to_any_length_is_cut_with_a_warning(load, with_java):
     ontology = VALVES + below(only("prog:Part_next", ":Safe"), ":Safe")
     kg = load(ontology, PARTS.replace("SIZE", "1200"))
     with pytest.warns(smolkg.Caveat, match="too many individuals depend on each other"):
@@ -175,13 +178,22 @@ def test_the_rules_answer_when_time_runs_out(load, without_java, runs, monkeypat
         assert members(load(PLANT), ":Serviced") == "pump tap"
 
 
-def test_burial_needs_no_reasoner(shared, runs, capsys):
-    kg = smolkg.load(
-        shared / "cases/core/burial.smol",
-        ontology=shared / "data/ontologies/geology.ttl",
-        domain="http://www.semanticweb.org/quy/ontologies/2023/2/untitled-ontology-38#",
-        prefixes={"obo": "http://purl.obolibrary.org/obo/"},
-    )
+@pytest.fixture
+def geology(shared):
+    return {
+        "ontology": shared / "data/ontologies/geology.ttl",
+        "domain": "http://www.semanticweb.org/quy/ontologies/2023/2/untitled-ontology-38#",
+        "prefixes": {"obo": OBO, "bfo": f"{OBO}bfo.owl#"},
+    }
+
+
+def test_burial_needs_no_reasoner(shared, geology, runs, capsys):
+    kg = smolkg.load(shared / "cases/core/burial.smol", **geology)
     while kg.run():
         pass
     assert capsys.readouterr().out and runs == []
+
+
+def test_the_benchmark_of_geology_needs_no_reasoner(geology, runs):
+    kg = load_heap("strata", 100, **geology)
+    assert all(kg.member(expression) for expression, _ in STRATUM_QUESTIONS.values()) and runs == []
