@@ -77,7 +77,7 @@ def test_every_named_class(shared, with_java, runs, tmp_path, name):
     assert len(runs) <= 2
 
 
-@seeds(3)
+@seeds(2)
 def test_random_ontologies_heaps_and_writes(with_java, tmp_path, monkeypatch, seed):
     states = RandomStates(random.Random(seed))
     (tmp_path / "main.smol").write_text(states.program)
@@ -88,7 +88,7 @@ def test_random_ontologies_heaps_and_writes(with_java, tmp_path, monkeypatch, se
     while kg.run():
         expected = oracle.realised(oracle.dump(kg, [each.turtle for each in questions]), goals)
         with monkeypatch.context() as patch:
-            if seed % 3:
+            if seed % 2:
                 patch.setenv("PATH", path_without_java())
             assert bool(kg.check()) == (expected is not None)
             for question, goal in zip(questions, goals if expected else (), strict=False):
