@@ -42,7 +42,7 @@ def _add_unique_names(graph):
 
 def _with_individuals_named(graph):
     """A blank node that is an individual gets a name, and each individual a declaration."""
-    properties = set(graph.subjects(RDF.type, OWL.ObjectProperty))
+    properties = {OWL.sameAs, OWL.differentFrom, *graph.subjects(RDF.type, OWL.ObjectProperty)}
     individuals = {
         end for subject, predicate, value in graph if predicate in properties for end in (subject, value)
     }
