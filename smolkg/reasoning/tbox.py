@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
+from smolkg.dl.signature import occurrences
 from smolkg.logic.rules import Rule
 from smolkg.logic.terms import Const
 from smolkg.owl.data_ranges import is_data_range
@@ -94,6 +95,9 @@ class TBox:
                     self._imply(THING, HasSelf(role), axiom)
                 case Characteristic("functional", role):
                     self._imply(THING, AtMost(1, role, THING), axiom)
+        for axiom in self.axioms:
+            for opposite in _opposites_of_premises(axiom):
+                self._imply(Maybe(axiom, THING), opposite, axiom)
         for axiom in self.own:
             match axiom:  # a field has one value, which can only be merged with one that an axiom claims
                 case Characteristic("functional", role) if self.existentials_below(role):
@@ -244,6 +248,18 @@ class TBox:
             )
             roles += [part for part in dict.fromkeys(inner) if part not in roles]
         return False
+
+
+def _opposites_of_premises(axiom: Axiom) -> Iterator[Concept]:
+    """Where a conclusion is ruled out, its premise fails. If that premise is a denial, something follows."""
+    for part, concluded in occurrences(axiom):
+        match None if concluded else part:
+            case Not(operand) if not is_data_range(operand):
+                yield operand
+            case Only(role, filler) if filler != THING:
+                yield Some(role, Not(filler))
+            case AtMost(count, role, filler):
+                yield AtLeast(count + 1, role, filler)
 
 
 def _along(chain: tuple[Role, ...], end: Unary, depth: int) -> Unary:

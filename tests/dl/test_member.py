@@ -113,6 +113,14 @@ def test_objects_of_one_shape_are_still_counted(load, without_java):
     assert [members(kg, f"inverse :in min {count}") for count in (3, 4)] == ["box", ""]
 
 
+@pytest.mark.parametrize(
+    "premise", ["[ owl:complementOf :C ]", only(":p", ":D"), restriction(":p", "maxCardinality", 1)]
+)
+def test_a_premise_fails_where_its_conclusion_is_ruled_out(load, without_java, premise):
+    kg = load(below(premise, ":A") + ":A owl:disjointWith :B . :p rdfs:domain :C . :b a :B .")
+    assert members(kg, ":C") == "b"
+
+
 def test_two_objects_differ(load, without_java):
     kg = load("", "class P() end main new P(); new P(); new P(); end")
     assert members(kg, "not {run:obj1}") == "null obj2 obj3"
