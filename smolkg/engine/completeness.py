@@ -16,6 +16,7 @@ from smolkg.logic.rules import Atom, Rule
 from smolkg.logic.terms import Var
 from smolkg.owl.data_ranges import is_data_range
 from smolkg.owl.model import (
+    THING,
     And,
     AtLeast,
     AtMost,
@@ -129,6 +130,13 @@ class Completeness:
                 witnesses.with_several_values(limit.role, limit.subject)
             ):
                 yield limit.axiom
+        # A premise `min 2` is an upper limit for whatever cannot have its conclusion.
+        for axiom in tbox.axioms if tbox.clashes() else ():
+            for part, concluded in occurrences(axiom):
+                if isinstance(part, AtLeast) and part.count > 1 and not concluded:
+                    limit = Limit(axiom, THING, part.role, part.filler, part.count - 1)
+                    if not is_data_range(part.filler) and self._theory.may_have_two(limit):
+                        yield axiom
         for cls, axiom in closed_classes(tbox.own, tbox.axioms).items():
             if self._may_exist(witnesses.within(cls)) or self._may_have_intruder(cls):
                 yield axiom

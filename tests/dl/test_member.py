@@ -121,6 +121,11 @@ def test_a_premise_fails_where_its_conclusion_is_ruled_out(load, without_java, p
     assert members(kg, ":C") == "b"
 
 
+def test_values_merge_where_a_least_number_is_ruled_out(load, without_java):
+    axioms = below(restriction(":p", "minCardinality", 2), ":A") + ":A owl:disjointWith :B ."
+    assert members(load(axioms + ":b a :B ; :p :c, :d . :c a :C ."), ":C") == "c d"
+
+
 def test_two_objects_differ(load, without_java):
     kg = load("", "class P() end main new P(); new P(); new P(); end")
     assert members(kg, "not {run:obj1}") == "null obj2 obj3"
