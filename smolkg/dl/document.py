@@ -6,14 +6,15 @@ has a twin of either kind, and the value or filler at hand chooses between them.
 
 from collections.abc import Callable, Collection, Hashable, Iterable
 
+from smolkg.dl.translation import literal_in_dl
 from smolkg.owl import model as m
 from smolkg.owl.data_ranges import is_data_range
 from smolkg.rdf.datatypes import datatype_of, lexical_form
 from smolkg.rdf.values import IRI, LITERAL_TYPES, Literal, Term, Value
-from smolkg.rdf.vocabulary import OWL, RDFS
+from smolkg.rdf.vocabulary import OWL, RDF, RDFS
 
-_NAMESPACE = "urn:smolkg:dl:"
-GOAL = f"{_NAMESPACE}goal"
+NAMESPACE = "http://smolkg.invalid/dl#"
+_MOST_IN_PAIRS = 64
 _BUILT_IN_ROLES = (
     OWL.topObjectProperty,
     OWL.bottomObjectProperty,
@@ -34,14 +35,17 @@ class Document:
 
     def text(self) -> str:
         declarations = (f"Declaration({kind}({name}))" for (kind, _), name in self._names.items())
-        return "\n".join([f"Ontology(<{_NAMESPACE}ontology>", *declarations, *self._lines, ")\n"])
+        return "\n".join([f"Ontology(<{NAMESPACE}ontology>", *declarations, *self._lines, ")\n"])
 
     def add_member(self, individual: Value, concept: m.Concept) -> None:
         self._add("ClassAssertion", self._concept(concept), self.name_of(individual))
 
     def add_pair(self, subject: Value, iri: IRI, value: Value) -> None:
         if iri == OWL.differentFrom:
-            self.add_different([subject, value])
+            self._add_different(self.name_of(subject), self.name_of(value))
+        elif iri == OWL.sameAs:
+            if subject != value:
+                self._add("SameIndividual", self.name_of(subject), self.name_of(value))
         elif type(value) in LITERAL_TYPES:
             self._add(
                 "DataPropertyAssertion", self._role(m.Role(iri), True), self.name_of(subject), _literal(value)
@@ -51,22 +55,45 @@ class Document:
                 "ObjectPropertyAssertion", self._role(m.Role(iri)), self.name_of(subject), self.name_of(value)
             )
 
-    def add_different(self, individuals: Collection[Value]) -> None:
-        if len(individuals) > 1:
+    def add_distinct(self, individuals: Collection[Value]) -> None:
+        """A reasoner makes a fact of each pair that differs, so many get serial numbers instead."""
+        if len(individuals) > _MOST_IN_PAIRS:
+            serial = self._name("DataProperty", object())
+            self._add("FunctionalDataProperty", serial)
+            for number, individual in enumerate(individuals):
+                self._add("DataPropertyAssertion", serial, self.name_of(individual), _literal(number))
+        elif len(individuals) > 1:
             self._add("DifferentIndividuals", *map(self.name_of, individuals))
 
-    def add_closed(self, cls: m.Named, members: Iterable[Value]) -> None:
-        self._add("SubClassOf", self._concept(cls), _call("ObjectOneOf", *map(self.name_of, members)))
+    def _add_different(self, first: str, second: str) -> None:
+        if first == second:  # the arguments are a set, so DifferentIndividuals would say nothing
+            self._add("ClassAssertion", self._concept(m.NOTHING), first)
+        else:
+            self._add("DifferentIndividuals", first, second)
 
-    def add_goal(self, concept: m.Concept) -> None:
-        self._lines.append(f"Declaration(Class(<{GOAL}>))")
-        self._add("SubClassOf", self._concept(concept), f"<{GOAL}>")
+    def add_closed(self, cls: m.Named, members: Iterable[Value]) -> None:
+        self._add("SubClassOf", self._concept(cls), self._one_of(members))
+
+    def add_goal(self, concept: m.Concept) -> str:
+        """Give the name of a class that can be shown to have just the same members."""
+        if isinstance(concept, m.Named) and concept not in (m.THING, m.NOTHING):
+            return self._concept(concept)
+        name = self._name("Class", ("goal", concept))
+        self._add("SubClassOf", self._concept(concept), name)
+        return name
 
     def add_axioms(self, axioms: Collection[m.Axiom]) -> None:
         """Inverse properties are stated as such: written as two inclusions, they send HermiT into a loop."""
         present = set(axioms)
+        has_chains = any(
+            isinstance(each, m.SubRole) and each.chain[1:] and set(each.chain) != {each.sup}
+            for each in axioms
+        )
         for axiom in axioms:
             match axiom:
+                case m.SubClass(m.Some(role, m.THING), sup) if has_chains and not self._is_data(role):
+                    # hermit-reasoner applies a range to the ends of a chain, but not a domain.
+                    self._add_axiom(m.SubClass(m.THING, m.Only(role.inverted(), sup)))
                 case m.SubRole((only,), wider) if (
                     only.inverse
                     and not wider.inverse
@@ -80,11 +107,16 @@ class Document:
         role, is_data = self._role, self._is_data
         match axiom:
             case m.SubClass(m.Some(first, filler), sup) if filler == m.THING and not first.inverse:
-                kind = "Data" if is_data(first) else "Object"
-                self._add(f"{kind}PropertyDomain", role(first, is_data(first)), self._concept(sup))
+                if is_data(first):
+                    self._add("DataPropertyDomain", role(first, True), self._concept(sup))
+                self._add("ObjectPropertyDomain", role(first), self._concept(sup))
             case m.SubClass(sub, m.Only(first, filler)) if sub == m.THING and filler != m.THING:
                 kind, data = ("Data", True) if is_data_range(filler) else ("Object", False)
                 self._add(f"{kind}PropertyRange", role(first, data), self._concept(filler))
+            case m.SubClass(m.And((m.OneOf((one,)), m.OneOf((other,)))), sup) if sup == m.NOTHING:
+                self._add_different(*(self.name_of(self._individual(each.value)) for each in (one, other)))
+            case m.SubClass(m.OneOf((one,)), sup):
+                self.add_member(self._individual(one.value), sup)
             case m.SubClass(sub, sup):
                 self._add("SubClassOf", self._concept(sub), self._concept(sup))
             case m.SubRole((only,), wider):
@@ -97,10 +129,12 @@ class Document:
                 self._add("SubObjectPropertyOf", _call("ObjectPropertyChain", *map(role, chain)), role(wider))
             case m.Characteristic("functional", first) if is_data(first):
                 self._add("FunctionalDataProperty", role(first, True))
-            case m.Characteristic("functional", first) if first.inverse:  # rustdl misreads the other spelling
+            case m.Characteristic("functional", first) if first.inverse:
                 self._add("InverseFunctionalObjectProperty", role(first.inverted()))
             case m.Characteristic(characteristic, first):
-                self._add(f"{characteristic.capitalize()}ObjectProperty", role(first))
+                self._add(f"{characteristic.capitalize()}ObjectProperty", role(m.Role(first.iri)))
+            case m.DisjointRoles(first, second) if first == second:  # its arguments are a set
+                self._add_axiom(m.SubClass(m.Some(first, m.THING), m.NOTHING))
             case m.DisjointRoles(first, second):
                 data = is_data(first) and is_data(second)
                 self._add(
@@ -110,7 +144,7 @@ class Document:
                 groups = (
                     _call("", *(role(r, data) for r in roles if is_data(r) == data)) for data in (False, True)
                 )
-                self._add("HasKey", self._concept(concept), *groups)
+                self._add("HasKey", self.add_goal(concept), *groups)
 
     def name_of(self, individual: Value) -> str:
         return self.individuals.setdefault(individual, self._name("NamedIndividual", individual))
@@ -132,16 +166,27 @@ class Document:
                     if written[1:]
                     else next(iter(written), self._concept(neutral))
                 )
+            case m.Not(operand) if operand in (m.THING, m.NOTHING):
+                return self._concept(m.NOTHING if operand == m.THING else m.THING)
             case m.Not(operand):
                 return _call(f"{kind}ComplementOf", self._concept(operand))
             case m.OneOf(members) if kind == "Data":
                 return _call("DataOneOf", *(_literal(member.value) for member in members))
             case m.OneOf(members):
-                names = [self.name_of(self._individual(member.value)) for member in members]
-                return _call("ObjectOneOf", *names) if names else self._concept(m.NOTHING)
+                return self._one_of(self._individual(member.value) for member in members)
             case m.HasSelf(role):
-                return _call("ObjectHasSelf", self._role(role))
+                return _call("ObjectHasSelf", self._role(m.Role(role.iri)))
+            case m.AtLeast(0):
+                return self._concept(m.THING)
+            case m.AtLeast(1, role, filler):  # hermit-reasoner misreads a limit of none
+                return self._restriction(m.Some(role, filler))
+            case m.AtMost(0, role, filler):
+                return self._concept(m.Not(m.Some(role, filler)))
         return self._restriction(concept)
+
+    def _one_of(self, individuals: Iterable[Value]) -> str:
+        names = dict.fromkeys(map(self.name_of, individuals))
+        return _call("ObjectOneOf", *names) if names else self._concept(m.NOTHING)
 
     def _restriction(self, concept: m.Some | m.Only | m.AtLeast | m.AtMost) -> str:
         filler = concept.filler
@@ -168,10 +213,15 @@ class Document:
         return not role.inverse and role.iri in self._data_properties
 
     def _name(self, kind: str, named: Hashable) -> str:
-        return self._names.setdefault((kind, named), f"<{_NAMESPACE}n{len(self._names)}>")
+        return self._names.setdefault((kind, named), f"<{NAMESPACE}n{len(self._names)}>")
 
     def _add(self, name: str, *arguments: str) -> None:
         self._lines.append(_call(name, *arguments))
+
+
+def extended(text: str, axioms: Iterable[str]) -> str:
+    """The text of a document, with more axioms."""
+    return "\n".join([text.removesuffix("\n)\n"), *axioms, ")\n"])
 
 
 def _call(name: str, *arguments: str) -> str:
@@ -179,9 +229,9 @@ def _call(name: str, *arguments: str) -> str:
 
 
 def _literal(term: Term) -> str:
-    quoted = '"' + lexical_form(term).replace("\\", "\\\\").replace('"', '\\"') + '"'
-    return (
-        f"{quoted}@{term.language}"
-        if isinstance(term, Literal) and term.language
-        else f"{quoted}^^<{datatype_of(term)}>"
-    )
+    term = literal_in_dl(term)
+    lexical, datatype = lexical_form(term), datatype_of(term)
+    if isinstance(term, Literal) and term.language:  # hermit-reasoner drops a tag that follows the quotes
+        lexical, datatype = f"{lexical}@{term.language}", RDF.PlainLiteral.value
+    escaped = lexical.replace("\\", "\\\\").replace('"', '\\"')
+    return f'"{escaped}"^^<{datatype}>'

@@ -3,19 +3,45 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import chain, islice
+from itertools import chain, islice, starmap
 
-from smolkg.dl.signature import parts
+from smolkg.dl.relevance import closed_classes
+from smolkg.dl.signature import constants_in, module, occurrences
+from smolkg.engine.cases import Cases
+from smolkg.engine.groups import Groups
+from smolkg.engine.machine import RuleLookup
 from smolkg.engine.theory import Theory
+from smolkg.engine.watch import Watch
 from smolkg.errors import warn
+from smolkg.logic.relations import Column, Extent
+from smolkg.logic.rules import Atom, Rule
 from smolkg.logic.terms import Var
-from smolkg.owl.model import NOTHING, AtLeast, Axiom, Concept, Not, OneOf, Only, Or, Role, Some
+from smolkg.owl.data_ranges import is_data_range
+from smolkg.owl.model import (
+    THING,
+    And,
+    AtLeast,
+    AtMost,
+    Axiom,
+    Concept,
+    Named,
+    Not,
+    OneOf,
+    Only,
+    Or,
+    Role,
+    Some,
+    SubClass,
+)
 from smolkg.owl.showing import show_axiom, show_concept
-from smolkg.rdf.vocabulary import OWL
-from smolkg.reasoning.predicates import Claimed, Has, Predicate
+from smolkg.owl.value_spaces import has_known_value
+from smolkg.rdf.values import LITERAL_TYPES, Literal, key
+from smolkg.rdf.vocabulary import OWL, SMOL
+from smolkg.reasoning.predicates import Claimed, Has, Individuals, Predicate
 from smolkg.reasoning.tbox import Enumeration, Limit
 
 _MOST_NAMED = 3
+_OBJECT = Named(SMOL.Object)
 _X, _Y = Var("x"), Var("y")
 
 
@@ -23,6 +49,12 @@ class Completeness:
     def __init__(self, theory: Theory, prefixes: Mapping[str, str]) -> None:
         self._theory = theory
         self._prefixes = prefixes
+        self._literals: dict[Limit, Groups] = {}
+
+    @cached_property
+    def cases(self) -> Cases:
+        """What can find the rest."""
+        return Cases(self._theory)
 
     def causes(self, goals: Sequence[Predicate]) -> list[Axiom | Concept]:
         """What might give the goals more rows by case analysis."""
@@ -55,8 +87,35 @@ class Completeness:
     def threats(self, goals: Sequence[Predicate]) -> list[Axiom | Concept]:
         """What might make the state inconsistent, although the goals that show a fault have no rows."""
         axioms = self._theory.tbox.axioms
-        counting = (axiom for axiom in axioms if any(map(_can_clash_unseen, parts(axiom))))
-        return list(dict.fromkeys([*self.causes(goals), *self._open_equalities, *counting]))
+        unseen = [axiom for axiom in axioms if any(starmap(_can_clash_unseen, occurrences(axiom)))]
+        unseen += (limit.axiom for limit in self._theory.tbox.limits if self._counts_unknown_values(limit))
+        if goals and self._overlooks_individuals():
+            unseen += (axiom for axiom in module(axioms, ()) if not _is_about_named(axiom))
+        return list(dict.fromkeys([*self.causes(goals), *self._open_equalities, *unseen]))
+
+    def _counts_unknown_values(self, limit: Limit) -> bool:
+        """Rules cannot tell whether two literals of XML, or of a datatype that they do not know, differ."""
+        if limit not in self._literals:
+            theory, watch = self._theory, Watch(self._theory.machine, ())
+            if theory.may_have_two(limit):
+                watch = theory.watch((_X, _Y), *theory.limited(limit, _X, _Y))
+            self._literals[limit] = Groups(watch, lambda row: (row[0], key(row[1])), limit.most)
+        crowded = chain.from_iterable(self._literals[limit].crowded())
+        return any(type(value) is Literal and not has_known_value(value) for _, value in crowded)
+
+    def _overlooks_individuals(self) -> bool:
+        """Rules apply an axiom about everything only to those that facts speak of, and something exists."""
+        theory = self._theory
+        terms = (each.value for each in constants_in(tuple(theory.tbox.axioms)))
+        named = {theory.rulebook.assertions.value(term) for term in terms if type(term) not in LITERAL_TYPES}
+        any_individual, this_individual = (lookup.open() for lookup in self._individuals)
+        rows_of_each = [this_individual(each) for each in named] or [any_individual()]
+        return any(next(iter(rows), None) is None for rows in rows_of_each)
+
+    @cached_property
+    def _individuals(self) -> list[RuleLookup]:
+        rules = self._theory.unfolded(Rule((_X,), (Atom(Individuals(), (_X,)),)))
+        return [RuleLookup(self._theory.machine, rules, (is_given,)) for is_given in (False, True)]
 
     @cached_property
     def _open_equalities(self) -> list[Axiom]:
@@ -73,6 +132,26 @@ class Completeness:
                 witnesses.with_several_values(limit.role, limit.subject)
             ):
                 yield limit.axiom
+        # A premise `min 2` is an upper limit for whatever cannot have its conclusion.
+        for axiom in tbox.axioms if tbox.clashes() else ():
+            for part, concluded in occurrences(axiom):
+                if isinstance(part, AtLeast) and part.count > 1 and not concluded:
+                    limit = Limit(axiom, THING, part.role, part.filler, part.count - 1)
+                    if not is_data_range(part.filler) and self._theory.may_have_two(limit):
+                        yield axiom
+        for cls, axiom in closed_classes(tbox.own, tbox.axioms).items():
+            if self._may_exist(witnesses.within(cls)) or self._may_have_intruder(cls):
+                yield axiom
+
+    def _may_have_intruder(self, closed: Named) -> bool:
+        """Whether the rules may find a member of a closed class that is not stated to be one."""
+        theory = self._theory
+        rules = theory.unfolded(Rule((_X,), (Atom(closed, (_X,)),)))
+        found = Watch(
+            theory.machine, [rule for rule in rules if closed != _OBJECT or not _gives_objects(rule)]
+        )
+        stated = Watch(theory.machine, theory.stated(closed))
+        return bool(found.read) or not set(found.rows()) <= set(stated.rows())
 
     def _has_outsider(self, enumeration: Enumeration) -> bool:
         if len(enumeration.members) == 1:
@@ -110,8 +189,34 @@ class Completeness:
         )
 
 
-def _can_clash_unseen(part: object) -> bool:
+def _is_about_named(axiom: Axiom) -> bool:
+    match axiom:
+        case SubClass(OneOf() | And((OneOf(), *_)), _):
+            return True
+    return False
+
+
+def _gives_objects(rule: Rule) -> bool:
+    return any(
+        args[-1:] == rule.head
+        and (isinstance(relation, Extent) or (isinstance(relation, Column) and not relation.any_term))
+        for relation, args in rule.body
+    )
+
+
+def _can_clash_unseen(part: Concept | Role, concluded: bool) -> bool:
     """Rules do not count unnamed values, try out cases, or know the properties that hold always or never."""
-    if isinstance(part, Role):
-        return part.iri.value.startswith((OWL.top.value, OWL.bottom.value))
-    return isinstance(part, AtLeast | Some | Or | Not) or (isinstance(part, Only) and part.filler == NOTHING)
+    match part:
+        case Role(iri):
+            return iri.value.startswith((OWL.top.value, OWL.bottom.value))
+        case _ if is_data_range(part):
+            return False
+        case Some(_, OneOf((_,))):
+            return False
+        case Some() | Or():
+            return concluded
+        case AtLeast(count):
+            return concluded or count > 1
+        case Only() | AtMost() | Not():
+            return not concluded
+    return False

@@ -134,6 +134,7 @@ QUESTIONS = {
     "class": lambda kg: list(kg.query("SELECT ?x { ?x a :Dark }")),
     "guard": lambda kg: list(kg.query("SELECT ?x { ?x smol:links [ a :Warning ] }")),
     "index": lambda kg: list(kg.query("SELECT ?x { ?x prog:Station_code 7 }")),
+    "check": lambda kg: kg.check(),
 }
 
 
