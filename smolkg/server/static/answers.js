@@ -18,8 +18,7 @@ function tableCell(cell, prefixes) {
   if (!cell) return html("td");
   const short = shortened(cell, prefixes);
   const turtle = cell.type === "uri" ? `<${cell.value}>` : short;
-  const attributes = { class: isNumber(cell) ? "number" : undefined, title: cell.datatype ?? cell["xml:lang"] };
-  return html("td", attributes, termLink({ type: cell.type, turtle, short }));
+  return html("td", { title: cell.datatype ?? cell["xml:lang"] }, termLink({ type: cell.type, turtle, short }));
 }
 
 function csv({ head, results }) {

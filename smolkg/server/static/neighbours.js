@@ -5,10 +5,12 @@ import { pageOf, svg } from "./dom.js";
 const MOST_ON_A_SIDE = 10;
 const [ROW, CHARACTER] = [36, 6.7];
 
-const fitted = (text, width) => {
+/** A name that is too long loses its prefix first. */
+function fitted(name, width) {
   const room = Math.floor(width / CHARACTER);
+  const text = name.length > room ? name.replace(/^.*[:#/](?=.)/, "") : name;
   return text.length > room ? `${text.slice(0, Math.max(room - 1, 1))}\u2026` : text;
-};
+}
 
 /** One edge for each neighbour, stated ones first. It is inferred only if all its facts are. */
 function edges(facts) {
@@ -32,7 +34,7 @@ export function neighbourhood({ node, incoming, outgoing }, width, explain) {
   const [left, right] = all.map((side) => side.slice(0, MOST_ON_A_SIDE));
   const leftOut = all.flat().length - left.length - right.length;
   const height = Math.max(left.length, right.length, 1) * ROW + (leftOut ? 24 : 8);
-  const boxWidth = Math.min(150, width / (left.length && right.length ? 4.6 : 3));
+  const boxWidth = Math.min(150, width / (left.length && right.length ? 5 : 3));
   const centreWidth = Math.min(boxWidth, node.short.length * CHARACTER + 20);
   const centre = !left.length ? 2 : !right.length ? width - centreWidth - 2 : (width - centreWidth) / 2;
   const middle = (Math.max(left.length, right.length, 1) * ROW) / 2 + 8;
@@ -42,7 +44,7 @@ export function neighbourhood({ node, incoming, outgoing }, width, explain) {
       const y = middle + (place - (facts.length - 1) / 2) * ROW;
       const x = isLeft ? 2 : width - boxWidth - 2;
       const [far, near] = isLeft ? [x + boxWidth, centre] : [x, centre + centreWidth];
-      const bend = near + (far - near) * 0.3;
+      const bend = near + (far - near) * 0.2;
       const control = (near + bend) / 2;
       const d = isLeft
         ? `M${far},${y} H${bend} C${control},${y} ${control},${middle} ${near},${middle}`
@@ -53,7 +55,7 @@ export function neighbourhood({ node, incoming, outgoing }, width, explain) {
         fact.inferred ? { class: "edge inferred", click: () => explain(fact) } : { class: "edge" },
         svg("title", {}, fact.predicate.short),
         svg("path", { d, "marker-end": "url(#arrow)" }),
-        svg("text", label, fitted(fact.predicate.short, Math.abs(far - near) - 14)),
+        svg("text", label, fitted(fact.predicate.short, Math.abs(far - bend) - 6)),
       );
       // The table below has the same links, so the keyboard passes these by.
       return [edge, svg("a", { href: pageOf(fact.other.turtle), tabindex: -1 }, box(fact.other, x, y, boxWidth))];

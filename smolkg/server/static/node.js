@@ -14,12 +14,11 @@ async function explain({ triple }) {
   byId("explanation").textContent = answer.explanation ?? "This no longer holds.";
 }
 
-function rows(node, facts, isIncoming) {
+function rows(facts, isIncoming) {
   return facts.toSorted((a, b) => a.inferred - b.inferred).map((fact) => {
-    const ends = [node.short, termLink(fact.other)];
-    const [subject, object] = isIncoming ? ends.reverse() : ends;
+    const property = isIncoming ? `is ${fact.predicate.short} of` : fact.predicate.short;
     const why = fact.inferred ? html("button", { class: "inferred", title: "Why?", click: () => explain(fact) }, "inferred") : "";
-    return [why, subject, fact.predicate.short, object].map((content) => html("td", {}, content));
+    return [property, termLink(fact.other), why].map((content) => html("td", {}, content));
   });
 }
 
@@ -45,7 +44,7 @@ export async function showNode() {
   byId("node-title").textContent = node.short;
   say("node-note", notes.filter(Boolean).join("\n"));
   byId("neighbours").replaceChildren(neighbourhood(page, width, explain));
-  byId("facts").replaceChildren(table(["", "subject", "predicate", "object"], [...rows(node, outgoing, false), ...rows(node, incoming, true)]));
+  byId("facts").replaceChildren(table(["property", "value", ""], [...rows(outgoing, false), ...rows(incoming, true)]));
   focusable()[focused]?.focus({ preventScroll: true });
 }
 

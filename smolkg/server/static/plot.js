@@ -9,6 +9,7 @@ const [HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [170, 64, 10, 10, 22];
 
 let series = new Map();
 let start;
+let leftOut = 0;
 
 export function clearPlot() {
   series = new Map();
@@ -39,7 +40,8 @@ export function addToPlot(answer, prefixes) {
     if (series.has(name)) series.set(name, [...series.get(name), [seconds, value]].slice(-MOST_POINTS));
   }
   byId("plot").hidden = !series.size;
-  if (series.size) draw(numbers.filter(([name]) => !series.has(name)).length);
+  leftOut = numbers.filter(([name]) => !series.has(name)).length;
+  draw();
 }
 
 function scale(values, from, to) {
@@ -50,7 +52,10 @@ function scale(values, from, to) {
 
 const shownNumber = (value) => value.toLocaleString("en", { maximumSignificantDigits: 5, notation: Math.abs(value) < 1e6 ? "standard" : "compact" });
 
-function draw(leftOut) {
+addEventListener("resize", draw);
+
+function draw() {
+  if (!series.size) return;
   const width = byId("plot").clientWidth;
   const points = [...series.values()].flat();
   const x = scale(points.map(([seconds]) => seconds), LEFT, width - RIGHT);

@@ -69,6 +69,7 @@ export async function watchProgram(changed) {
   await poll();
 }
 
+new ResizeObserver(markLine).observe(byId("source"));
 byId("file").addEventListener("change", showSource);
 for (const name of BUTTONS) byId(name).addEventListener("click", () => press(name));
 addEventListener("keydown", (event) => {
