@@ -14,8 +14,8 @@ ROOT = Path(__file__).parents[1]
 LAYERS = [
     ("errors", "shipped"),
     ("text", "limits"),
-    ("runtime",),
     ("rdf",),
+    ("runtime",),
     ("logic",),
     ("sparql", "owl"),
     ("lifting", "dl"),

@@ -21,6 +21,10 @@ class FieldInfo:
 
     `declared` is int, float, bool or str, the name of a class, or None if any value fits. The engine gives
     right answers even where the program breaks that promise, unless `exact` vouches for the Python type.
+
+    If only some objects have a value, `presence` names an attribute that is 1 for those and 0 for the rest.
+    If the field can hold a collection, each element is an object of the class `items`, and the field itself
+    has no value then. With `resources`, a value may also be a Resource.
     """
 
     name: str
@@ -29,6 +33,9 @@ class FieldInfo:
     hidden: bool = False
     domain: bool = False
     exact: bool = False
+    presence: str | None = None
+    items: "ClassInfo | None" = None
+    resources: bool = False
 
 
 @dataclass(frozen=True)
@@ -59,6 +66,9 @@ class ClassInfo:
     `Host.link`, NO_TEXT if the object has texts but no guard holds, or None if it has none. Without
     `link_choice`, the first text is always in force. `always_linked` promises that the choice is never None.
     `link_guards` has, for each of `links`, what is so while that is the choice. Only explanations use it.
+
+    A class that `is_item` has the fields owner, value, index and key, and is not lifted like the others.
+    A mapping file can name a class by its `qualified_name` too.
     """
 
     name: str
@@ -72,6 +82,8 @@ class ClassInfo:
     link_choice: Computation | None = None
     always_linked: bool = False
     link_guards: tuple[tuple[Guard, ...], ...] = ()
+    is_item: bool = False
+    qualified_name: str = ""
 
     def __repr__(self) -> str:
         return self.name

@@ -1,16 +1,19 @@
 """The two sides of the contract: the Runtime that an interpreter is, and the Host that it may ask.
 
 Values cross in both directions as native Python values: int, float, bool, str, None for null, and the
-interpreter's own objects, which hash and compare by identity.
+interpreter's own objects, which hash and compare by identity. `literals` has the other values of fields.
 """
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from enum import Enum
 from pathlib import Path
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TextIO, TypeAlias
 
 from smolkg.runtime.class_table import ClassInfo, Computation, FieldInfo
 from smolkg.text import Text
+
+if TYPE_CHECKING:
+    from smolkg.runtime.mirror import Wishes
 
 NO_TEXT = -1
 
@@ -91,6 +94,12 @@ class Host(Protocol):
 
     def link(self, cls: ClassInfo, text: Text) -> object:
         """Take a `links` text that was computed at run time. Returns its token for `link_choice`."""
+
+    def wishes(self, class_name: str) -> "Wishes":
+        """What the mapping asks for a class of this name or qualified name. Only a Mirror needs to know."""
+
+    def output(self) -> TextIO:
+        """The stream that `write` writes to."""
 
 
 Loader: TypeAlias = Callable[[Sequence[Text], Host], Runtime]

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from itertools import islice, takewhile
 
 from smolkg.runtime import Follower
+from smolkg.runtime.log import Cursor
 from smolkg_interp.smol.analysis.kinds import OBJECT
 from smolkg_interp.smol.machine.heap import Heap
-from smolkg_interp.smol.machine.log import Cursor
 from smolkg_interp.smol.values import Instance
 
 

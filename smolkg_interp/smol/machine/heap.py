@@ -5,11 +5,11 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from smolkg.errors import InputError
+from smolkg.runtime.log import Log
 from smolkg_interp.smol.analysis.classes import DOUBLE, ClassDefinition
 from smolkg_interp.smol.analysis.kinds import OBJECT, OTHER, Kinds, kind_of
 from smolkg_interp.smol.analysis.program import GIVEN_LINK, Program
 from smolkg_interp.smol.compiler.symbols import Symbols
-from smolkg_interp.smol.machine.log import Log
 from smolkg_interp.smol.machine.versions import Column, Extent
 from smolkg_interp.smol.values import UNIT, Destroyed, Instance, describe, fail, live, widen
 

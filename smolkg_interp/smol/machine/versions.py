@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from smolkg_interp.smol.machine.log import Log
+from smolkg.runtime.log import Log
 from smolkg_interp.smol.values import Instance
 
 

@@ -1,0 +1,79 @@
+"""What a field can hold for Python's other plain values: dates, decimals, paths and the like."""
+
+import base64
+import datetime
+import sys
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import PurePath
+from typing import Any
+from uuid import UUID
+
+from smolkg.rdf.datatypes import decimal_literal, literal
+from smolkg.rdf.vocabulary import OWL, XSD
+from smolkg.runtime.protocol import Resource
+
+Converter = Callable[[Any], object]
+
+
+def converter(kind: type) -> Converter | None:
+    """How a value of this type becomes one for a field, or None if it is no plain value.
+
+    A subclass is read as its base, so none of its own code runs.
+    """
+    if (rdflib := sys.modules.get("rdflib")) and issubclass(kind, rdflib.URIRef | rdflib.Literal):
+        return _from_rdflib
+    if (numpy := sys.modules.get("numpy")) and issubclass(kind, numpy.generic) and kind is not numpy.void:
+        return _from_numpy
+    return next((_CONVERTERS[base] for base in kind.__mro__ if base in _CONVERTERS), None)
+
+
+def _from_rdflib(node: Any) -> object:
+    from smolkg.rdf.rdflib_terms import from_rdflib
+
+    return from_rdflib(node) if hasattr(node, "datatype") else Resource(str(node))
+
+
+def _from_numpy(scalar: Any) -> object:
+    if scalar.dtype.kind in "mM" and scalar.dtype.name.endswith(("[ns]", "[ps]", "[fs]", "[as]")):
+        scalar = scalar.astype(f"{scalar.dtype.kind}8[us]")  # Python's times are no finer
+    value = float(scalar) if scalar.dtype.kind == "f" else scalar.item()
+    convert = converter(type(value)) if type(value) is not type(scalar) else str
+    return convert(value) if convert else None
+
+
+def _duration(span: datetime.timedelta) -> object:
+    size = abs(datetime.timedelta(span.days, span.seconds, span.microseconds))
+    fraction = f".{size.microseconds:06}".rstrip("0").rstrip(".")
+    return literal(
+        f"{'-' * (span.days < 0)}P{size.days}DT{size.seconds}{fraction}S", XSD.dayTimeDuration.value
+    )
+
+
+def _decimal(number: Decimal) -> object:
+    if Decimal.is_finite(number):
+        return decimal_literal(Decimal(number))
+    return float("nan") if Decimal.is_nan(number) else Decimal.__float__(number)
+
+
+def _typed(write: Callable[[Any], str], datatype: str) -> Converter:
+    return lambda value: literal(write(value), datatype)
+
+
+_CONVERTERS: dict[type, Converter] = {
+    bool: bool,
+    int: int.__int__,
+    float: float.__float__,
+    str: lambda text: str.__str__(text),
+    bytes: _typed(lambda data: base64.b64encode(data).decode(), XSD.base64Binary.value),
+    complex: complex.__repr__,
+    Decimal: _decimal,
+    Fraction: _typed(lambda ratio: "{}/{}".format(*Fraction.as_integer_ratio(ratio)), OWL.rational.value),
+    datetime.datetime: _typed(datetime.datetime.isoformat, XSD.dateTime.value),
+    datetime.date: _typed(datetime.date.isoformat, XSD.date.value),
+    datetime.time: _typed(datetime.time.isoformat, XSD.time.value),
+    datetime.timedelta: _duration,
+    UUID: UUID.__str__,
+    PurePath: PurePath.__str__,
+}

@@ -1,0 +1,39 @@
+"""A Runtime whose objects are images of others, which can change at any time without its knowing."""
+
+from collections.abc import Callable, Collection, Sequence
+from typing import NamedTuple, Protocol, TypeAlias, runtime_checkable
+
+from smolkg.runtime.protocol import Host, Runtime
+
+
+@runtime_checkable
+class Mirror(Protocol):
+    """Its class table may grow: after `refresh`, `classes` gives a new sequence if it has."""
+
+    default_mapping: str
+
+    def refresh(self) -> None:
+        """Bring the images up to date. It is called before each question."""
+
+    def image_of(self, original: object) -> object | None:
+        """None for an object that is not in the graph."""
+
+    def original_of(self, image: object) -> object | None:
+        """None for an image of no object, such as an item."""
+
+
+class Wishes(NamedTuple):
+    """What a mapping file asks of a Mirror for one class and those below it.
+
+    `needed` are the names that its keys, guards and texts use, which may be hidden ones or methods.
+    """
+
+    is_hidden: bool = False
+    hidden_fields: Collection[str] = ()
+    properties: Collection[str] = ()
+    rules: Collection[str] = ()
+    needed: Collection[str] = ()
+
+
+Lifter: TypeAlias = Callable[[Sequence[object], Host], Runtime]
+"""What an entry point of the group `smolkg.lifters` names. It takes the roots."""
