@@ -5,6 +5,7 @@ import sys
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
@@ -36,15 +37,15 @@ class Options:
     mapping: str | Path = DEFAULT_MAPPING
     without: Collection[str] = ()
     output: TextIO | None = None
+    copied: Collection[str] = ()  # the sources that are not virtual
+    unguarded: Collection[str] = ()  # those that are generated whole for each question
 
 
 class Workspace:
     """Implements `runtime.Host`."""
 
-    def __init__(self, files: Sequence[Path], ontologies: Sequence[Path], options: Options) -> None:
-        _check_choice("reasoner", options.reasoner, REASONERS)
-        for source in options.without:
-            _check_choice("source", source, SOURCES)
+    def __init__(self, files: Sequence[Path], ontologies: Sequence[Path | Text], options: Options) -> None:
+        _check_options(options)
         self.options = options
         self.turns = Turns()
         self._prefixes = _declared_prefixes(options)
@@ -63,14 +64,34 @@ class Workspace:
             finally:
                 self._note_progress()
 
+    def reconfigure(self, options: Options) -> None:
+        """Take another reasoner, and other settings of the sources. The program stays where it is."""
+        _check_options(options)
+        with self.turns:
+            self.options = options
+            for made_from_options in ("engine", "store", "_reflection"):
+                vars(self).pop(made_from_options, None)
+
+    def begin_question(self) -> None:
+        """Have the sources without guards generated anew."""
+        if set(self.options.unguarded).difference(self.options.copied):
+            self.engine.forget()
+
+    def recover(self) -> None:
+        """Drop what an interrupted question may have left half made."""
+        if "engine" in vars(self):
+            self.engine.forget()
+
     @cached_property
     def engine(self) -> "Engine":
         from smolkg.engine.engine import Engine
         from smolkg.engine.sources import Sources
 
         has_program = not isinstance(self.runtime, NoProgram)
+        options = self.options
+        copied = {*options.copied, *options.unguarded}
         sources = Sources(
-            self._lifted, self._documents, self.options.reasoner, self.options.without, has_program
+            self._lifted, self._documents, options.reasoner, options.without, has_program, copied
         )
         # A query may also use the prefixes of the files, where we have none of that name.
         prefixes = dict(self._prefixes)
@@ -93,6 +114,7 @@ class Workspace:
         from smolkg.store.shapes import validate
 
         with self.turns:
+            self.begin_question()
             return validate(self.store.default_graph, shapes, self.engine)
 
     def write(self, line: str) -> None:
@@ -100,10 +122,12 @@ class Workspace:
 
     def select(self, query: Text, arguments: Mapping[str, object]) -> Answers:
         self._note_progress()
+        self.begin_question()
         return self._reflection.select(query, arguments)
 
     def member(self, expression: Text) -> list[object]:
         self._note_progress()
+        self.begin_question()
         return self._reflection.member(expression)
 
     def validate(self, shapes: Path) -> bool:
@@ -131,12 +155,13 @@ class Workspace:
 
         return Lifted(self.runtime, load_mapping(self.options.mapping, self._prefixes), self._prefixes)
 
-    def _read_documents(self, paths: Sequence[Path]) -> "list[Document]":
-        if not paths:
+    def _read_documents(self, files: Sequence[Path | Text]) -> "list[Document]":
+        if not files:
             return []
         from smolkg.rdf.reading import missing_imports, read_rdf
 
-        texts = map(read_text, _without_repeats(paths))
+        paths = _without_repeats([file for file in files if isinstance(file, Path)])
+        texts = chain(map(read_text, paths), (file for file in files if isinstance(file, Text)))
         documents = [read_rdf(text, self._prefixes, f"f{number}n") for number, text in enumerate(texts, 1)]
         for missing in missing_imports(documents):
             warn(
@@ -158,6 +183,12 @@ def _without_repeats(paths: Sequence[Path]) -> list[Path]:
     for path in paths:
         first.setdefault(path.absolute(), path)
     return list(first.values())
+
+
+def _check_options(options: Options) -> None:
+    _check_choice("reasoner", options.reasoner, REASONERS)
+    for source in options.without:
+        _check_choice("source", source, SOURCES)
 
 
 def _check_choice(what: str, given: str, choices: Sequence[str]) -> None:

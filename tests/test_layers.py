@@ -27,6 +27,7 @@ LAYERS = [
     ("workspace",),
     ("debug",),
     ("api",),
+    ("repl",),
     ("cli",),
     ("__init__", "__main__"),
 ]

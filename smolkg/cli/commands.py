@@ -94,7 +94,7 @@ def explain(options: Namespace) -> int:
 
 
 def dump(options: Namespace) -> int:
-    from smolkg.cli.dumping import write_dump
+    from smolkg.store.dumping import write_dump
 
     inputs = {path.resolve() for path in (*options.files, *options.ontology)}
     if options.output and options.output.resolve() in inputs:

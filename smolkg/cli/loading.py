@@ -1,12 +1,12 @@
 """Load what the options name, and run it as far as they say."""
 
 import math
-import sys
 from argparse import Namespace
 from typing import TextIO
 
 from smolkg.debug.debugger import Cause, Debugger
 from smolkg.errors import InputError, warn
+from smolkg.repl.console import complain
 from smolkg.workspace import Options, Workspace
 
 
@@ -24,8 +24,7 @@ class Program:
         while passed != self._wanted and (cause := self.debugger.run().cause) is Cause.BREAKPOINT:
             passed += 1
         if cause is Cause.CONDITION:
-            sys.stdout.flush()
-            print(self.debugger.describe(), file=sys.stderr)
+            complain(self.debugger.describe())
         elif passed < self._wanted < math.inf:
             plural = "s" * (passed != 1)
             raise InputError(
@@ -35,8 +34,11 @@ class Program:
             warn("no condition of --break-when came to hold")
 
 
-def load_program(options: Namespace, output: TextIO) -> Program:
-    chosen = Options(
+def workspace_options(options: Namespace, output: TextIO | None) -> Options:
+    return Options(
         options.domain, dict(options.prefix), options.reasoner, options.mapping, options.without, output
     )
-    return Program(Workspace(options.files, options.ontology, chosen), options)
+
+
+def load_program(options: Namespace, output: TextIO) -> Program:
+    return Program(Workspace(options.files, options.ontology, workspace_options(options, output)), options)

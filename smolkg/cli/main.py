@@ -4,19 +4,29 @@ import io
 import os
 import sys
 import warnings
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from smolkg.cli.arguments import parse_arguments
 from smolkg.cli.commands import ANSWER_IS_NO, COMMANDS
 from smolkg.errors import Caveat, Error, InconsistentError, ProgramError
+from smolkg.repl.console import complain
 
 BAD_INPUT, PROGRAM_FAILED, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = parse_arguments(arguments)
+    return exit_status(lambda: COMMANDS[options.command](options))
+
+
+def status_of(error: Error) -> int:
+    if isinstance(error, InconsistentError):
+        return ANSWER_IS_NO
+    return PROGRAM_FAILED if isinstance(error, ProgramError) else BAD_INPUT
+
+
+def exit_status(command: Callable[[], int]) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -24,13 +34,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         warnings.simplefilter("always", Caveat)
         warnings.showwarning = _WarningPrinter()
         try:
-            status = COMMANDS[options.command](options)
+            status = command()
             sys.stdout.flush()
         except Error as error:
-            _say(error.render())
-            if isinstance(error, InconsistentError):
-                return ANSWER_IS_NO
-            return PROGRAM_FAILED if isinstance(error, ProgramError) else BAD_INPUT
+            complain(error.render())
+            return status_of(error)
         except KeyboardInterrupt:
             return INTERRUPTED
         except OSError as error:
@@ -38,7 +46,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             if isinstance(error, BrokenPipeError):
                 return PIPE_CLOSED
-            _say(f"cannot write the output: {error.strerror or error}")
+            complain(f"cannot write the output: {error.strerror or error}")
             return BAD_INPUT
     return status
 
@@ -53,10 +61,4 @@ class _WarningPrinter:
         text = message.render("warning: ") if isinstance(message, Caveat) else f"warning: {message}"
         if text not in self._said:
             self._said.add(text)
-            _say(text)
-
-
-def _say(text: str) -> None:
-    with suppress(OSError):
-        sys.stdout.flush()  # so that the program's output comes before what it led to
-    print(text, file=sys.stderr)
+            complain(text)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from smolkg.errors import InconsistentError, InputError
+from smolkg.errors import Error, InconsistentError, InputError
 from smolkg.lifting.heap import Dependency
 from smolkg.lifting.stack import PROCESSES
 from smolkg.rdf.values import UNBOUND
@@ -20,9 +20,10 @@ _MOST_SHOWN = 5
 class Condition:
     """`finding` says what was found when it last held, or is None if it did not hold."""
 
-    def __init__(self, workspace: Workspace, text: str) -> None:
+    def __init__(self, workspace: Workspace, text: Text) -> None:
         self.read: frozenset[Dependency] = frozenset()
         self.reads_stack = False
+        self.text = text
         self.finding: str | None = None
         self._workspace = workspace
         self._find = _finder(workspace, text)
@@ -36,13 +37,22 @@ class Condition:
             return False
         heap.reading = reading = set[Dependency]()
         try:
+            self._workspace.begin_question()
             self.finding = self._find()
+        except Error:
+            # It is tried again after the next change, so that the program can go on.
+            self.finding = None
+            self._note(reading | self.read)
+            raise
         finally:
             heap.reading = None
+        self._note(reading)
+        return before is None and self.finding is not None
+
+    def _note(self, reading: set[Dependency]) -> None:
         self.read = frozenset(each for each in reading if each[0] is not PROCESSES)
         self.reads_stack = len(self.read) < len(reading)
         self._stamp = self._present_stamp()
-        return before is None and self.finding is not None
 
     def _present_stamp(self) -> object:
         engine = self._workspace.engine
@@ -50,13 +60,14 @@ class Condition:
         return engine, len(engine.sources.lifted.links.rules), engine.heap.stamp(self.read), stack
 
 
-def _finder(workspace: Workspace, text: str) -> Callable[[], str | None]:
+def _finder(workspace: Workspace, source: Text) -> Callable[[], str | None]:
+    text = source.content
     if text.strip() == "inconsistent":
         if workspace.options.reasoner != "owl":
             raise InputError("consistency can only be checked with the reasoner owl")
         return lambda: None if (verdict := workspace.engine.verdict()) else str(verdict)
     if _QUERY.match(text):
-        return _by_query(workspace, Text(text, "<condition>"))
+        return _by_query(workspace, source)
     named = _SHAPES.fullmatch(text)
     # Unlike that of Path, this test takes a text that is too long for a file's name.
     if named or os.path.isfile(text):  # noqa: PTH113
@@ -65,7 +76,7 @@ def _finder(workspace: Workspace, text: str) -> Callable[[], str | None]:
             return _by_query(workspace, read_text(path))
         shapes = workspace.read_shapes(path)
         return lambda: None if (report := workspace.report(shapes)).conforms else report.text.rstrip()
-    return _by_members(workspace, Text(text, "<condition>"))
+    return _by_members(workspace, source)
 
 
 def _by_query(workspace: Workspace, text: Text) -> Callable[[], str | None]:

@@ -7,9 +7,10 @@ from pathlib import Path
 from threading import Lock
 from typing import TYPE_CHECKING, NamedTuple
 
-from smolkg.errors import Error, InputError, ProgramError, Span, did_you_mean
+from smolkg.errors import Error, InputError, ProgramError, Span, did_you_mean, warn
 from smolkg.runtime import Stop
 from smolkg.runtime.debugging import Call, Debuggable, Sprung, Step, Traps
+from smolkg.text import Text
 from smolkg.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -46,6 +47,13 @@ class Breakpoint(NamedTuple):
     condition: "Condition | None" = None
 
 
+class _UncheckedError(Exception):
+    """Carries the error of a condition, which is no failure of the program."""
+
+    def __init__(self, error: Error) -> None:
+        self.error = error
+
+
 class Debugger:
     """`halt` is None while the program runs. To read the program's state, hold the workspace's turns."""
 
@@ -64,12 +72,19 @@ class Debugger:
             raise InputError("there is no program that can be debugged")
         return self._runtime
 
+    @property
+    def has_program(self) -> bool:
+        return self._runtime is not None
+
     def calls(self) -> Sequence[Call]:
         """The call stack, outermost first."""
         return self._runtime.calls() if self._runtime else ()
 
     def run(self, step: Step | None = None, past_breakpoint_statements: bool = False) -> Halt:
-        """Run to the next halt. Raises ProgramError if the program fails."""
+        """Run to the next halt. Raises ProgramError if the program fails.
+
+        If a condition cannot be checked, its error is raised, and the program is only paused.
+        """
         if not self._running.acquire(blocking=False):
             raise Error("the program is running already")
         turns, before = self.workspace.turns, self.halt
@@ -77,6 +92,9 @@ class Debugger:
         halt = before if before and before.is_final else Halt(Cause.PAUSE)
         try:
             halt = self._run(step, past_breakpoint_statements)
+        except _UncheckedError as unchecked:
+            halt = halt if halt.is_final else Halt(Cause.PAUSE, unchecked.error.render())
+            raise unchecked.error from None
         except ProgramError as error:
             halt = halt if halt.is_final else Halt(Cause.FAILURE, error.render(), error.span)
             raise
@@ -99,18 +117,44 @@ class Debugger:
             raise InputError(f"{name} has no statement on line {line} or after it")
         return self._add(Breakpoint(next(self._numbers), f"{name}:{found}", line=(name, found)))
 
-    def break_when(self, text: str) -> Breakpoint:
+    def break_when(self, text: str | Text) -> Breakpoint:
         """Halt as soon as a query, a class expression, `shapes FILE` or `inconsistent` comes to hold."""
         from smolkg.debug.conditions import Condition
 
         _ = self.program
+        source = Text(text, "<condition>") if isinstance(text, str) else text
         with self.workspace.turns:
-            condition = Condition(self.workspace, text)
-        return self._add(Breakpoint(next(self._numbers), " ".join(text.split()), condition=condition))
+            condition = Condition(self.workspace, source)
+        return self._add(
+            Breakpoint(next(self._numbers), " ".join(source.content.split()), condition=condition)
+        )
 
     def remove(self, number: int) -> None:
         if self.breakpoints.pop(number, None) is None:
             raise InputError(f"there is no breakpoint {number}")
+
+    def take_breakpoints(self, earlier: "Debugger") -> None:
+        """Set those of an earlier run, under their numbers. Warn of any that no longer fits."""
+        for number, text, line, condition in earlier.breakpoints.values():
+            self._numbers = count(number)
+            try:
+                if line:
+                    self.break_at(line[1], line[0])
+                elif condition:
+                    self.break_when(condition.text)
+            except Error as error:
+                warn(f"breakpoint {number}, {text}, is dropped: {error.message}")
+        self._numbers = earlier._numbers
+
+    def source(self, file: str) -> Text:
+        name = self._source_named(file)
+        return next(source for source in self.program.sources() if source.name == name)
+
+    def present_source(self) -> Text:
+        """The file in which the program has halted or failed, or else the first."""
+        calls, sources = self.calls(), self.program.sources()
+        span = calls[-1].span if calls else self.halt.span if self.halt else None
+        return next((source for source in sources if span and source.name == span.file), sources[0])
 
     def describe(self) -> str:
         """Why and where the program has halted, with the line of source."""
@@ -123,6 +167,9 @@ class Debugger:
 
     def _run(self, step: Step | None, past_breakpoint_statements: bool) -> Halt:
         workspace, stop, sprung = self.workspace, Stop.PAUSED, Sprung()
+        with workspace.turns:
+            if step:
+                self._set_traps(None)  # a step that was cut short must not go on in this one
         while True:
             with workspace.turns:
                 # The turn is given up only at a safepoint, so no other thread sees a state in between.
@@ -130,6 +177,8 @@ class Debugger:
                     halt = self._met_condition(sprung.change) or self._halt(stop, sprung)
                     if halt and not (halt.cause is Cause.BREAKPOINT and past_breakpoint_statements):
                         return halt
+                    if halt and self._pause_wanted:  # the breakpoint has used up the request
+                        return Halt(Cause.PAUSE)
                     self._set_traps(step)
                     stop = workspace.run()
                     sprung = self.program.sprung() if stop is Stop.STATEMENT else Sprung()
@@ -144,9 +193,16 @@ class Debugger:
         return Halt(Cause.PAUSE) if stop is Stop.PAUSED and self._pause_wanted else None
 
     def _met_condition(self, change: Span | None) -> Halt | None:
-        lines = []
+        lines: list[str] = []
         for number, text, _, condition in list(self.breakpoints.values()):
-            if condition and condition.has_come_true():
+            try:
+                has_come_true = condition is not None and condition.has_come_true()
+            except Error as error:
+                error.message = f"condition {number} cannot be checked: {error.message}"
+                if lines:  # those that came true would not be reported again
+                    error.message = "\n".join([*filter(None, lines), error.message])
+                raise _UncheckedError(error) from None
+            if condition and has_come_true:
                 since = f", since {change.file}:{change.line}: {change.source_line.strip()}" if change else ""
                 lines += [f"condition {number} holds: {text}{since}", condition.finding or ""]
         return Halt(Cause.CONDITION, "\n".join(filter(None, lines))) if lines else None

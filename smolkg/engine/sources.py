@@ -24,7 +24,10 @@ HEAP, STACK, CLASSES, SMOL_ONTOLOGY, DOMAIN = (
 
 
 class Sources:
-    """`without` has the last parts of the names of the graphs that are switched off."""
+    """`without` has the last parts of the names of the graphs that are switched off.
+
+    `copied` has those of the graphs whose triples are all put into tables before a question is answered.
+    """
 
     def __init__(
         self,
@@ -33,10 +36,12 @@ class Sources:
         reasoner: str,
         without: Collection[str],
         has_program: bool,
+        copied: Collection[str] = (),
     ) -> None:
         self.lifted = lifted
         self.reasoner = reasoner
         self.has_program = has_program
+        self.copied = frozenset(IRI(f"urn:smolkg:{name}") for name in copied)
         self._tbox: tuple[tuple[Triple, ...], TBox] | None = None
         self._own: dict[GraphName, list[Triple]] = {}
         if has_program:

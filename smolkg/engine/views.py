@@ -6,17 +6,19 @@ from itertools import chain
 
 from smolkg.engine.completeness import Completeness
 from smolkg.engine.consistency import Consistency, Fault
+from smolkg.engine.copies import HeapCopy
 from smolkg.engine.equality import Equalities
 from smolkg.engine.machine import Machine
-from smolkg.engine.sources import GraphName, Sources
+from smolkg.engine.sources import CLASSES, HEAP, GraphName, Sources
 from smolkg.engine.theory import Theory
 from smolkg.engine.view import GraphView
 from smolkg.engine.watch import Watch
 from smolkg.lifting.heap import Dependency, dependencies
 from smolkg.logic.rules import Rule
+from smolkg.owl.model import Named
 from smolkg.owl.showing import show_concept
 from smolkg.rdf.values import Term, Triple, Value
-from smolkg.rdf.vocabulary import OWL
+from smolkg.rdf.vocabulary import OWL, RDF
 from smolkg.rdf.writing import show
 from smolkg.reasoning.assertions import Assertions
 from smolkg.reasoning.partition import Merge, Partition
@@ -55,9 +57,12 @@ class Views:
         self._refused: list[Merge] = []
         self._read_by_equalities: list[Dependency] = []
         self._equalities_stamp = 0
+        self._copy: HeapCopy | None = None
 
     def are_current(self) -> bool:
         if len(self._link_rules) != self._link_rule_count:
+            return False
+        if self._copy and not self._copy.is_current():
             return False
         if self._axiom_texts and self._axioms_in_force() != self._axioms:
             return False
@@ -133,7 +138,16 @@ class Views:
         sources, prefixes = self._sources, self._prefixes
         heap_rules = sources.live_rules(names)
         triples = chain(sources.triples(names), more)
+        if HEAP in sources.copied and sources.has_heap(names):
+            self._copy = self._copy or HeapCopy(self.machine, sources.lifted.heap_rules, self._value)
+            heap_rules = self._copy.live_rules + sources.live_rules([each for each in names if each != HEAP])
+            triples = chain(self._copy.triples, triples)
         assertions = Assertions(triples, heap_rules, self._value, partial(show, prefixes=prefixes), partition)
+        if CLASSES in sources.copied and CLASSES in names:
+            # A table is otherwise made when a question first needs it.
+            filed = (Named(o) if p == RDF.type else p for _, p, o in sources.triples([CLASSES]))  # type: ignore[arg-type]
+            for name in dict.fromkeys(filed):
+                assertions.rules(name)
         theory = Theory(
             self.machine, Rulebook(assertions, tbox, partial(show_concept, prefixes=prefixes)), partition
         )

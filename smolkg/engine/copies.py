@@ -1,0 +1,52 @@
+"""A copy of the heap's triples, for when virtualisation is switched off."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from smolkg.engine.machine import Machine
+from smolkg.errors import ProgramError
+from smolkg.lifting.heap import Dependency
+from smolkg.lifting.triple_rules import TripleRule
+from smolkg.logic.relations import Column
+from smolkg.logic.rules import Rule
+from smolkg.logic.simplify import simplified
+from smolkg.logic.terms import Const, constant
+from smolkg.rdf.values import Term, Triple, Value
+from smolkg.rdf.vocabulary import RDF
+
+
+class HeapCopy:
+    """`live_rules` give the triples that are left out: a rule method runs only when its value is needed."""
+
+    def __init__(
+        self, machine: Machine, rules: Sequence[TripleRule], value_of: Callable[[Term], Value]
+    ) -> None:
+        self.triples: list[Triple] = []
+        self.live_rules: list[TripleRule] = []
+        self._machine = machine
+        self._value_of = value_of
+        self._read: set[Dependency] = set()
+        for rule in rules:
+            if any(isinstance(atom.relation, Column) and atom.relation.runs_program for atom in rule.body):
+                self.live_rules.append(rule)
+                continue
+            try:
+                self.triples += self._triples_of(rule)
+            except ProgramError:  # a guard fails, which matters only to a question that needs it
+                self.live_rules.append(rule)
+        self._stamp = machine.heap.stamp(self._read)
+
+    def is_current(self) -> bool:
+        return self._machine.heap.stamp(self._read) == self._stamp
+
+    def _triples_of(self, lifted: TripleRule) -> Iterable[Triple]:
+        head = tuple(
+            constant(self._value_of(arg.value)) if isinstance(arg, Const) else arg
+            for arg in (lifted.subject, lifted.object)
+        )
+        if (rule := simplified(Rule(head, lifted.body))) is None:
+            return []
+        self._read.update(self._machine.read_by([rule]))
+        # Objects stay as they are, since the IRI of a hidden one would not lead back to it.
+        rows, term, predicate = self._machine.rows([rule], 2), self._machine.heap.term, lifted.predicate
+        is_typing = predicate == RDF.type
+        return [(subject, predicate, term(value) if is_typing else value) for subject, value in rows]
