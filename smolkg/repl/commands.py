@@ -13,7 +13,7 @@ from smolkg.text import Text
 
 _NAME = re.compile(r"[^\s{(]*")
 _QUERY_WORDS = ("select", "construct", "describe", "prefix", "base")
-_MODIFIERS = ("order", "group", "having", "limit", "offset", "values")
+MODIFIERS = ("order", "group", "having", "limit", "offset", "values")
 
 
 class Takes(Enum):
@@ -145,7 +145,7 @@ def _named(name: Text) -> Command:
 
 def _unknown(name: Text) -> InputError:
     word = name.content.lower()
-    if word in _MODIFIERS:
+    if word in MODIFIERS:
         hint = "a query ends where its brackets close, unless that line ends in \\"
     else:
         hint = did_you_mean(word, (each for each in BY_NAME if len(each) > 1), 0.3) or "'help' lists them"

@@ -1,10 +1,10 @@
 """Tell where one command ends and the next begins."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from itertools import pairwise
 
-from smolkg.repl.commands import BY_NAME, Takes, split
+from smolkg.repl.commands import BY_NAME, MODIFIERS, Takes, split
 from smolkg.text import Text
 
 _TOKEN = re.compile(
@@ -16,11 +16,22 @@ _TOKEN = re.compile(
 _FORMS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
 _PROLOGUE = ("PREFIX", "BASE")
 _CONTINUED = re.compile(r"(?m)(?<=\s)\\(?=[ \t]*$)")
+_MODIFIER = re.compile(rf"(?i)\s*({'|'.join(MODIFIERS)})\b")
 _STRAY = re.compile(r"^[\ufeff\u200b]+|[\r\n\x1a]+$")
 
 
-def commands_in(lines: Iterable[str], name: str) -> Iterator[Text]:
-    """Each command as soon as it is whole, with its place. Blank lines and `#` comments are left out."""
+def commands_of(text: Text) -> Iterator[Text]:
+    """With all lines at hand, a query also takes those after its last bracket, such as ORDER BY."""
+    lines = text.content.split("\n")
+    modified = {number for number, line in enumerate(lines, -1) if _MODIFIER.match(line)}
+    return commands_in(lines, text.name, modified)
+
+
+def commands_in(lines: Iterable[str], name: str, modified: Container[int] = ()) -> Iterator[Text]:
+    """Each command as soon as it is whole, with its place. Blank lines and `#` comments are left out.
+
+    `modified` has the lines, counted from 0, after which a query is known to go on.
+    """
     pending, first = "", 0
 
     def placed() -> Text:
@@ -36,7 +47,7 @@ def commands_in(lines: Iterable[str], name: str) -> Iterator[Text]:
             pending += f"\n{line}"
         elif line.strip() and not line.lstrip().startswith("#"):
             pending, first = line, number
-        if pending and is_whole(pending):
+        if pending and is_whole(pending) and not (number in modified and "}" in pending):
             yield placed()
             pending = ""
     if pending:

@@ -9,13 +9,14 @@ from pathlib import Path
 from prompt_toolkit import PromptSession
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion
 from prompt_toolkit.document import Document
+from prompt_toolkit.filters import is_searching
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.output import create_output
 
 from smolkg.errors import warn
 from smolkg.repl.completion import Completions
-from smolkg.repl.lines import commands_in, is_whole
+from smolkg.repl.lines import commands_of, is_whole
 from smolkg.repl.session import Session
 from smolkg.text import Text
 
@@ -41,7 +42,7 @@ def typed_commands(session: Session) -> Iterator[Text]:
             continue
         except EOFError:
             return
-        yield from commands_in(typed.split("\n"), "<input>")
+        yield from commands_of(Text(typed, "<input>"))
 
 
 class _Completer(Completer):
@@ -62,7 +63,7 @@ class _ForgivingHistory(FileHistory):
 def _keys() -> KeyBindings:
     keys = KeyBindings()
 
-    @keys.add("enter")
+    @keys.add("enter", filter=~is_searching)
     def enter(event: KeyPressEvent) -> None:
         buffer = event.current_buffer
         # Two empty lines send what is there, so that its fault is shown.

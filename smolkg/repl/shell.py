@@ -4,12 +4,13 @@ import io
 import sys
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 
 from smolkg.errors import Error, InputError, Span
 from smolkg.repl.commands import execute, split
 from smolkg.repl.console import complain, say
-from smolkg.repl.lines import commands_in
+from smolkg.repl.lines import commands_in, commands_of
 from smolkg.repl.session import Session
 from smolkg.text import Text
 
@@ -26,7 +27,8 @@ def interact(session: Session) -> None:
     else:
         commands = commands_in(_lines_of_input(), "<stdin>")
     for text in commands:
-        perform(session, text, in_script=not is_typed)
+        with suppress(KeyboardInterrupt):  # a further Ctrl-C, while the first is being dealt with
+            perform(session, text, in_script=not is_typed)
         if session.is_over:
             return
 
@@ -34,7 +36,7 @@ def interact(session: Session) -> None:
 def replay(session: Session, script: Text) -> list[Error]:
     """Carry out the commands of a file, and give their errors, which have been shown. Ctrl-C ends it."""
     errors = []
-    for text in commands_in(script.content.split("\n"), script.name):
+    for text in commands_of(script):
         if session.verbose:
             complain(f"> {text.content}")
         interrupts = session.interrupts

@@ -187,7 +187,7 @@ class TestCommonOptions:
         ("run", "FILE"),
         ("run shelter.smol --fast", "unrecognized arguments: --fast"),
         ("run shelter.smol --reasoner dl", "invalid choice"),
-        ("run shelter.smol --without stack", "invalid choice"),
+        ("run shelter.smol --without stock", "invalid choice"),
         ("run shelter.smol --at breakpoint:0", "N from 1"),
         ("run shelter.smol --prefix ex", "expected name=IRI"),
         ("run shelter.smol --domain home", "needs an absolute IRI"),

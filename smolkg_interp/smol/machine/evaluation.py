@@ -99,9 +99,10 @@ class Evaluator:
         if name in fields:
             return self._field(self._this, name)
         found = self._heap.find(name)
-        return found or fail(
-            f"there is no variable '{name}'", did_you_mean(name, [*self._variables, *fields])
-        )
+        hint = did_you_mean(name, [*self._variables, *fields])
+        if not self._variables and self._this is None:
+            hint = "no local has a value now; an object is named as in obj7"
+        return found or fail(f"there is no variable '{name}'", hint)
 
     def _field(self, target: object, name: str) -> object:
         cls = self._class_of(target)

@@ -68,9 +68,16 @@ class Stepper:
 
     def _trace_from(self, frame: FrameType | None) -> None:
         if frame:
-            frame.f_trace = self._in_call
+            self._follow(frame)
         self._is_tracing = True
         sys.settrace(self._at_call)
+
+    def _follow(self, frame: FrameType) -> None:
+        """See the return from a call that is under way, and its lines only if one could be a stop."""
+        frame.f_trace = self._in_call
+        frame.f_trace_lines = bool(
+            self._step or self._change or self._every_statement or frame.f_code.co_name in self._functions
+        )
 
     def _at_call(self, frame: FrameType, _event: str, _argument: object) -> _Tracer | None:
         if frame.f_globals is not self._namespace or self._thread.unstoppable:
@@ -82,15 +89,16 @@ class Stepper:
         return self._in_call if is_wanted else None
 
     def _in_call(self, frame: FrameType, event: str, _argument: object) -> _Tracer:
-        if event == "return":
+        if event == "line":
+            if self._step or self._change or self._every_statement or frame.f_lineno in self._lines:
+                site = self._symbols.sites.get(frame.f_lineno)
+                if site and type(site.node) is Mark and self._thread.can_park():
+                    self._at_statement(frame)
+        elif event == "return":
             if caller := next(self._frames(frame.f_back), None):
-                caller.f_trace = self._in_call
+                self._follow(caller)
             if frame is self._stepping_in:
                 self._stepping_in = caller
-        elif event == "line" and self._thread.can_park():
-            site = self._symbols.sites.get(frame.f_lineno)
-            if site and type(site.node) is Mark:
-                self._at_statement(frame)
         return self._in_call
 
     def _at_statement(self, frame: FrameType) -> None:
