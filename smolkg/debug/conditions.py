@@ -28,9 +28,10 @@ class Condition:
         self._workspace = workspace
         self._find = _finder(workspace, text)
         self._stamp: object = None
+        self._trouble: object = None
 
     def has_come_true(self) -> bool:
-        """Whether it holds now, and did not when it was last asked."""
+        """Whether it holds now, and did not when it was last asked. A lasting error is raised once."""
         engine = self._workspace.engine
         heap, before = engine.heap, self.finding
         if self._stamp == self._present_stamp():
@@ -39,10 +40,14 @@ class Condition:
         try:
             self._workspace.begin_question()
             self.finding = self._find()
-        except Error:
-            # It is tried again after the next change, so that the program can go on.
-            self.finding = None
-            self._note(reading | self.read)
+            self._trouble = None
+        except Error as error:
+            heap.reading = None
+            self._note(reading | self.read | ({(PROCESSES, None)} if self.reads_stack else set()))
+            was_reported = self._trouble == (error.message, error.span)
+            self.finding, self._trouble = None, (error.message, error.span)
+            if was_reported:
+                return False
             raise
         finally:
             heap.reading = None

@@ -72,9 +72,9 @@ def test_breakpoints_keep_their_numbers_when_the_file_is_read_again(calls):
 
 def test_a_condition_that_cannot_be_checked_is_no_failure_of_the_program(calls):
     outcome = calls(
-        "auto\nstack\nauto\nauto\nauto", "--break-when", "ASK { ?a prog:A_following_builtin_res 2 }"
+        "auto\nstack\nauto\nauto", "--break-when", "ASK { ?a prog:A_following_builtin_res 2 }"
     )
-    assert "calls.smol:2:33: condition 1 cannot be checked" in outcome.err
+    assert outcome.err.count("calls.smol:2:33: condition 1 cannot be checked") == 1
     assert outcome.lines[0] == "#1 main at calls.smol:11"
     assert halts(outcome)[-1] == "stopped on a condition: 13"
 
