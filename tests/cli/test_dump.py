@@ -49,7 +49,7 @@ def test_sources_are_named_graphs_and_what_follows_is_in_the_default_graph(smolk
     inferred = {quad.triple for quad in quads if quad.graph_name == pyoxigraph.DefaultGraph()}
     stated = [quad for quad in quads if quad.graph_name != pyoxigraph.DefaultGraph()]
     assert {quad.graph_name.value for quad in stated} == set(
-        map(str, (HEAP, CLASSES, SMOL_ONTOLOGY, USER_FILES))
+        map(str, (HEAP, "urn:smolkg:stack", CLASSES, SMOL_ONTOLOGY, USER_FILES))
     )
     assert any(triple.predicate.value == str(CARE.keeps) for triple in inferred)
     assert not inferred & {quad.triple for quad in stated}
@@ -69,7 +69,9 @@ def test_turtle_by_default_and_the_flag_wins_over_the_suffix(smolkg):
 
 
 def test_without_a_source(smolkg):
-    out = smolkg(f"{DUMP} --format nquads --without classes --without smol --without domain").out
+    out = smolkg(
+        f"{DUMP} --format nquads --without stack --without classes --without smol --without domain"
+    ).out
     assert {line.split()[-2] for line in out.splitlines()} == {f"<{HEAP}>"}
 
 

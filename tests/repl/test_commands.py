@@ -71,9 +71,7 @@ def test_breakpoints_keep_their_numbers_when_the_file_is_read_again(calls):
 
 
 def test_a_condition_that_cannot_be_checked_is_no_failure_of_the_program(calls):
-    outcome = calls(
-        "auto\nstack\nauto\nauto", "--break-when", "ASK { ?a prog:A_following_builtin_res 2 }"
-    )
+    outcome = calls("auto\nstack\nauto\nauto", "--break-when", "ASK { ?a prog:A_following_builtin_res 2 }")
     assert outcome.err.count("calls.smol:2:33: condition 1 cannot be checked") == 1
     assert outcome.lines[0] == "#1 main at calls.smol:11"
     assert halts(outcome)[-1] == "stopped on a condition: 13"
@@ -84,11 +82,11 @@ def test_a_condition_halts_again_only_after_it_was_false(calls):
     assert [each[-2:].strip() for each in halts(outcome)] == ["11", "5", "12"]
 
 
-def test_the_heap_outlasts_a_failure(calls):
-    lines, err = calls("auto\nauto\nstep\nexamine run:obj1\nstack\nreada calls.smol")
+def test_the_state_outlasts_a_failure(calls):
+    lines, err = calls("auto\nauto\nstep\nexamine run:obj1\neval a.n + 40\nstack\nreada calls.smol")
     assert "calls.smol:13:11: division by zero" in err
     assert "<stdin>:3:1: the program has failed, and cannot go on" in err
-    assert {"obj1: A(n = 2, next = obj1)", "  in main at calls.smol:13:11"} < set(lines)
+    assert {"obj1: A(n = 2, next = obj1)", "42", "#1 main at calls.smol:13"} < set(lines)
     assert lines[-1] == "    breakpoint;"
 
 

@@ -43,7 +43,7 @@ class DebuggableRuntime(SmolRuntime):
         return self._stepper.first_marks
 
     def calls(self) -> Sequence[Call]:
-        return calls_from(self._thread.frame(), self._heap.namespace, self._symbols)
+        return calls_from(self._heap.failed_call or self._thread.frame(), self._heap.namespace, self._symbols)
 
     def set_traps(self, traps: Traps) -> None:
         if traps.parts != self._traps.parts:

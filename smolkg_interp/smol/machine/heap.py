@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from types import FrameType
 from typing import TYPE_CHECKING, Any
 
 from smolkg.errors import InputError
@@ -35,6 +36,7 @@ class Heap:
         self.transaction: Transaction | None = None
         self.alarm: Callable[[], None] = lambda: None
         self.alarmed_destructions: frozenset[type] = frozenset()
+        self.failed_call: FrameType | None = None  # kept so that a debugger can show its locals
         self.kinds = kinds
         self._symbols = symbols
         self._pointer_slots: dict[type, list[str]] = {}

@@ -3,6 +3,7 @@
 import weakref
 from collections.abc import Callable, Collection, Sequence
 from functools import partial
+from traceback import walk_tb
 from typing import Any
 
 from smolkg.errors import warn
@@ -118,6 +119,9 @@ def _run_main(heap: Heap, symbols: Symbols) -> None:
         failure = program_error(error, heap, symbols)
         if failure is None:
             raise
+        if not isinstance(error, RecursionError | MemoryError):  # their frames would fill the memory
+            frames = [each for each, _ in walk_tb(error.__traceback__) if each.f_globals is heap.namespace]
+            heap.failed_call = frames[-1]
     raise failure  # out here, it does not hold on to the other exception and its frames
 
 
