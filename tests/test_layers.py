@@ -28,6 +28,7 @@ LAYERS = [
     ("debug",),
     ("server",),
     ("api",),
+    ("repl",),
     ("cli",),
     ("__init__", "__main__"),
 ]
