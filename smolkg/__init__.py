@@ -1,6 +1,22 @@
 """A running program, seen as a knowledge graph."""
 
-from smolkg.api import KnowledgeGraph, load
+from smolkg.api import KnowledgeGraph, lift, load
 from smolkg.errors import Caveat, Error, InconsistentError, InputError, ProgramError
+from smolkg.runtime.modelling import domain, hidden, links, rule
+from smolkg.runtime.tracking import tracked
 
-__all__ = ["Caveat", "Error", "InconsistentError", "InputError", "KnowledgeGraph", "ProgramError", "load"]
+__all__ = [
+    "Caveat",
+    "Error",
+    "InconsistentError",
+    "InputError",
+    "KnowledgeGraph",
+    "ProgramError",
+    "domain",
+    "hidden",
+    "lift",
+    "links",
+    "load",
+    "rule",
+    "tracked",
+]

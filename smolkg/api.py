@@ -1,15 +1,16 @@
-"""The Python interface: `load`, and the KnowledgeGraph that it gives."""
+"""The Python interface: `load` and `lift`, and the KnowledgeGraph that they give."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from contextlib import AbstractContextManager
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO, TypeAlias
 
 from smolkg.debug.debugger import Debugger
-from smolkg.errors import InputError
+from smolkg.errors import InputError, described
 from smolkg.text import Text
-from smolkg.workspace import DEFAULT_MAPPING, Options, Workspace
+from smolkg.workspace import Options, Workspace
 
 if TYPE_CHECKING:
     import rdflib
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from rdflib.store import Store
 
     from smolkg.engine.explanations import Explanation, Verdict
+    from smolkg.lifting.heap import Heap
     from smolkg.server.server import Server
     from smolkg.store.shapes import Report
     from smolkg.store.virtual import VirtualStore
@@ -30,21 +32,49 @@ def load(
     domain: str | None = None,
     prefixes: Mapping[str, str] | None = None,
     reasoner: str = "owl",
-    mapping: File = DEFAULT_MAPPING,
+    mapping: File | None = None,
     without: Collection[str] = (),
     output: TextIO | None = None,
 ) -> "KnowledgeGraph":
     """Load a program's source files, RDF files, or both. The program does not start until `run`.
 
-    `reasoner` is "off", "rdfs" or "owl". `without` names sources to switch off: "heap", "classes", "smol"
-    or "domain". The program prints to `output`, or else to standard output.
+    `reasoner` is "off", "rdfs" or "owl". `without` names sources to switch off: "heap", "stack", "classes",
+    "smol" or "domain". The program prints to `output`, or else to standard output.
     """
-    ontologies = [ontology] if isinstance(ontology, str | PathLike) else list(ontology or ())
-    chosen = mapping if isinstance(mapping, str) else Path(mapping)
-    options = Options(
+    options = _options(domain, prefixes, reasoner, mapping, without, output)
+    return KnowledgeGraph(Workspace(list(map(Path, files)), _paths(ontology), options))
+
+
+def lift(
+    *roots: object,
+    ontology: File | Iterable[File] | None = None,
+    domain: str | None = None,
+    prefixes: Mapping[str, str] | None = None,
+    reasoner: str = "owl",
+    mapping: File | None = None,
+    without: Collection[str] = (),
+) -> "KnowledgeGraph":
+    """The Python objects that the roots lead to at each query. The options are those of `load`."""
+    options = _options(domain, prefixes, reasoner, mapping, without, None)
+    return KnowledgeGraph(Workspace([], _paths(ontology), options, roots))
+
+
+def _paths(given: File | Iterable[File] | None) -> list[Path]:
+    return list(map(Path, [given] if isinstance(given, str | PathLike) else given or ()))
+
+
+def _options(
+    domain: str | None,
+    prefixes: Mapping[str, str] | None,
+    reasoner: str,
+    mapping: File | None,
+    without: Collection[str],
+    output: TextIO | None,
+) -> Options:
+    chosen = mapping if mapping is None or isinstance(mapping, str) else Path(mapping)
+    return Options(
         domain, prefixes or {}, reasoner, chosen, [without] if isinstance(without, str) else without, output
     )
-    return KnowledgeGraph(Workspace(list(map(Path, files)), list(map(Path, ontologies)), options))
 
 
 class KnowledgeGraph:
@@ -57,6 +87,15 @@ class KnowledgeGraph:
     def run(self) -> bool:
         """Run to the next breakpoint or to the end, and say whether there is more to run."""
         return not self._debugger.run().is_final
+
+    @property
+    def lock(self) -> AbstractContextManager[None]:
+        """Change objects inside `with kg.lock:`, and no other thread's query sees the change half made."""
+        return self._workspace.hold
+
+    def snapshot(self) -> AbstractContextManager[None]:
+        """In this `with` block, Python objects are read once, and all questions are about that one state."""
+        return self._workspace.turns
 
     @property
     def store(self) -> "Store":
@@ -82,12 +121,13 @@ class KnowledgeGraph:
         """The members of a Manchester class expression: objects as they are, others as rdflib terms."""
         with self._workspace.turns:
             engine = self._workspace.engine
-            members, lifted = engine.members(Text(text, "<class expression>")), engine.heap.everything.types
-            if lifted.issuperset(map(type, members)):
+            members, heap = engine.members(Text(text, "<class expression>")), engine.heap
+            if not heap.mirror and heap.everything.types.issuperset(map(type, members)):
                 return members
             from smolkg.rdf.rdflib_terms import to_rdflib
 
-            return [each if type(each) in lifted else to_rdflib(engine.heap.term(each)) for each in members]
+            pairs = zip(members, map(heap.original, members), strict=True)
+            return [to_rdflib(heap.term(each)) if original is None else original for each, original in pairs]
 
     def validate(self, shapes: "File | rdflib.Graph", /) -> "Report":
         """Check the state against SHACL shapes. The report is true if it conforms."""
@@ -131,6 +171,7 @@ class KnowledgeGraph:
         from smolkg.server.server import Server, listen
         from smolkg.server.settings import Settings
 
+        _ = self._store  # the engine is set up here, not by the first client's thread
         settings = Settings(host, port, token, [cors] if isinstance(cors, str) else cors, timeout, max_rows)
         return Server(self._debugger, settings, listen(settings), Driver(self._debugger, reports=False))
 
@@ -138,22 +179,35 @@ class KnowledgeGraph:
         """The IRI of an object of the program."""
         import rdflib
 
-        heap = self._workspace.engine.heap
-        if not any(isinstance(obj, cls.python_type) for cls in heap.classes):
-            raise InputError(f"{obj!r} is not an object of the program")
-        value = self._store.value_of(obj)
-        if value is None:
-            raise InputError("the object has been destroyed, and has no IRI any more")
-        return rdflib.URIRef(heap.term(value).value)
+        def find(heap: "Heap") -> Any:
+            if heap.mirror:
+                return heap.mirror.image_of(obj)
+            if not any(isinstance(obj, cls.python_type) for cls in heap.classes):
+                return None
+            if (value := self._store.value_of(obj)) is None:
+                raise InputError("the object has been destroyed, and has no IRI any more")
+            return value
+
+        if (iri := self._found(lambda heap: (value := find(heap)) and heap.term(heap.settle(value)))) is None:
+            raise InputError(f"{described(obj)} is not an object of the program")
+        return rdflib.URIRef(iri.value)
 
     def object(self, iri: str, /) -> Any:
         """The live object that an IRI names."""
         from smolkg.rdf.values import IRI
 
-        heap = self._workspace.engine.heap
-        found = heap.value(IRI(str(iri)))
-        if type(found) not in heap.everything.types:
+        if (found := self._found(lambda heap: heap.original(heap.value(IRI(str(iri)))))) is None:
             raise InputError(f"<{iri}> names no live object of the program")
+        return found
+
+    def _found(self, find: "Callable[[Heap], Any]") -> Any:
+        """Python objects are read anew only if need be, so that a loop over an answer stays linear."""
+        heap = self._store.heap
+        with self._workspace.hold:
+            found = None if heap.has_keys() else find(heap)
+        if found is None:
+            with self._workspace.turns:
+                return find(heap)
         return found
 
     @cached_property

@@ -1,5 +1,6 @@
 """Everything that smolkg raises or warns about, and how it is shown."""
 
+import reprlib
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -109,6 +110,12 @@ def did_you_mean(name: str, candidates: Iterable[str], cutoff: float = 0.6) -> s
 
     nearest = get_close_matches(name, list(candidates), n=1, cutoff=cutoff)
     return f"did you mean '{nearest[0]}'?" if nearest else ""
+
+
+def described(value: object) -> str:
+    """A value for a message. The `repr` of a user's own class may be long, or fail."""
+    is_ours = type(value).__module__.partition(".")[0] in ("builtins", "smolkg_interp")
+    return reprlib.repr(value) if is_ours else f"this {type(value).__name__}"
 
 
 def _excerpt(span: Span) -> str:

@@ -4,7 +4,7 @@ import re
 import sys
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
@@ -12,21 +12,22 @@ from typing import TYPE_CHECKING, TextIO
 from smolkg.errors import InputError, did_you_mean, warn
 from smolkg.rdf.vocabulary import standard_prefixes
 from smolkg.runtime import Answers, ClassInfo, Loader, Runtime, Stop
+from smolkg.runtime.mirror import Mirror, Wishes, lifter
 from smolkg.runtime.plugins import NoProgram, interpreter_for
-from smolkg.runtime.turns import Turns
+from smolkg.runtime.turns import Hold, Turns
 from smolkg.text import Text, read_text
 
 if TYPE_CHECKING:
     from smolkg.engine.engine import Engine
     from smolkg.engine.reflection import Reflection
     from smolkg.lifting.lifted import Lifted
+    from smolkg.lifting.mapping import MappingFile
     from smolkg.rdf.reading import Document
     from smolkg.store.shapes import Report, Shapes
     from smolkg.store.virtual import VirtualStore
 
 REASONERS = ("off", "rdfs", "owl")
 SOURCES = ("heap", "stack", "classes", "smol", "domain")
-DEFAULT_MAPPING = "direct"
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Options:
     domain: str | None = None
     prefixes: Mapping[str, str] = field(default_factory=dict)
     reasoner: str = "owl"
-    mapping: str | Path = DEFAULT_MAPPING
+    mapping: str | Path | None = None  # the interpreter's own
     without: Collection[str] = ()
     output: TextIO | None = None
     copied: Collection[str] = ()  # the sources that are not virtual
@@ -42,22 +43,33 @@ class Options:
 
 
 class Workspace:
-    """Implements `runtime.Host`."""
+    """Implements `runtime.Host`. With `roots`, the program is the Python objects that they lead to."""
 
-    def __init__(self, files: Sequence[Path], ontologies: Sequence[Path | Text], options: Options) -> None:
+    def __init__(
+        self,
+        files: Sequence[Path],
+        ontologies: Sequence[Path | Text],
+        options: Options,
+        roots: Sequence[object] | None = None,
+    ) -> None:
         _check_options(options)
         self.options = options
         self.turns = Turns()
+        self.hold = Hold(self.turns)
         self._prefixes = _declared_prefixes(options)
         loaders = {path: interpreter_for(path.suffix) for path in files}
         self._documents = self._read_documents([*(path for path in files if not loaders[path]), *ontologies])
-        self.runtime = self._load_program({path: loader for path, loader in loaders.items() if loader})
-        if options.mapping != DEFAULT_MAPPING or any(cls.links for cls in self.runtime.classes()):
+        self._mapping = self._read_mapping(options.mapping) if options.mapping else None
+        programs = {path: loader for path, loader in loaders.items() if loader}
+        self.runtime = self._load_program(programs) if roots is None else lifter()(roots, self)
+        if isinstance(self.runtime, Mirror):
+            self.turns.refresh = partial(self._refresh, self.runtime)
+        elif options.mapping or any(cls.links for cls in self.runtime.classes()):
             _ = self._lifted  # its faults are reported before the program starts
 
     def run(self) -> Stop:
         """Run to the next stop of any kind."""
-        with self.turns:
+        with self.hold:
             self.turns.runs += 1
             try:
                 return self.runtime.run()
@@ -73,7 +85,10 @@ class Workspace:
                 vars(self).pop(made_from_options, None)
 
     def begin_question(self) -> None:
-        """Have the sources without guards generated anew."""
+        """For a caller with the program to itself: refresh a Mirror, and the sources without guards."""
+        if self.turns.refresh:
+            with self.turns:
+                pass
         if set(self.options.unguarded).difference(self.options.copied):
             self.engine.forget()
 
@@ -95,7 +110,8 @@ class Workspace:
         )
         # A query may also use the prefixes of the files, where we have none of that name.
         prefixes = dict(self._prefixes)
-        for declared in (*(document.prefixes for document in self._documents), {"": prefixes["domain"]}):
+        of_files = (self._lifted.mapping.prefixes, *(document.prefixes for document in self._documents))
+        for declared in (*of_files, {"": prefixes["domain"]}):
             prefixes |= {prefix: iri for prefix, iri in declared.items() if prefix not in prefixes}
         return Engine(sources, prefixes)
 
@@ -118,7 +134,14 @@ class Workspace:
             return validate(self.store.default_graph, shapes, self.engine)
 
     def write(self, line: str) -> None:
-        (self.options.output or sys.stdout).write(f"{line}\n")
+        self.output().write(f"{line}\n")
+
+    def output(self) -> TextIO:
+        return self.options.output or sys.stdout
+
+    def wishes(self, class_name: str) -> Wishes:
+        entry = self._mapping.classes.get(class_name) if self._mapping else None
+        return entry.wishes() if entry else Wishes()
 
     def select(self, query: Text, arguments: Mapping[str, object]) -> Answers:
         self._note_progress()
@@ -138,6 +161,11 @@ class Workspace:
     def link(self, cls: ClassInfo, text: Text) -> object:
         return self._lifted.links.token(cls, text)
 
+    def _refresh(self, mirror: Mirror) -> None:
+        mirror.refresh()
+        if self._lifted.catch_up() and "engine" in vars(self):
+            self.engine.take_classes()
+
     def _note_progress(self) -> None:
         if "_lifted" in vars(self):
             self._lifted.heap.stack.version += 1
@@ -151,9 +179,14 @@ class Workspace:
     @cached_property
     def _lifted(self) -> "Lifted":
         from smolkg.lifting.lifted import Lifted
+
+        default = self.runtime.default_mapping if isinstance(self.runtime, Mirror) else "direct"
+        return Lifted(self.runtime, self._mapping or self._read_mapping(default), self._prefixes)
+
+    def _read_mapping(self, choice: str | Path) -> "MappingFile":
         from smolkg.lifting.mapping import load_mapping
 
-        return Lifted(self.runtime, load_mapping(self.options.mapping, self._prefixes), self._prefixes)
+        return load_mapping(choice, self._prefixes)
 
     def _read_documents(self, files: Sequence[Path | Text]) -> "list[Document]":
         if not files:

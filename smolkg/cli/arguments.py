@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from smolkg.workspace import DEFAULT_MAPPING, REASONERS, SOURCES
+from smolkg.workspace import REASONERS, SOURCES
 
 DUMP_FORMATS = ("turtle", "nt", "nquads", "trig", "json-ld", "xml")
 
@@ -91,7 +91,7 @@ def _common_options() -> ArgumentParser:
         help="a prefix (repeatable)",
     )
     add("--reasoner", choices=REASONERS, default="owl", help="default: owl")
-    add("--mapping", default=DEFAULT_MAPPING, metavar="NAME|FILE", help=f"default: {DEFAULT_MAPPING}")
+    add("--mapping", metavar="NAME|FILE", help="default: direct, or python for a Python script")
     add("--without", action="append", default=[], choices=SOURCES, help="switch a source off (repeatable)")
     add("--at", type=_stop, metavar="end|breakpoint[:N]", help="where the program stops; default: end")
     add(

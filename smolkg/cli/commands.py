@@ -25,12 +25,13 @@ def query(options: Namespace) -> int:
     program = load_program(options, sys.stderr)
     workspace = program.workspace
     engine, output = workspace.engine, sys.stdout.buffer
-    form = engine.prepare(text).query.form  # a faulty query is reported before a long run, not after it
+    with program.before_the_run():
+        form = engine.prepare(text).query.form
     if options.format == "turtle" and form in ("SELECT", "ASK"):
         raise InputError(
             f"turtle is for CONSTRUCT and DESCRIBE, not for {form}", hint="use table, csv, tsv, json or xml"
         )
-    program.advance()
+    program.advance_for_question()
     prepared = engine.prepare(text)
     if options.plan:
         print(engine.show_plan(prepared.plan()))
@@ -54,9 +55,9 @@ def member(options: Namespace) -> int:
     program = load_program(options, sys.stderr)
     workspace = program.workspace
     engine, text = workspace.engine, Text(options.query, "<class expression>")
-    if engine.sources.has_program:
+    if engine.sources.has_program and not engine.heap.mirror:  # whose names are not known yet
         engine.check_expression(text)  # a faulty expression is reported before a long run, not after it
-    program.advance()
+    program.advance_for_question()
     for each in engine.members(text):
         print(engine.show(each))
     return DONE
@@ -66,7 +67,7 @@ def validate(options: Namespace) -> int:
     program = load_program(options, sys.stderr)
     workspace = program.workspace
     shapes = workspace.read_shapes(options.shapes)
-    program.advance()
+    program.advance_for_question()
     report = workspace.report(shapes)
     print(report.text.rstrip())
     return DONE if report.conforms else ANSWER_IS_NO
@@ -75,7 +76,7 @@ def validate(options: Namespace) -> int:
 def check(options: Namespace) -> int:
     program = load_program(options, sys.stderr)
     workspace = program.workspace
-    program.advance()
+    program.advance_for_question()
     verdict = workspace.engine.verdict()
     print(verdict)
     return DONE if verdict else ANSWER_IS_NO
@@ -85,8 +86,9 @@ def explain(options: Namespace) -> int:
     program = load_program(options, sys.stderr)
     workspace = program.workspace
     engine = workspace.engine
-    terms = engine.parse_triple(Text(options.query, "<triple>"))
-    program.advance()
+    with program.before_the_run():
+        terms = engine.parse_triple(Text(options.query, "<triple>"))
+    program.advance_for_question()
     subject, predicate, value = map(engine.heap.value, terms)
     explanation = engine.why(subject, predicate, value)
     print(explanation or "the graph does not have this triple")
@@ -103,7 +105,7 @@ def dump(options: Namespace) -> int:
         )
     program = load_program(options, sys.stderr)
     workspace = program.workspace
-    program.advance()
+    program.advance_for_question()
     write_dump(workspace.engine, options.format, options.inferred, options.output)
     return DONE
 

@@ -2,10 +2,11 @@
 
 import math
 from argparse import Namespace
+from contextlib import AbstractContextManager, nullcontext
 from typing import TextIO
 
 from smolkg.debug.debugger import Cause, Debugger
-from smolkg.errors import InputError, warn
+from smolkg.errors import InputError, collecting_caveats, warn
 from smolkg.repl.console import complain
 from smolkg.workspace import Options, Workspace
 
@@ -32,6 +33,14 @@ class Program:
             )
         elif self.debugger.breakpoints:
             warn("no condition of --break-when came to hold")
+
+    def advance_for_question(self) -> None:
+        self.advance()
+        self.workspace.begin_question()
+
+    def before_the_run(self) -> AbstractContextManager[object]:
+        """To report a faulty question before a long run. A script has no classes yet, so none are missed."""
+        return collecting_caveats() if self.workspace.engine.heap.mirror else nullcontext()
 
 
 def workspace_options(options: Namespace, output: TextIO | None) -> Options:

@@ -31,11 +31,14 @@ def run_server(options: Namespace) -> int:
                 print(f"{error}\nthe program failed; its last state is served", file=sys.stderr)
         driver = Driver(debugger, reports=True)
         sys.setswitchinterval(_SWITCH_SECONDS)
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.default_int_handler)
         # Ctrl-C is the way to end a server, and no fault.
         with suppress(KeyboardInterrupt), Server(debugger, settings, listener, driver) as server:
+            output = sys.stdout  # a Python script may replace it
             if has_program and not options.at and not options.paused:
                 driver.start(past_breakpoint_statements=True)
-            print(f"Serving {server.url} (the console; SPARQL is at /sparql). Ctrl-C ends it.", flush=True)
+            print(f"Serving {server.url} (the console; SPARQL is at /sparql). Ctrl-C ends it.", file=output)
+            output.flush()
             server.wait()
     return _PROGRAM_FAILED if debugger.halt and debugger.halt.cause is Cause.FAILURE else _DONE

@@ -167,11 +167,11 @@ class Debugger:
 
     def _run(self, step: Step | None, past_breakpoint_statements: bool) -> Halt:
         workspace, stop, sprung = self.workspace, Stop.PAUSED, Sprung()
-        with workspace.turns:
+        with workspace.hold:
             if step:
                 self._set_traps(None)  # a step that was cut short must not go on in this one
         while True:
-            with workspace.turns:
+            with workspace.hold:
                 # The turn is given up only at a safepoint, so no other thread sees a state in between.
                 while True:
                     halt = self._met_condition(sprung.change) or self._halt(stop, sprung)

@@ -146,6 +146,12 @@ class Engine:
         rulebook = self._current_views().of(None).theory.rulebook
         return [cls.name for cls in rulebook.classes() if isinstance(cls.name, IRI)], rulebook.properties()
 
+    def take_classes(self) -> None:
+        """Take up a class table that has grown."""
+        self.sources.take_classes()
+        self._names = Names(self.sources, self.prefixes)
+        self.forget()
+
     def forget(self) -> None:
         """Drop all plans, indexes and inferences, since an interrupted query may have left one half made."""
         self._views, self._plans = Views(self.sources, self.prefixes, self._blank_labels), {}

@@ -58,6 +58,12 @@ class Sources:
             self._users = {}
         self.names: tuple[GraphName, ...] = tuple(self._own | self._users)
 
+    def take_classes(self) -> None:
+        """Take up a class table that has grown."""
+        self._tbox = None
+        if CLASSES in self._own:
+            self._own[CLASSES] = self.lifted.class_triples
+
     def has_heap(self, names: Collection[GraphName]) -> bool:
         return HEAP in names and HEAP in self._own
 

@@ -13,7 +13,7 @@ from smolkg.engine.sources import CLASSES, HEAP, GraphName, Sources
 from smolkg.engine.theory import Theory
 from smolkg.engine.view import GraphView
 from smolkg.engine.watch import Watch
-from smolkg.lifting.heap import Dependency, dependencies
+from smolkg.lifting.heap import Dependency
 from smolkg.logic.rules import Rule
 from smolkg.owl.model import Named
 from smolkg.owl.showing import show_concept
@@ -48,7 +48,7 @@ class Views:
         self._link_rules = sources.lifted.links.rules
         self._link_rule_count = len(self._link_rules)
         self._resolved: dict[Term, Value] = {}  # the IRIs in files and texts that may name an object
-        self._extents = dependencies(self._heap.everything)
+        self._extents = self._heap.naming
         self._extents_stamp = -1
         texts = sources.lifted.links.axioms if sources.has_heap(sources.names) else []
         self._axiom_texts = [(triples, Watch(self.machine, [Rule((), guard)])) for triples, guard in texts]

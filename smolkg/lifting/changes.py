@@ -1,12 +1,14 @@
 """Which objects have changed in some parts of the heap."""
 
 from collections.abc import Collection, Iterable, Mapping
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
-from smolkg.lifting.heap import Dependency, Heap
 from smolkg.runtime import Follower
 
-Changed: TypeAlias = Mapping[Dependency, Collection[object]]
+if TYPE_CHECKING:
+    from smolkg.lifting.heap import Dependency, Heap
+
+Changed: TypeAlias = Mapping["Dependency", Collection[object]]
 
 SMALLEST_FOLLOWED = 256
 """Fewer objects are quicker to read again than to follow."""
@@ -17,7 +19,7 @@ _NOTHING: Changed = {}
 class Changes:
     """One reader's view of the changes to what it has read."""
 
-    def __init__(self, heap: Heap, read: Iterable[Dependency]) -> None:
+    def __init__(self, heap: "Heap", read: Iterable["Dependency"]) -> None:
         self._heap = heap
         self._read = tuple(dict.fromkeys(read))
         self._extents = [heap.view(cls) for cls in dict.fromkeys(cls for cls, _ in self._read)]

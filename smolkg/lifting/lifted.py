@@ -2,32 +2,28 @@
 
 from collections.abc import Iterator, Mapping
 from itertools import count
-from typing import NamedTuple
 
 from smolkg.lifting.heap import Heap
+from smolkg.lifting.holes import Holes
 from smolkg.lifting.links import Links
 from smolkg.lifting.mapping import Lift, MappingFile
+from smolkg.lifting.readings import OBJECT
 from smolkg.lifting.stack import Stack
 from smolkg.lifting.stack_rules import stack_rules
+from smolkg.lifting.subjects import Subject, subjects
 from smolkg.lifting.template import Hole, Slot, Spliced, Template
-from smolkg.lifting.triple_rules import OBJECT, TripleRule, field_column, triple_rules
-from smolkg.logic.relations import Column, Extent
+from smolkg.lifting.triple_rules import TripleRule, triple_rules
+from smolkg.logic.relations import LITERAL, RESOURCE, Column, Extent
 from smolkg.logic.rules import Atom
-from smolkg.logic.terms import Arg, Made, Site
+from smolkg.logic.terms import Site, Var
 from smolkg.rdf.iris import as_local_name
-from smolkg.rdf.values import Blank, Triple, Value
+from smolkg.rdf.values import IRI, Blank, Triple, Value
+from smolkg.rdf.vocabulary import RDF, XSD
 from smolkg.runtime import ClassInfo, FieldInfo, Runtime
 from smolkg.runtime.debugging import Debuggable
 
-_DATATYPES = {int: "integer", float: "double", bool: "boolean", str: "string"}
-
-
-class _Subject(NamedTuple):
-    """One thing that a `lift` entry may apply to."""
-
-    names: dict[str, str]
-    flags: dict[str, bool]
-    value: Column | None = None
+_TESTED = Var("tested")
+_OF_VALUES = "literal"  # the flag that is decided for each value, not for each field
 
 
 class Lifted:
@@ -35,32 +31,69 @@ class Lifted:
 
     def __init__(self, runtime: Runtime, mapping: MappingFile, prefixes: Mapping[str, str]) -> None:
         debuggable = runtime if isinstance(runtime, Debuggable) else None
-        stack = Stack(debuggable, Site(f"{prefixes['run']}pro", ""))
-        self.heap = Heap(runtime, mapping.object_site, mapping.node_site, stack)
+        self.heap = Heap(runtime, mapping, Stack(debuggable, Site(f"{prefixes['run']}pro", "")))
         self.stack_rules = list(stack_rules(debuggable, self.heap, prefixes)) if debuggable else []
-        self.links = Links(self.heap, prefixes)
-        self.class_triples: list[Triple] = []
-        self.implied_triples: list[Triple] = []
-        self._mapped_rules: list[TripleRule] = []
-        self._blank_numbers = count(1)
-        for cls in self.heap.classes:
-            for lift in mapping.lifts:
-                for subject in _subjects(lift.each, cls):
-                    flags = {flag for flag, holds in subject.flags.items() if holds}
-                    if lift.when <= flags and not lift.unless & flags:
-                        self._apply(lift, cls, subject)
+        self.mapping = mapping
+        self._prefixes = prefixes
+        self._warnings: set[str] = set()
+        self._lift()
 
     @property
     def heap_rules(self) -> list[TripleRule]:
         return self._mapped_rules + self.links.rules
 
-    def _apply(self, lift: Lift, cls: ClassInfo, subject: _Subject) -> None:
-        names = {"class": cls.name, **subject.names}
-        template = tuple((_named(s, names), _named(p, names), _named(o, names)) for s, p, o in lift.template)
+    def catch_up(self) -> bool:
+        """Take in the classes and fields that a Mirror has found since, and say whether there were any."""
+        if self.heap.runtime.classes() is self._lifted_table:
+            return False
+        self.heap.take_classes()
+        self._lift()
+        return True
+
+    def _lift(self) -> None:
+        heap, table = self.heap, self.heap.runtime.classes()
+        heap.settings.check_names(self._warnings)
+        self.links = Links(heap, self._prefixes, self.mapping.prefixes)
+        self.class_triples: list[Triple] = []
+        self.implied_triples: list[Triple] = []
+        self._mapped_rules: list[TripleRule] = []
+        self._blank_numbers = count(1)
+        self._class_names = {self._iri(c.name): iri for c in heap.classes if (iri := heap.settings.of(c).iri)}
+        for cls in heap.classes:
+            for lift in () if cls.is_item else self.mapping.lifts:
+                for subject in subjects(lift.each, cls, heap.settings):
+                    flags = {flag for flag, holds in subject.flags.items() if holds}
+                    if lift.when - {_OF_VALUES} <= flags and not lift.unless & flags:
+                        self._apply(lift, cls, subject)
+        self._lifted_table = table
+
+    def _apply(self, lift: Lift, cls: ClassInfo, subject: Subject) -> None:
+        names, renamed = {"class": cls.name, **subject.names}, self._renamings(cls, subject)
+
+        def named(slot: Slot) -> Slot:
+            slot = _filled(slot, names) if isinstance(slot, Spliced) else slot
+            return renamed.get(slot, slot) if isinstance(slot, IRI) else slot
+
+        template = tuple((named(s), named(p), named(o)) for s, p, o in lift.template)
         if not lift.is_about_heap:
             (self.implied_triples if lift.inferred else self.class_triples).extend(self._ground(template))
-        elif not cls.hidden and not cls.abstract:
-            self._add_rules(cls, template, subject.value)
+        elif not self.heap.settings.is_hidden(cls) and not cls.abstract:
+            self._add_rules(lift, cls, template, subject.source)
+
+    def _renamings(self, cls: ClassInfo, subject: Subject) -> Mapping[IRI, IRI]:
+        if not isinstance(field := subject.source, FieldInfo):
+            return self._class_names
+        entry, renamed = self.heap.settings.of_field(cls, field), dict(self._class_names)
+        if entry.iri:
+            renamed |= {
+                self._iri(f"{cls.name}_{field.name}", prefix): entry.iri for prefix in ("prog", "domain")
+            }
+        if entry.datatype or entry.language:
+            renamed[XSD[subject.names["type"]]] = IRI(entry.datatype) if entry.datatype else RDF.langString
+        return renamed
+
+    def _iri(self, name: str, prefix: str = "prog") -> IRI:
+        return IRI(self._prefixes[prefix] + as_local_name(name))
 
     def _ground(self, template: Template) -> Iterator[Triple]:
         number = next(self._blank_numbers)
@@ -70,63 +103,21 @@ class Lifted:
 
         return ((fresh(s), fresh(p), fresh(o)) for s, p, o in template)
 
-    def _add_rules(self, cls: ClassInfo, template: Template, value: Column | None) -> None:
-        guard = self.links.linked(cls) if any(Hole("node") in triple for triple in template) else ()
-        if guard is None:
+    def _add_rules(
+        self, lift: Lift, cls: ClassInfo, template: Template, source: FieldInfo | Column | None
+    ) -> None:
+        linked = self.links.linked(cls) if any(Hole("node") in triple for triple in template) else ()
+        if linked is None:
             return
-        meanings: dict[Slot, Arg | Column | None] = {
-            Hole("object"): OBJECT,
-            Hole("node"): Made(self.heap.node_site, OBJECT),
-            Hole("value"): value,
-        }
-        self._mapped_rules += triple_rules(
-            self.heap, template, (Atom(Extent((cls,)), (OBJECT,)), *guard), meanings.get
-        )
+        is_tested = _OF_VALUES in lift.when | lift.unless
+        holes = Holes(self.heap, cls, source, of_items=lift.each == "item", with_elements=not is_tested)
+        guards = [(Atom(Extent((cls,)), (OBJECT,)), *linked, *holes.guard)]
+        if is_tested:
+            test = Atom(LITERAL if _OF_VALUES in lift.when else RESOURCE, (_TESTED,))
+            guards = [(*guards[0], *each.atoms, test) for each in holes.meaning(Hole("value"), _TESTED) or ()]
+        for guard in guards:
+            self._mapped_rules += triple_rules(self.heap, template, guard, holes.meaning, holes.owner)
 
 
-def _named(slot: Slot, names: Mapping[str, str]) -> Slot:
-    if not isinstance(slot, Spliced):
-        return slot
+def _filled(slot: Spliced, names: Mapping[str, str]) -> Slot:
     return slot.filled(lambda name: names[name] if slot.datatype else as_local_name(names[name]))
-
-
-def _subjects(each: str, cls: ClassInfo) -> Iterator[_Subject]:
-    fields = [field for field in cls.fields if not field.hidden]
-    match each:
-        case "class" | "object":
-            yield _Subject({}, {"root": not cls.parents, "abstract": cls.abstract})
-        case "parent":
-            yield from (_Subject({"parent": parent.name}, {}) for parent in cls.parents)
-        case "field" | "value":
-            yield from map(_field_subject, fields)
-        case "inherited field":
-            for parent in _ancestors(cls):
-                theirs = {field.name for field in parent.fields if not field.hidden}
-                yield from (
-                    _field_subject(field, parent=parent.name) for field in fields if field.name in theirs
-                )
-        case "method" | "result":
-            for method in cls.methods:
-                names = {"method": method.name, "declarer": method.declared_in}
-                result = method.result
-                column = (
-                    Column(f"{method.name}()", result.function, (result,), runs_program=True)
-                    if result
-                    else None
-                )
-                if column or each == "method":
-                    yield _Subject(names, {"domain": method.domain, "rule": bool(column)}, column)
-
-
-def _field_subject(field: FieldInfo, **more: str) -> _Subject:
-    declared = field.declared
-    kind = _DATATYPES[declared] if isinstance(declared, type) else declared or "Object"
-    flags = {"domain": field.domain, "data": isinstance(declared, type)}
-    return _Subject({"field": field.name, "type": kind, **more}, flags, field_column(field))
-
-
-def _ancestors(cls: ClassInfo) -> list[ClassInfo]:
-    found = list(cls.parents)
-    for ancestor in found:
-        found += [parent for parent in ancestor.parents if parent not in found]
-    return found

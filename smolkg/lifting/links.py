@@ -3,21 +3,24 @@
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from operator import attrgetter
 from typing import NamedTuple
 from urllib.parse import quote
 
-from smolkg.errors import warn
+from smolkg.errors import InputError, warn
 from smolkg.lifting.axioms import StatedAxioms, split_axioms
+from smolkg.lifting.class_entries import LinkEntry
 from smolkg.lifting.heap import Heap
+from smolkg.lifting.readings import OBJECT, Reading, column_reading, field_readings, presence_atoms
 from smolkg.lifting.template import Hole, Slot, Spliced, Template, parse_template
-from smolkg.lifting.triple_rules import OBJECT, TripleRule, field_column, triple_rules
+from smolkg.lifting.triple_rules import TripleRule, triple_rules
 from smolkg.logic.relations import Column, Extent
 from smolkg.logic.rules import Atom
-from smolkg.logic.terms import Arg, Const, Made
-from smolkg.rdf.datatypes import lexical_form
+from smolkg.logic.terms import Const, Made, Var
+from smolkg.rdf.datatypes import lexical_form, number_value
 from smolkg.rdf.values import IRI, Blank, Term, Value
 from smolkg.rdf.vocabulary import RDF
-from smolkg.runtime import ClassInfo
+from smolkg.runtime import ClassInfo, FieldInfo
 from smolkg.text import Text
 
 _NODE = Hole("")  # no field has this name
@@ -34,7 +37,7 @@ class _Token(NamedTuple):
 class Links:
     """`rules` grows when the program computes a text of a new shape."""
 
-    def __init__(self, heap: Heap, prefixes: Mapping[str, str]) -> None:
+    def __init__(self, heap: Heap, prefixes: Mapping[str, str], of_mapping: Mapping[str, str]) -> None:
         self.rules: list[TripleRule] = []
         self.axioms: list[StatedAxioms] = []
         self._heap = heap
@@ -45,6 +48,8 @@ class Links:
             # An abstract class has no objects, and its texts may name the fields of its subclasses.
             for number, text in enumerate(() if cls.abstract else cls.links):
                 self._add(cls, text, self._parse(cls, text), _chosen(cls, None, number), {})
+            for link in () if cls.abstract else heap.settings.of(cls).links:
+                self._add(cls, link.text, self._parse(cls, link.text, of_mapping), self._guard(cls, link), {})
 
     def token(self, cls: ClassInfo, text: Text) -> object:
         """Take in a computed text. While `link_choice` gives the token, the text is in force."""
@@ -54,7 +59,13 @@ class Links:
         """What an object of this class must meet to have a node, or None if none has."""
         if cls.always_linked or (cls.links and not cls.link_choice):
             return ()
-        if any(part.domain for part in cls.methods) or any(f.domain and not f.hidden for f in cls.fields):
+        settings = self._heap.settings
+        fields = (settings.of_field(cls, field) for field in cls.fields)
+        if any(each.domain and not each.hidden for each in fields) or any(
+            each.domain for each in cls.methods
+        ):
+            return ()
+        if settings.of(cls).links:
             return ()
         return _chosen(cls, _linked, 1) if cls.link_choice else None
 
@@ -81,9 +92,28 @@ class Links:
             self._add(cls, text, template, guard, columns)
         return _Token(self._shapes[cls, template], tuple(constants))
 
-    def _parse(self, cls: ClassInfo, text: Text) -> Template:
+    def _guard(self, cls: ClassInfo, link: LinkEntry) -> tuple[Atom, ...]:
+        """The condition of a mapping's text: that a field or a rule method is true, in Python's sense."""
+        if link.guard is None:
+            return ()
+        field = next((each for each in cls.fields if each.name == link.guard), None)
+        if field and field.items:
+            raise InputError(
+                f"{cls.name}.{field.name} holds a collection, so it cannot be a guard", link.span
+            )
+        part = field or next((each.result for each in cls.methods if each.name == link.guard), None)
+        if part is None:  # only some of the class's subclasses have it
+            return (
+                Atom(Column("nothing", _Viewed(_truth, lambda _: None), (), selector=True), _wanting(link)),
+            )
+        read = attrgetter(part.attribute) if isinstance(part, FieldInfo) else part.function
+        is_rule = not isinstance(part, FieldInfo)
+        column = Column(link.guard, _Viewed(_truth, read), (part,), selector=True, runs_program=is_rule)
+        return (Atom(column, _wanting(link)),)
+
+    def _parse(self, cls: ClassInfo, text: Text, more_prefixes: Mapping[str, str] | None = None) -> Template:
         holes = [_THIS.name, *(field.name for field in cls.fields)]
-        template = parse_template(text, self._prefixes, holes, subject=_NODE)
+        template = parse_template(text, {**self._prefixes, **(more_prefixes or {})}, holes, subject=_NODE)
         for _, predicate, value in template:
             if not isinstance(predicate, IRI) or (
                 predicate == RDF.type and isinstance(value, Hole | Spliced)
@@ -102,16 +132,20 @@ class Links:
         guard: tuple[Atom, ...],
         more: Mapping[Hole, Column],
     ) -> None:
-        meanings: dict[Hole, Arg | Column] = {_NODE: Made(self._heap.node_site, OBJECT), _THIS: OBJECT}
-        meanings |= {Hole(field.name): field_column(field) for field in cls.fields}
-        meanings |= more
+        heap, fields = self._heap, {Hole(field.name): field for field in cls.fields}
 
-        def meaning(slot: Slot) -> Arg | Column | None:
+        def meaning(slot: Slot, value: Var) -> list[Reading] | None:
             if isinstance(slot, Spliced):
-                return self._spliced_column(cls, slot)
-            return meanings[slot] if isinstance(slot, Hole) else None
+                return self._spliced_readings(cls, slot, value, text)
+            if not isinstance(slot, Hole):
+                return None
+            if slot in more:
+                return [column_reading(more[slot], value)]
+            if slot in fields:
+                return field_readings(heap, fields[slot], value, heap.settings.of_field(cls, fields[slot]))
+            return [Reading(Made(heap.node_site, OBJECT) if slot == _NODE else OBJECT)]
 
-        if cls.hidden:
+        if heap.settings.is_hidden(cls):
             return
         guard, place = (Atom(Extent((cls,)), (OBJECT,)), *guard), text.span(0, len(text.content))
         template, axioms, varying = split_axioms(template, f"x{len(self.axioms)}")
@@ -136,9 +170,12 @@ class Links:
 
         return Column(f"constant {place + 1}", read, (choice,), any_term=True)
 
-    def _spliced_column(self, cls: ClassInfo, spliced: Spliced) -> Column:
+    def _spliced_readings(self, cls: ClassInfo, spliced: Spliced, value: Var, text: Text) -> list[Reading]:
         fields = {field.name: field for field in cls.fields if field.name in spliced.holes()}
         heap = self._heap
+        if many := [name for name, field in fields.items() if field.items]:
+            message = f"{cls.name}.{many[0]} holds a collection, which cannot stand inside a string or an IRI"
+            raise text.error(message, 0, len(text.content))
 
         def text_of(owner: object, name: str) -> str:
             term = heap.term(heap.settle(getattr(owner, fields[name].attribute) if name in fields else owner))
@@ -148,7 +185,9 @@ class Links:
         def read(owner: object) -> Value:
             return heap.value_in_text(spliced.filled(partial(text_of, owner)))
 
-        return Column(f"text of {', '.join(spliced.holes())}", read, tuple(fields.values()), any_term=True)
+        column = Column(f"text of {', '.join(spliced.holes())}", read, tuple(fields.values()), any_term=True)
+        presences = (atom for field in fields.values() for atom in presence_atoms(field, OBJECT))
+        return [Reading(value, (*presences, Atom(column, (OBJECT, value))))]
 
 
 def _chosen(cls: ClassInfo, view: Callable[[object], int | None] | None, wanted: int) -> tuple[Atom, ...]:
@@ -171,6 +210,15 @@ class _Viewed:
 
     def __call__(self, owner: object) -> int | None:
         return self.view(self.choice(owner))
+
+
+def _wanting(link: LinkEntry) -> tuple[Var, Const]:
+    return OBJECT, Const(int(link.wanted))
+
+
+def _truth(value: object) -> int:
+    number = number_value(value)
+    return int(bool(value if number is None else number))
 
 
 def _linked(choice: object) -> int:

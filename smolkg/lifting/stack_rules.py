@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 
 from smolkg.lifting.heap import Heap
+from smolkg.lifting.readings import OBJECT
 from smolkg.lifting.stack import PROCESSES, Process
-from smolkg.lifting.triple_rules import OBJECT, TripleRule
+from smolkg.lifting.triple_rules import TripleRule
 from smolkg.logic.relations import Column, Extent
 from smolkg.logic.rules import Atom, Rule
 from smolkg.logic.terms import Const, Made, Node, Var

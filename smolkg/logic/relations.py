@@ -117,3 +117,4 @@ def among(values: frozenset[int]) -> Among:
 
 
 RESOURCE = Check("a resource", lambda value: type(value) not in LITERAL_TYPES)
+LITERAL = Check("a literal", lambda value: type(value) in LITERAL_TYPES)

@@ -23,7 +23,7 @@ def info(session: Session, _: Text) -> None:
     say(f"ontologies: {', '.join(map(str, ontologies)) or 'none'}")
     if session.debugger.has_program:
         say("program: " + session.debugger.describe().partition("\n")[0])
-    say(f"mapping: {options.mapping}")
+    say(f"mapping: {options.mapping or 'the default'}")
     nothing = Text("", "")
     for show_setting in (reasoner, source, virtual, guards, outdir):
         show_setting(session, nothing)

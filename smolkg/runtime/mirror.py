@@ -1,8 +1,10 @@
 """A Runtime whose objects are images of others, which can change at any time without its knowing."""
 
 from collections.abc import Callable, Collection, Sequence
+from importlib.metadata import entry_points
 from typing import NamedTuple, Protocol, TypeAlias, runtime_checkable
 
+from smolkg.errors import InputError
 from smolkg.runtime.protocol import Host, Runtime
 
 
@@ -37,3 +39,10 @@ class Wishes(NamedTuple):
 
 Lifter: TypeAlias = Callable[[Sequence[object], Host], Runtime]
 """What an entry point of the group `smolkg.lifters` names. It takes the roots."""
+
+
+def lifter() -> Lifter:
+    for entry in entry_points(group="smolkg.lifters", name="python"):
+        found: Lifter = entry.load()
+        return found
+    raise InputError("the runtime for Python objects is not installed", hint="install smolkg again")

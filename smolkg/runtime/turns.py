@@ -16,6 +16,9 @@ class Turns:
     def __init__(self) -> None:
         self.runs = 0
         self.pause_program: Callable[[], None] | None = None  # set while the program has the turn or wants it
+        self.refresh: Callable[[], None] | None = None
+        """For a state that changes by itself: called before each question, but not within one."""
+        self._asked_at = 0  # the depth at which the present question began
         self._lock = Lock()
         self._next = Lock()  # whoever waits holds this, so the last holder cannot come back first
         self._holder: int | None = None
@@ -23,6 +26,12 @@ class Turns:
         self._owed_until = 0.0
 
     def __enter__(self) -> None:
+        self.acquire()
+        if self.refresh and not self._asked_at:
+            self._begin_question(self.refresh)
+
+    def acquire(self) -> None:
+        """Take the turn, but not for a question. `__exit__` gives it back."""
         if self._holder == get_ident():
             self._depth += 1
             return
@@ -30,7 +39,17 @@ class Turns:
             self._lock.acquire()
         self._holder, self._depth = get_ident(), 1
 
+    def _begin_question(self, refresh: Callable[[], None]) -> None:
+        self._asked_at = self._depth
+        try:
+            refresh()
+        except BaseException:
+            self.__exit__()
+            raise
+
     def __exit__(self, *_: object) -> None:
+        if self._asked_at == self._depth:
+            self._asked_at = 0
         self._depth -= 1
         if not self._depth:
             self._holder = None
@@ -84,3 +103,16 @@ class Turns:
             if lock.acquire(timeout=_ASK_AGAIN_SECONDS):
                 return True
         return False
+
+
+class Hold:
+    """Keeps questions from other threads out, for a change of the state. It can be used again and again."""
+
+    def __init__(self, turns: Turns) -> None:
+        self._turns = turns
+
+    def __enter__(self) -> None:
+        self._turns.acquire()
+
+    def __exit__(self, *_: object) -> None:
+        self._turns.__exit__()

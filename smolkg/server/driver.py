@@ -4,7 +4,7 @@ import sys
 import threading
 
 from smolkg.debug.debugger import Cause, Debugger
-from smolkg.errors import Error, ProgramError
+from smolkg.errors import Error
 from smolkg.runtime.debugging import Step
 from smolkg.server.refusals import RefusalError
 
@@ -49,7 +49,7 @@ class Driver:
         try:
             cause = debugger.run(step, past_breakpoint_statements).cause
         except (Error, OSError) as error:
-            what = "failed" if isinstance(error, ProgramError) else "was stopped by an error"
+            what = "failed" if debugger.halt and debugger.halt.is_final else "was stopped by an error"
             _say(f"{error}\nthe program {what}; its last state is still served")
             return
         if self._reports and cause is Cause.END:

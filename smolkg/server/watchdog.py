@@ -17,6 +17,7 @@ from smolkg.server.refusals import RefusalError
 _Result = TypeVar("_Result")
 
 _LOOK_SECONDS, _RETRY_SECONDS = 0.05, 0.001
+_NOT_ENGINE = ("smolkg.runtime", __name__)
 _MOST_MEMORY = 2 << 30
 
 
@@ -68,9 +69,9 @@ class Watchdog:
                     self._needed.set()
                 return work()
             finally:
-                self._release(guarded)
+                with self._lock:
+                    self._guarded = None
         except (_Stop, TimeoutError):  # a regular expression keeps its own time
-            self._release(guarded)
             raise guarded.refusal or guarded.timed_out() from None
         finally:
             deadline.reset(token)
@@ -78,12 +79,6 @@ class Watchdog:
     def close(self) -> None:
         self._is_closed = True
         self._needed.set()
-
-    def _release(self, guarded: _Guarded) -> None:
-        with self._lock:
-            self._guarded = None
-            if guarded.refusal:
-                _raise_in(guarded.thread, None)
 
     def _watch(self) -> None:
         pause = _LOOK_SECONDS
@@ -102,18 +97,16 @@ class Watchdog:
             if self._guarded is not guarded or not _can_be_left(sys._current_frames()[guarded.thread]):
                 return False
             guarded.refusal = refusal
-            _raise_in(guarded.thread, ctypes.py_object(_Stop))
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(
+                ctypes.c_ulong(guarded.thread), ctypes.py_object(_Stop)
+            )
             return True
 
 
 def _can_be_left(frame: FrameType) -> bool:
     """The engine and generated code can be left anywhere. An interpreter may be undoing a rule's writes."""
     module = frame.f_globals.get("__name__")
-    return module is None or (module.startswith("smolkg.") and not module.startswith("smolkg.runtime"))
-
-
-def _raise_in(thread: int, exception: object) -> None:
-    ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), exception)
+    return module is None or (module.startswith("smolkg.") and not module.startswith(_NOT_ENGINE))
 
 
 def _resident_bytes() -> int:

@@ -115,7 +115,8 @@ class Worker:
 
     def _guarded(self, work: Callable[[], _Result], is_wanted: Callable[[], bool]) -> _Result:
         try:
-            return self._watchdog.run(work, self._timeout, lambda: is_wanted() and not self._is_closed)
+            with self._workspace.turns:  # now for a question, which may refresh the state
+                return self._watchdog.run(work, self._timeout, lambda: is_wanted() and not self._is_closed)
         except StoppedError:
             self._workspace.engine.forget()
             raise

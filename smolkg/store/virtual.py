@@ -14,11 +14,12 @@ from smolkg.engine.dispatch import ANY
 from smolkg.engine.engine import Engine
 from smolkg.engine.prepared import Graphs
 from smolkg.engine.sources import GraphName
-from smolkg.errors import Error, InputError
+from smolkg.errors import Error, InputError, described
 from smolkg.logic.relations import Row
 from smolkg.rdf.rdflib_terms import from_rdflib, to_rdflib
 from smolkg.rdf.values import IRI, Value
-from smolkg.runtime.turns import Turns
+from smolkg.runtime.literals import converter
+from smolkg.runtime.turns import Hold, Turns
 from smolkg.store.results import result_of
 from smolkg.store.terms import to_rdflib_object
 from smolkg.text import Text
@@ -33,6 +34,25 @@ class ReadOnlyError(Error):
         super().__init__("this graph is a view of a program, and cannot be written to", hint=hint)
 
 
+class _SteadyGraph(rdflib.Graph):
+    """rdflib's writers look up each subject, and would have Python objects read anew each time."""
+
+    def serialize(self, *arguments: Any, **options: Any) -> Any:
+        if not isinstance(self.store, VirtualStore):  # rdflib makes its copies of the same class
+            return super().serialize(*arguments, **options)
+        with self.store._turns:
+            return super().serialize(*arguments, **options)
+
+
+def _as_rdflib(pattern: Any, terms: Row) -> tuple[Identifier, Identifier, Identifier]:
+    subject, predicate, value = pattern
+    return (
+        to_rdflib(terms[0]) if subject is None else subject,
+        to_rdflib(terms[1]) if predicate is None else predicate,
+        to_rdflib_object(terms[2]) if value is None else value,
+    )
+
+
 class VirtualStore(Store):
     """Each source is a named graph. A graph without a name is their union, with what follows."""
 
@@ -42,7 +62,7 @@ class VirtualStore(Store):
     def __init__(self, engine: Engine, turns: Turns) -> None:
         super().__init__()
         self._engine = engine
-        self._heap = engine.heap
+        self.heap = engine.heap
         self._turns = turns
         self._namespaces = SimpleMemory()
         for prefix, iri in engine.prefixes.items():
@@ -50,11 +70,19 @@ class VirtualStore(Store):
                 self.bind(prefix, rdflib.URIRef(iri))
         self._names = {to_rdflib(name): name for name in engine.sources.names}
         self._graphs = {name: rdflib.Graph(self, identifier) for identifier, name in self._names.items()}
-        self.default_graph = rdflib.Graph(self, DATASET_DEFAULT_GRAPH_ID)
+        self.default_graph = (_SteadyGraph if engine.heap.mirror else rdflib.Graph)(
+            self, DATASET_DEFAULT_GRAPH_ID
+        )
 
     def triples(self, triple_pattern: Any, context: rdflib.Graph | None = None) -> Iterator[Any]:
-        chosen, turns, term = self._chosen(context), self._turns, self._heap.term
+        chosen, turns, term = self._chosen(context), self._turns, self.heap.term
         subject, predicate, value = triple_pattern
+        if self.heap.mirror:  # the objects may change between any two triples, so all are found at once
+            with turns:
+                found = [(tuple(map(term, row)), row) for row in self._match(triple_pattern, chosen)]
+            for terms, each in found:
+                yield _as_rdflib(triple_pattern, terms), self._graphs_with(each, chosen)
+            return
         with turns:
             rows, runs = iter(self._match(triple_pattern, chosen)), turns.runs
         while True:
@@ -106,22 +134,26 @@ class VirtualStore(Store):
         engine, text = self._engine, Text(query, "<query>")
         with self._turns:
             prepared = engine.prepare(text, tuple(given), graphs, tuple((prefixes or {}).items()), base)
-            return result_of(prepared, list(map(self.value_of, given.values())), self._heap, engine.prefixes)
+            return result_of(prepared, list(map(self.value_of, given.values())), self.heap, engine.prefixes)
 
     def value_of(self, given: object) -> Value:
         """The engine's value for an rdflib term, an object of the program, or a plain Python value."""
         if isinstance(given, Identifier):
-            return self._heap.value(from_rdflib(given))
+            return self.heap.value(from_rdflib(given))
         if given is None or type(given) in (int, float, bool, str):
             return given
-        if any(isinstance(given, cls.python_type) for cls in self._heap.classes):
-            value = self._heap.settle(given)
-            if value is None or self._heap.value(self._heap.term(value)) == value:
+        if self.heap.mirror and (image := self.heap.mirror.image_of(given)):
+            return self.heap.settle(image)
+        if convert := converter(type(given)):
+            return self.heap.settle(convert(given))
+        if any(isinstance(given, cls.python_type) for cls in self.heap.classes):
+            value = self.heap.settle(given)
+            if value is None or self.heap.value(self.heap.term(value)) == value:
                 return value
         elif (literal := rdflib.Literal(given)).datatype is not None:
             return from_rdflib(literal)
         raise InputError(
-            f"{given!r} is not an RDF term, a value with a datatype, or a live object of this program"
+            f"{described(given)} is not an RDF term, a plain value, or a live object of this program"
         )
 
     def bind(self, prefix: str, namespace: rdflib.URIRef, override: bool = True) -> None:
@@ -156,7 +188,7 @@ class VirtualStore(Store):
         for part in pattern:
             if part is not None and not isinstance(part, _TERMS):
                 return ()
-            values.append(ANY if part is None else self._heap.value(from_rdflib(part)))
+            values.append(ANY if part is None else self.heap.value(from_rdflib(part)))
         return self._engine.match(values[0], values[1], values[2], chosen)
 
     def _chosen(self, context: rdflib.Graph | None) -> tuple[GraphName, ...] | None:
@@ -171,7 +203,7 @@ class VirtualStore(Store):
 
     def _graphs_with(self, row: Row, chosen: tuple[GraphName, ...] | None) -> Iterator[rdflib.Graph]:
         """The graphs that state a triple, or the default graph for an inferred one. Found only if asked."""
-        with self._turns:
+        with Hold(self._turns):
             names = chosen or [
                 name for name in self._graphs if any(self._engine.match(row[0], row[1], row[2], (name,)))
             ]

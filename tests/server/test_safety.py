@@ -181,3 +181,12 @@ def test_a_long_url_is_refused(serve):
     reply = served.client.get("/sparql", {"query": "ASK {}" + " " * 300_000})
     assert (reply.status, "by POST" in reply.text) == (414, True)
     assert served.new_client().ask("ASK {}" + " " * 300_000).status == 200
+
+
+def test_stepping_works_after_a_query_was_stopped(serve):
+    client = serve(timeout=0.3).client
+    assert client.ask(ENDLESS).status == 503
+    for _ in range(2):
+        client.send("POST", "/console/step")
+        assert eventually(lambda: not client.get("/console/state").json["running"])
+    assert client.get("/console/state").json["line"] == 11
