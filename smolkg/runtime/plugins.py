@@ -1,8 +1,9 @@
 """Find the interpreter for a file, and stand in for a program where there is none."""
 
 from collections.abc import Collection, Sequence
-from importlib.metadata import entry_points
+from importlib.metadata import EntryPoint, entry_points
 
+from smolkg.errors import InputError
 from smolkg.runtime.class_table import ClassInfo, Computation, FieldInfo
 from smolkg.runtime.protocol import Follower, Loader, Stop
 
@@ -11,10 +12,25 @@ GROUP = "smolkg.interpreters"
 
 def interpreter_for(suffix: str) -> Loader | None:
     """The interpreter that is installed for a suffix such as ".smol"."""
-    for entry in entry_points(group=GROUP, name=suffix.lower().removeprefix(".")):
-        loader: Loader = entry.load()
-        return loader
-    return None
+    name = suffix.lower().removeprefix(".")
+    entries = list({entry.value: entry for entry in entry_points(group=GROUP, name=name)}.values())
+    if not entries:
+        return None
+    if len(entries) > 1:
+        rivals = " and ".join(sorted(map(_describe, entries)))
+        raise InputError(f"several interpreters claim .{name} files: {rivals}", hint="uninstall all but one")
+    interpreter = f"the interpreter for .{name} files, {_describe(entries[0])},"
+    try:
+        loader: Loader = entries[0].load()
+    except Exception as error:
+        raise InputError(f"{interpreter} cannot be imported: {type(error).__name__}: {error}") from error
+    if not callable(loader):
+        raise InputError(f"{interpreter} is not a function", hint="write its entry point as module:function")
+    return loader
+
+
+def _describe(entry: EntryPoint) -> str:
+    return f"{entry.value} of the package {entry.dist.name}" if entry.dist else entry.value
 
 
 class NoProgram:
