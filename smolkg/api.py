@@ -12,11 +12,13 @@ from smolkg.text import Text
 from smolkg.workspace import DEFAULT_MAPPING, Options, Workspace
 
 if TYPE_CHECKING:
+    import pandas
     import rdflib
     from rdflib.query import Result
     from rdflib.store import Store
 
     from smolkg.engine.explanations import Explanation, Verdict
+    from smolkg.notebook.picture import Picture
     from smolkg.server.server import Server
     from smolkg.store.shapes import Report
     from smolkg.store.virtual import VirtualStore
@@ -77,6 +79,23 @@ class KnowledgeGraph:
     def query(self, text: str, /, **bindings: object) -> "Result":
         """Answer a SPARQL query. A binding is an rdflib term, an object of the program, or a Python value."""
         return self._store.query(text, {}, bindings, None)
+
+    def frame(self, text: str, /, **bindings: object) -> "pandas.DataFrame":
+        """Like `query`, but as a DataFrame of Python's own values and the program's objects."""
+        from smolkg.notebook.frame import data_frame, native_table
+
+        with self._workspace.turns:
+            table = native_table(self.query(text, **bindings), self.object)
+        return data_frame(table)
+
+    def show(self, obj: object, /) -> "Picture":
+        """A picture of an object, or of what an IRI or a prefixed name stands for, with its neighbours."""
+        from smolkg.notebook.picture import Picture
+        from smolkg.notebook.surroundings import node_of, surroundings
+
+        with self._workspace.turns:
+            engine = self._workspace.engine
+            return Picture(surroundings(engine, node_of(obj, engine.prefixes, self._store.value_of)))
 
     def member(self, text: str, /) -> list[Any]:
         """The members of a Manchester class expression: objects as they are, others as rdflib terms."""

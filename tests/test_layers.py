@@ -23,6 +23,7 @@ LAYERS = [
     ("plan",),
     ("compile",),
     ("engine",),
+    ("notebook",),
     ("store",),
     ("workspace",),
     ("debug",),

@@ -1,6 +1,7 @@
 """The answer to a query, as an rdflib Result that is complete before the program goes on."""
 
 from collections.abc import Iterator, Mapping, MutableSequence, Sequence
+from heapq import nsmallest
 from typing import Any
 
 import rdflib
@@ -9,7 +10,8 @@ from rdflib.term import Identifier
 
 from smolkg.engine.prepared import PreparedQuery
 from smolkg.lifting.heap import Heap
-from smolkg.rdf.rdflib_terms import to_rdflib
+from smolkg.notebook.table import MOST_ROWS, html_answer, html_table
+from smolkg.rdf.rdflib_terms import from_rdflib, to_rdflib
 from smolkg.rdf.values import UNBOUND, Value
 from smolkg.store.terms import for_xml_results, to_rdflib_object
 
@@ -23,10 +25,9 @@ def result_of(
     if form == "SELECT":
         term = heap.term
         rows = prepared.rows(arguments)
-        return _Solutions(
-            prepared.variables, [[None if v is UNBOUND else to_rdflib(term(v)) for v in row] for row in rows]
-        )
-    result = _CopyableResult(form)
+        terms = [[None if v is UNBOUND else to_rdflib(term(v)) for v in row] for row in rows]
+        return _Solutions(prepared.variables, terms, prefixes)
+    result = _Result(form, prefixes)
     if form == "ASK":
         result.askAnswer = next(prepared.rows(arguments), None) is not None
         return result
@@ -38,17 +39,36 @@ def result_of(
     return result
 
 
-class _CopyableResult(Result):
+def _texts(triple: Sequence[object]) -> list[str]:
+    return list(map(str, triple))
+
+
+class _Result(Result):
+    def __init__(self, form: str, prefixes: Mapping[str, str]) -> None:
+        super().__init__(form)
+        self._prefixes = prefixes
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        if self.type == "ASK":
+            return html_answer(bool(self.askAnswer))
+        columns = ("subject", "predicate", "object") if self.vars is None else self.vars
+        rows: Any = self if self.graph is None else nsmallest(MOST_ROWS, self.graph, key=_texts)
+        terms = ([None if node is None else from_rdflib(node) for node in row] for row in rows)
+        return html_table(list(map(str, columns)), terms, len(self), self._prefixes)
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Without this, `copy` and `pickle` send rdflib's `__getattr__` into endless recursion."""
         self.__dict__.update(state)
 
 
-class _Solutions(_CopyableResult):
+class _Solutions(_Result):
     """Keeps rows, and makes rdflib's dictionary for each only if `bindings` is asked for."""
 
-    def __init__(self, names: Sequence[str], rows: list[list[Identifier | None]]) -> None:
-        super().__init__("SELECT")
+    def __init__(
+        self, names: Sequence[str], rows: list[list[Identifier | None]], prefixes: Mapping[str, str]
+    ) -> None:
+        super().__init__("SELECT", prefixes)
         self.vars = [str.__new__(rdflib.Variable, name) for name in names]
         self._labels = {name: place for place, name in enumerate(names)}
         self._rows: list[list[Identifier | None]] | None = rows
