@@ -29,7 +29,7 @@ LAYERS = [
     ("debug",),
     ("server",),
     ("api",),
-    ("cli",),
+    ("cli", "testing"),
     ("__init__", "__main__"),
 ]
 RANK = {part: rank for rank, layer in enumerate(LAYERS) for part in layer}
