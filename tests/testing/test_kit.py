@@ -109,6 +109,7 @@ BROKEN = [
     ("class table", "'Bx'", with_field("other", "content", "Bx")),
     ("class table", "has changed", then(lambda self, _: self.table.append(EXTRA))),
     ("class table", "same sequence", variant(SoundMirror, grow=grow_in_place)),
+    ("class table", "lost a class", variant(SoundMirror, grow=lambda s, _: setattr(s, "table", [s.base]))),
     ("parents first", "Base", variant(classes=lambda self: self.table[::-1])),
     ("inheritance", "lacks size", box_with(fields=lambda box: box.fields[1:])),
     ("identity", "Box", box_with(python_type=lambda _: Equal)),

@@ -9,8 +9,9 @@ import pytest
 
 import smolkg
 from smolkg.runtime import Stop
+from smolkg.runtime.log import Log
 from smolkg.runtime.plugins import NoProgram
-from smolkg.testing import check_runtime
+from smolkg.testing import BrokenPromiseError, check_runtime
 from tests.oracles import seeds
 from tests.oracles.heaps import RandomProgram
 from tests.store.counting import CountingRuntime
@@ -42,10 +43,19 @@ def test_random_smol_programs(smol, seed):
     assert (stops.count(Stop.BREAKPOINT), stops[-1]) == (5, Stop.END)
 
 
+def test_a_fault_in_smols_followers_would_be_seen(smol, monkeypatch):
+    monkeypatch.setattr(Log, "add", lambda log, entry: None)
+    with pytest.raises(BrokenPromiseError, match=r"'followers': A\.n of obj1 went from 1 to 2"):
+        check_runtime(smol("class A(Int n) end main A a = new A(1); breakpoint; a.n = 2; end"))
+
+
 def test_smol_written_to_from_python(smol):
     kg = smol("class A(Int n) end main A a = new A(1); breakpoint; a.n = a.n * 2; end")
-    write = lambda n: setattr(kg.member("prog:A")[0], "n", n + kg.member("prog:A")[0].n)  # noqa: E731
-    check_runtime(kg, [partial(write, 10), partial(write, 100)])
+
+    def add(amount):
+        kg.member("prog:A")[0].n += amount
+
+    check_runtime(kg, [partial(add, 10), partial(add, 100)])
     assert kg.member("prog:A")[0].n == 122
 
 
