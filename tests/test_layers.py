@@ -29,6 +29,7 @@ LAYERS = [
     ("debug",),
     ("server",),
     ("api",),
+    ("repl",),
     ("cli", "testing"),
     ("__init__", "__main__"),
 ]
