@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from smolkg.errors import Error
+from smolkg.errors import Caveat, Error
 
 PROMISES = {
     "class table": "the class table is well formed, and only a Mirror's may grow",
@@ -53,7 +53,7 @@ def blaming(promise: str, doing: str) -> Iterator[None]:
     """An exception from the runtime's own code breaks this promise."""
     try:
         yield
-    except BrokenPromiseError:
+    except (BrokenPromiseError, Caveat):  # a warning that the caller has made an error
         raise
     except Exception as error:
         raise BrokenPromiseError(promise, f"{doing} raised {error!r}") from error

@@ -30,8 +30,9 @@ def smol(tmp_path):
 
 
 @pytest.mark.parametrize("program", sorted(EXAMPLES.glob("*/*.smol")), ids=lambda path: path.stem)
+@pytest.mark.filterwarnings("ignore::smolkg.Caveat")
 def test_smol_examples(program):
-    kg = smolkg.load(program, ontology=program.parent.glob("*.ttl"), output=io.StringIO())
+    kg = smolkg.load(program, ontology=program.with_suffix(".ttl"), output=io.StringIO())
     stops = check_runtime(kg, most_stops=6)
     assert stops[-1] is Stop.END or len(stops) == 6
     assert kg.query("ASK { ?object a smol:Object }").askAnswer
@@ -79,6 +80,11 @@ def test_smol_without_end(smol):
 def test_a_programs_own_failure_is_raised(smol):
     with pytest.raises(smolkg.ProgramError, match="null"):
         check_runtime(smol("class A(A next) end main A a = new A(null); a.next.next = a; end"))
+
+
+def test_a_warning_that_is_made_an_error_is_no_broken_promise(smol):
+    with pytest.raises(smolkg.Caveat, match="no 'main'"):
+        check_runtime(smol("class A() end"))
 
 
 def test_no_program():
