@@ -23,13 +23,14 @@ LAYERS = [
     ("plan",),
     ("compile",),
     ("engine",),
+    ("notebook",),
     ("store",),
     ("workspace",),
     ("debug",),
     ("server",),
     ("api",),
     ("repl",),
-    ("cli",),
+    ("cli", "testing"),
     ("__init__", "__main__"),
 ]
 RANK = {part: rank for rank, layer in enumerate(LAYERS) for part in layer}

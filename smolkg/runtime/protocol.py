@@ -43,7 +43,10 @@ class Runtime(Protocol):
         """The live object with this identifier, unless its class is hidden."""
 
     def identify(self, value: object) -> str | None:
-        """An object's identifier, or None for a value that reads as null, such as a destroyed object."""
+        """An object's identifier, or None for a value that reads as null, such as a destroyed object.
+
+        It stays the same, is never given to another object, can end an IRI, and does not end in `_link`.
+        """
 
     def version(self, cls: ClassInfo, part: FieldInfo | Computation | None) -> int:
         """A number that grows when `part` of an object of this class may have changed.

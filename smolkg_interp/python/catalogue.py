@@ -6,7 +6,7 @@ import typing
 from collections.abc import Sequence
 from types import NoneType
 
-from smolkg.errors import warn
+from smolkg.errors import did_you_mean, warn
 from smolkg.runtime import ClassInfo, FieldInfo, Host, Resource
 from smolkg_interp.python.computations import Computations
 from smolkg_interp.python.images import Field, Image, Table
@@ -64,9 +64,16 @@ class Catalogue:
         names = (*layout.declared, *(layout.dictionary(value) if layout.dictionary else ()))
         return any(type(name) is str and name != ELEMENT and layout.is_shown(name) for name in names)
 
-    def warn_of_unread_elements(self, table: Table, first: object) -> None:
+    def warn_of_gaps(self, table: Table, first: object) -> None:
+        """Judge a class by its first object: what is asked of it and is not there, and what cannot be read."""
         layout = table.layout
         assert layout is not None
+        own = (name for name in (layout.dictionary(first) if layout.dictionary else ()) if type(name) is str)
+        known = {*layout.declared, *layout.members, *own}
+        for name in (*layout.needed, *layout.properties, *sorted(layout.hidden | layout.domain)):
+            if name not in known and not layout.is_hidden:
+                hint = did_you_mean(name, [each for each in known if not each.startswith("__")])
+                warn(f"class {table.name} has no field '{name}', so far", hint=hint)
         is_collection = {"__iter__", "__len__"} <= layout.members.keys() and not issubclass(
             layout.kind, enum.Enum
         )

@@ -209,7 +209,7 @@ class Imaging:
             self._identities.note_retired(image, False)
         if not table.has_had_objects:
             table.has_had_objects = self._catalogue.is_stale = True
-            self._catalogue.warn_of_unread_elements(table, original)
+            self._catalogue.warn_of_gaps(table, original)
         table.add(image)
         self.live[image.identifier] = image
         if not table.layout.is_hidden:

@@ -3,7 +3,7 @@
 import weakref
 from collections.abc import Collection, Sequence
 
-from smolkg.errors import warn
+from smolkg.errors import collecting_caveats, warn
 from smolkg.runtime import ClassInfo, Computation, FieldInfo, Follower, Host, Stop, tracking
 from smolkg_interp.python.catalogue import Catalogue
 from smolkg_interp.python.computations import Computations
@@ -32,13 +32,14 @@ class ObjectRuntime:
         self._rules_warned_of: set[str] = set()
         tracking.listeners.append(self._written)
         weakref.finalize(self, _stop_listening, self._written)
-        with self._identities.busy:
+        with self._identities.busy, collecting_caveats() as self._caveats:
             for root in self._roots:
                 self._imaging.add_root(root)
 
     def refresh(self) -> None:
         self._computations.epoch += 1
-        with self._identities.busy:
+        # A warning may be raised as an error, which must not cut the reading short.
+        with self._identities.busy, collecting_caveats() as caveats:
             self._poller.failure = None
             self._read_changes()
             self._identities.release_garbage(self._imaging.retired)
@@ -46,6 +47,9 @@ class ObjectRuntime:
             if self._catalogue.is_stale:
                 self._classes = self._catalogue.describe()
             failure, self._poller.failure = self._poller.failure, None
+        caveats[:0], self._caveats = self._caveats, []
+        for caveat in caveats:
+            warn(caveat.message, caveat.span, caveat.hint)
         if failure:
             raise failure
 
