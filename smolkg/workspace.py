@@ -61,6 +61,7 @@ class Workspace:
         self._documents = self._read_documents([*(path for path in files if not loaders[path]), *ontologies])
         self._mapping = self._read_mapping(options.mapping) if options.mapping else None
         programs = {path: loader for path, loader in loaders.items() if loader}
+        self.has_sources = bool(programs)
         self.runtime = self._load_program(programs) if roots is None else lifter()(roots, self)
         if isinstance(self.runtime, Mirror):
             self.turns.refresh = partial(self._refresh, self.runtime)

@@ -69,11 +69,16 @@ class Debugger:
     @property
     def program(self) -> Debuggable:
         if self._runtime is None:
-            raise InputError("there is no program that can be debugged")
+            raise InputError("this program cannot be debugged" if self.has_program else "there is no program")
         return self._runtime
 
     @property
     def has_program(self) -> bool:
+        """Whether there is one that smolkg runs. Lifted objects belong to a program that runs by itself."""
+        return self.workspace.has_sources
+
+    @property
+    def can_step(self) -> bool:
         return self._runtime is not None
 
     def calls(self) -> Sequence[Call]:
@@ -85,6 +90,8 @@ class Debugger:
 
         If a condition cannot be checked, its error is raised, and the program is only paused.
         """
+        if step:
+            _ = self.program
         if not self._running.acquire(blocking=False):
             raise Error("the program is running already")
         turns, before = self.workspace.turns, self.halt

@@ -20,7 +20,7 @@ FORMAT = 1
 
 _KEYS = {"format": int, "extends": str, "prefixes": dict, "iris": dict, "lift": list, "classes": dict}
 _LIFT_HEADER = re.compile(r"^\s*\[\[\s*lift\s*\]\]", re.MULTILINE)
-_OF_FIELDS = ("domain", "data", "many")
+_OF_FIELDS = ("domain", "data", "typed", "many")
 
 
 class _Scope(NamedTuple):

@@ -16,7 +16,7 @@ class Settings:
         self, classes: Sequence[ClassInfo], entries: Mapping[str, ClassEntry], may_grow: bool
     ) -> None:
         self._entries = entries
-        self._may_grow = may_grow
+        self.may_grow = may_grow
         self._classes = [cls for cls in classes if not cls.is_item]
         self._inherited = {cls: self._with_inherited(cls) for cls in classes} if entries else {}
 
@@ -63,7 +63,7 @@ class Settings:
         self, message: str, word: str, span: Span | None, known: Collection[str], said: set[str]
     ) -> None:
         hint = did_you_mean(word, known, cutoff=0)
-        if not self._may_grow:
+        if not self.may_grow:
             raise InputError(message, span, hint)
         if message not in said:
             warn(f"{message}, so far", span, hint)

@@ -28,6 +28,7 @@ def subjects(each: str, cls: ClassInfo, settings: Settings) -> Iterator[Subject]
             "data": isinstance(declared, type),
             "many": field.items is not None,
         }
+        flags["typed"] = not settings.may_grow and field.items is None
         return Subject({"field": field.name, "type": kind, **more}, flags, field)
 
     fields = [field for field in cls.fields if not settings.of_field(cls, field).hidden]

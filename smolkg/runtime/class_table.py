@@ -24,7 +24,7 @@ class FieldInfo:
 
     If only some objects have a value, `presence` names an attribute that is 1 for those and 0 for the rest.
     If the field can hold a collection, each element is an object of the class `items`, and the field itself
-    has no value then; if it never holds anything else, its `attribute` may be "".
+    has no value then; `attribute` may be "" if no object has one, or it is never read.
     With `resources`, a value may also be a Resource.
     """
 

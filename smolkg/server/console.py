@@ -103,6 +103,8 @@ class Console:
         return {
             "status": "running" if halt is None else halt.cause.value,
             "running": halt is None,
+            "commands": ["run", "pause"] * self._debugger.has_program
+            + ["step", "next"] * self._debugger.can_step,
             "over": bool(halt and halt.is_final),
             "details": halt.details.partition("\n")[0] if halt else "",  # the rest may quote a hidden field
             "file": place and place.file,

@@ -131,6 +131,8 @@ class Snapshot:
         return readings
 
     def _field(self, owner: object, field: FieldInfo, place: str) -> object:
+        if not field.attribute:
+            return NoValue.ABSENT
         if field.presence is not None:
             presence: Any = getattr(owner, field.presence, None)
             is_bit = type(presence) in (int, bool) and presence in (0, 1)

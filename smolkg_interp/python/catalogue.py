@@ -65,7 +65,7 @@ class Catalogue:
         return any(type(name) is str and name != ELEMENT and layout.is_shown(name) for name in names)
 
     def warn_of_gaps(self, table: Table, first: object) -> None:
-        """Judge a class by its first object: what is asked of it and is not there, and what cannot be read."""
+        """By the first object of a class: what is asked of it and is not there, or cannot be read."""
         layout = table.layout
         assert layout is not None
         own = (name for name in (layout.dictionary(first) if layout.dictionary else ()) if type(name) is str)

@@ -2,6 +2,7 @@
 
 import random
 import re
+import warnings
 from collections import Counter
 
 import pyoxigraph as ox
@@ -13,6 +14,7 @@ from smolkg.errors import InconsistentError
 from tests.oracles import chase, ontologies, seeds
 from tests.oracles.heaps import PREFIXES, RandomProgram, comparable
 from tests.oracles.queries import FACTS, RandomQuery
+from tests.oracles.twins import Twin
 
 LEAF = re.compile(
     r"stated$|(axiom|field|method|object|links text|guard|built-in rule) |\S+ is (in|not in|an) "
@@ -29,6 +31,20 @@ def load(tmp_path_factory):
         return smolkg.load(folder / "random.smol", ontology=folder / "random.ttl", **options)
 
     return load
+
+
+@pytest.fixture
+def load_any(load, seed, tmp_path):
+    """Half of the seeds run as SMOL, and the others on Python objects, tracked and not."""
+
+    def load_twin(program, turtle, **options):
+        (tmp_path / "random.ttl").write_text(turtle)
+        decorate = smolkg.tracked if seed % 4 == 3 else lambda cls: cls
+        return Twin(program, decorate, ontology=tmp_path / "random.ttl", **options)
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*has no class or field")  # a class is known once it has an object
+        yield load if seed % 4 < 2 else load_twin
 
 
 def source(kg, name):
@@ -84,19 +100,19 @@ def test_the_heap_is_lifted_as_a_model_of_it_says(load, seed):
 
 
 @seeds(48)
-def test_answers_equal_oxigraphs_over_a_dump_after_each_write(load, seed):
+def test_answers_equal_oxigraphs_over_a_dump_after_each_write(load_any, seed):
     rng = random.Random(seed)
     program = RandomProgram(rng)
-    kg = load(program.source, FACTS, reasoner="off", without=["smol", "classes"])
+    kg = load_any(program.source, FACTS, reasoner="off", without=["smol", "classes"])
     queries = [RandomQuery(rng).select() for _ in range(12)]
     while kg.run():
         assert_same_answers(kg, queries)
 
 
 @seeds(20)
-def test_queries_with_reasoning_equal_oxigraphs_over_the_inferred_dump(load, seed):
+def test_queries_with_reasoning_equal_oxigraphs_over_the_inferred_dump(load_any, seed):
     rng = random.Random(seed)
-    kg = load(RandomProgram(rng, phases=2).source, FACTS + ontologies.RandomOntology(rng).turtle)
+    kg = load_any(RandomProgram(rng, phases=2).source, FACTS + ontologies.RandomOntology(rng).turtle)
     queries = [RandomQuery(rng, ontologies.CLASSES, ontologies.PROPERTIES).select() for _ in range(10)]
     while kg.run():
         assert_same_answers(kg, queries)
@@ -119,10 +135,10 @@ def test_order_and_limit_give_oxigraphs_rows_in_its_order(load, seed):
 
 
 @seeds(20)
-def test_each_lookup_infers_what_owlrl_does_after_each_write(load, seed):
+def test_each_lookup_infers_what_owlrl_does_after_each_write(load_any, seed):
     rng = random.Random(seed)
     turtle = ontologies.RandomOntology(rng).turtle
-    kg = load(RandomProgram(rng, phases=2).source, turtle)
+    kg = load_any(RandomProgram(rng, phases=2).source, turtle)
     patterns = list(ontologies.patterns(rng))
     while kg.run():
         expected = ontologies.closure(kg)
@@ -132,10 +148,10 @@ def test_each_lookup_infers_what_owlrl_does_after_each_write(load, seed):
 
 @seeds(10)
 @pytest.mark.filterwarnings("ignore:.*case analysis:smolkg.Caveat")
-def test_equality_consistency_and_the_schema_are_owlrls_after_each_write(load, seed):
+def test_equality_consistency_and_the_schema_are_owlrls_after_each_write(load_any, seed):
     rng = random.Random(seed)
     turtle = ontologies.RandomOntologyWithEquality(rng).turtle
-    kg = load(RandomProgram(rng, phases=2).source, turtle)
+    kg = load_any(RandomProgram(rng, phases=2).source, turtle)
     patterns = list(ontologies.patterns(rng))
     while kg.run():
         expected = ontologies.closure(kg)

@@ -91,7 +91,8 @@ def test_names_keys_datatypes_and_languages(mapped):
     kg = mapped()
     assert kg.query("""ASK {
         plant:P1 a sosa:Actuator, prog:Device, :Critical ; rdfs:label "pumpe"@nb ; plant:pressure 0.0000001 ;
-            plant:spare <http://example.org/plant/V%201> ; smol:links [ a plant:Running ; plant:backedBy ?valve ] .
+            plant:spare <http://example.org/plant/V%201> ;
+            smol:links [ a plant:Running ; plant:backedBy ?valve ] .
         ?valve rdfs:label "ventil"@nb }""").askAnswer
     everything = {term.rpartition("#")[2] for triple in kg.graph for term in triple}
     assert everything.isdisjoint(

@@ -61,10 +61,17 @@ byId("query").addEventListener("keydown", (event) => {
   }
 });
 
-try {
+async function readVocabulary() {
   const vocabulary = await read("vocabulary");
   prefixes = vocabulary.prefixes;
   learn(vocabulary);
+}
+
+// A Python program gains classes as it runs.
+byId("query").addEventListener("focus", () => readVocabulary().catch((error) => say("status", error.message)));
+
+try {
+  await readVocabulary();
   await watchProgram(showNode);
 } catch (error) {
   say("status", error.message);

@@ -26,17 +26,20 @@ function markLine() {
   if (!isInView && !state.running) box.scrollTop = line.offsetTop - box.clientHeight / 2;
 }
 
-const isPossible = (name) => sources.length > 0 && !state.over && state.running === (name === "pause");
+const isPossible = (name) => state.commands?.includes(name) && !state.over && state.running === (name === "pause");
 
 function show(next) {
   const isSame = JSON.stringify(next) === JSON.stringify(state);
   state = next;
-  if (sources.length) say("status", state.line && !state.running ? `${state.status}, line ${state.line}` : state.status);
-  else say("status", "no program");
-  if (!isSame || state.running) onChange();
-  if (isSame || !sources.length) return;
-  // A disabled button would lose the keyboard's focus.
-  for (const name of BUTTONS) byId(name).setAttribute("aria-disabled", !isPossible(name));
+  const status = state.line && !state.running ? `${state.status}, line ${state.line}` : state.status;
+  say("status", state.commands.length ? status : "connected");
+  if (!isSame || state.running || !sources.length) onChange(); // Python objects change by themselves
+  if (isSame) return;
+  for (const name of BUTTONS) {
+    byId(name).hidden = !state.commands.includes(name);
+    byId(name).setAttribute("aria-disabled", !isPossible(name)); // a disabled button would lose the focus
+  }
+  if (!sources.length) return;
   say("details", state.details);
   if (state.file && state.file !== byId("file").value && !state.running) {
     byId("file").value = state.file;
@@ -63,7 +66,7 @@ async function poll() {
 export async function watchProgram(changed) {
   onChange = changed;
   sources = await read("sources");
-  byId("program").hidden = byId("controls").hidden = !sources.length;
+  byId("program").hidden = !sources.length;
   byId("file").replaceChildren(...sources.map(({ name }) => html("option", { value: name }, name.split(/[\\/]/).at(-1))));
   if (sources.length) showSource();
   await poll();
