@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Target:
-    """A bound on one column's time divided by another's."""
+    """One column's time divided by another's, with a bound if there is one."""
 
     dividend: str
     divisor: str
@@ -13,14 +13,20 @@ class Target:
     at_most: float = float("inf")
 
     def __str__(self):
-        bound = f">= {self.at_least:g}" if self.at_least else f"<= {self.at_most:g}"
-        return f"{self.dividend}/{self.divisor} {bound}"
+        bound = f" >= {self.at_least:g}" if self.at_least else f" <= {self.at_most:g}"
+        return f"{self.dividend}/{self.divisor}{bound if self.is_bounded else ''}"
+
+    @property
+    def is_bounded(self):
+        return self.at_least > 0 or self.at_most < float("inf")
 
     def verdict(self, times):
         if self.dividend not in times or self.divisor not in times:
             return ""
         ratio = times[self.dividend] / times[self.divisor]
         shown = f"{ratio:,.0f}" if ratio >= 100 else f"{ratio:.2f}"
+        if not self.is_bounded:
+            return shown
         return f"{shown} {'met   ' if self.at_least <= ratio <= self.at_most else 'MISSED'}"
 
 
@@ -51,6 +57,8 @@ class Scoreboard:
 
 
 def _duration(seconds):
+    if seconds < 1e-6:
+        return f"{seconds * 1e9:.0f} ns"
     return f"{seconds * 1e6:.1f} us" if seconds < 1e-3 else f"{seconds * 1e3:,.1f} ms"
 
 

@@ -56,7 +56,8 @@ def test_python_session(page):
 @pytest.mark.parametrize("mapping", blocks("toml"))
 def test_mapping(mapping, tmp_path):
     (tmp_path / "mapping.toml").write_text(mapping, "utf-8")
-    (tmp_path / "town.smol").write_text('class Street(String name) end main new Street("Quay Street"); end')
+    program = 'class Street(String name, Int number) end main new Street("Quay Street", 1); end'
+    (tmp_path / "town.smol").write_text(program)
     kg = smolkg.load(tmp_path / "town.smol", mapping=tmp_path / "mapping.toml")
     kg.run()
     assert kg.query(

@@ -74,6 +74,7 @@ def test_the_order_of_statements(syntax):
 
 def test_a_path_through_any_depth(syntax):
     kg, nodes = syntax
-    query = "SELECT ?f { ?f a prog:FunctionDef ; (prog:body|prog:orelse|prog:finalbody|prog:handlers)+ [ a prog:Raise ] }"
+    query = """SELECT ?f { ?f a prog:FunctionDef ;
+        (prog:body|prog:orelse|prog:finalbody|prog:handlers)+ [ a prog:Raise ] }"""
     expected = {each for each in of_kind(nodes, ast.FunctionDef) if of_kind(ast.walk(each), ast.Raise)}
     assert {kg.object(row.f) for row in kg.query(query)} == expected != set()
