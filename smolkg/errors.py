@@ -31,6 +31,23 @@ class Frame(NamedTuple):
     repeats: int = 1
 
 
+class Diagnostic(NamedTuple):
+    """What a check found before the run. `code` names its kind, for tools; the message is for people."""
+
+    code: str
+    message: str
+    span: Span | None = None
+    hint: str = ""
+    is_error: bool = True
+
+    @property
+    def severity(self) -> str:
+        return "error" if self.is_error else "warning"
+
+    def __str__(self) -> str:
+        return _Report(self.message, self.span, self.hint).render(f"{self.severity}: ")
+
+
 class _Report(Exception):  # noqa: N818 - also the base of a warning
     def __init__(self, message: str, span: Span | None = None, hint: str = "") -> None:
         super().__init__(message)
@@ -40,6 +57,9 @@ class _Report(Exception):  # noqa: N818 - also the base of a warning
 
     def __str__(self) -> str:
         return self.render()
+
+    def as_diagnostic(self, code: str) -> Diagnostic:
+        return Diagnostic(code, self.message, self.span, self.hint, not isinstance(self, Warning))
 
     def render(self, label: str = "") -> str:
         """The message with its place, the source line and a caret."""
