@@ -2,7 +2,8 @@
 
 import codecs
 import re
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -38,10 +39,10 @@ class Text(NamedTuple):
         if self.within is not None:
             return self.within.span(max(0, self._outer_offset(start)), self._outer_offset(end))
         start = min(start, len(self.content))
-        line_start = self.content.rfind("\n", 0, start) + 1
-        line_end = self.content.find("\n", start)
+        line_starts = _line_starts(self.content)
+        number = bisect_right(line_starts, start)
+        line_start, line_end = line_starts[number - 1], self.content.find("\n", start)
         line = self.content[line_start : line_end if line_end >= 0 else None]
-        number = self.content.count("\n", 0, start) + 1
         return Span(self.name, number, start - line_start + 1, line, max(1, end - start))
 
     def error(self, message: str, start: int, end: int | None = None, hint: str = "") -> InputError:
@@ -49,6 +50,11 @@ class Text(NamedTuple):
 
     def _outer_offset(self, offset: int) -> int:
         return self.start + offset + bisect_left(self.dropped, offset)
+
+
+@lru_cache(maxsize=8)
+def _line_starts(content: str) -> list[int]:
+    return [0, *(found.end() for found in re.finditer("\n", content))]
 
 
 def read_text(path: str | Path) -> Text:

@@ -2,16 +2,16 @@
 
 import re
 import sys
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
-from smolkg.errors import InputError, did_you_mean, warn
+from smolkg.errors import Diagnostic, InputError, did_you_mean, warn
 from smolkg.rdf.vocabulary import standard_prefixes
 from smolkg.runtime import Answers, ClassInfo, Loader, Runtime, Stop
+from smolkg.runtime.checking import Annotation, Checkable, QueryType, ValueType
 from smolkg.runtime.mirror import Mirror, Wishes, lifter
 from smolkg.runtime.plugins import NoProgram, interpreter_for
 from smolkg.runtime.turns import Hold, Turns
@@ -40,6 +40,7 @@ class Options:
     output: TextIO | None = None
     copied: Collection[str] = ()  # the sources that are not virtual
     unguarded: Collection[str] = ()  # those that are generated whole for each question
+    checking: bool = False  # a program that cannot run is loaded as far as possible, for `diagnose`
 
 
 class Workspace:
@@ -47,7 +48,7 @@ class Workspace:
 
     def __init__(
         self,
-        files: Sequence[Path],
+        files: Sequence[Path | Text],
         ontologies: Sequence[Path | Text],
         options: Options,
         roots: Sequence[object] | None = None,
@@ -57,10 +58,11 @@ class Workspace:
         self.turns = Turns()
         self.hold = Hold(self.turns)
         self._prefixes = _declared_prefixes(options)
-        loaders = {path: interpreter_for(path.suffix) for path in files}
-        self._documents = self._read_documents([*(path for path in files if not loaders[path]), *ontologies])
+        self.refusals: list[Diagnostic] = []
+        loaders = {file: interpreter_for(_path_of(file).suffix) for file in files}
+        self._documents = self._read_documents([*(file for file in files if not loaders[file]), *ontologies])
         self._mapping = self._read_mapping(options.mapping) if options.mapping else None
-        programs = {path: loader for path, loader in loaders.items() if loader}
+        programs = {file: loader for file, loader in loaders.items() if loader}
         self.has_sources = bool(programs)
         self.runtime = self._load_program(programs) if roots is None else lifter()(roots, self)
         if isinstance(self.runtime, Mirror):
@@ -76,6 +78,24 @@ class Workspace:
                 return self.runtime.run()
             finally:
                 self._note_progress()
+
+    def diagnose(self, thorough: bool = True) -> list[Diagnostic]:
+        """What checks find without a run, in the order of the text. `thorough` adds those of the ontology."""
+        found = list(self.refusals)
+        with self.turns:
+            if isinstance(self.runtime, Checkable):
+                found += self.runtime.check(_LateJudge(self, thorough))
+        return sorted(dict.fromkeys(found), key=lambda each: each.span[:3] if each.span else ())
+
+    def annotations(self) -> Sequence[Annotation]:
+        with self.turns:
+            checkable = self.runtime if isinstance(self.runtime, Checkable) else None
+            return checkable.annotations(_LateJudge(self, thorough=False)) if checkable else ()
+
+    def refuse(self, error: InputError) -> None:
+        if not self.options.checking:
+            raise error
+        self.refusals.append(error.as_diagnostic("declaration"))
 
     def reconfigure(self, options: Options) -> None:
         """Take another reasoner, and other settings of the sources. The program stays where it is."""
@@ -194,29 +214,50 @@ class Workspace:
             return []
         from smolkg.rdf.reading import missing_imports, read_rdf
 
-        paths = _without_repeats([file for file in files if isinstance(file, Path)])
-        texts = chain(map(read_text, paths), (file for file in files if isinstance(file, Text)))
-        documents = [read_rdf(text, self._prefixes, f"f{number}n") for number, text in enumerate(texts, 1)]
+        texts = enumerate(_texts(files), 1)
+        documents = [read_rdf(text, self._prefixes, f"f{number}n") for number, text in texts]
         for missing in missing_imports(documents):
             warn(
                 f"the import <{missing.value}> is not among the files given", hint="smolkg never fetches one"
             )
         return documents
 
-    def _load_program(self, loaders: Mapping[Path, Loader]) -> Runtime:
+    def _load_program(self, loaders: Mapping[Path | Text, Loader]) -> Runtime:
         if not loaders:
             return NoProgram()
         loader, *others = dict.fromkeys(loaders.values())
         if others:
-            raise InputError(f"a program's files must be in one language: {', '.join(map(str, loaders))}")
-        return loader(list(map(read_text, _without_repeats(list(loaders)))), self)
+            names = ", ".join(str(_path_of(file)) for file in loaders)
+            raise InputError(f"a program's files must be in one language: {names}")
+        return loader(list(_texts(list(loaders))), self)
 
 
-def _without_repeats(paths: Sequence[Path]) -> list[Path]:
-    first: dict[Path, Path] = {}
-    for path in paths:
-        first.setdefault(path.absolute(), path)
-    return list(first.values())
+class _LateJudge:
+    """Implements `runtime.checking.Judge`. A program without queries does not pay for the engine."""
+
+    def __init__(self, workspace: Workspace, thorough: bool) -> None:
+        self._workspace = workspace
+
+    def select(self, query: Text, arguments: Mapping[str, ValueType]) -> QueryType:
+        raise NotImplementedError
+
+    def member(self, expression: Text) -> QueryType:
+        raise NotImplementedError
+
+    def validate(self, shapes: Path) -> Sequence[Diagnostic]:
+        raise NotImplementedError
+
+
+def _path_of(file: Path | Text) -> Path:
+    return file if isinstance(file, Path) else Path(file.name)
+
+
+def _texts(files: Sequence[Path | Text]) -> Iterator[Text]:
+    """A file that is named twice is read once."""
+    first: dict[Path | Text, Path | Text] = {}
+    for file in files:
+        first.setdefault(file.absolute() if isinstance(file, Path) else file, file)
+    return (read_text(file) if isinstance(file, Path) else file for file in first.values())
 
 
 def _check_options(options: Options) -> None:

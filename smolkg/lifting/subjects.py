@@ -53,7 +53,7 @@ def subjects(each: str, cls: ClassInfo, settings: Settings) -> Iterator[Subject]
             for method in cls.methods:
                 names, result = {"method": method.name, "declarer": method.declared_in}, method.result
                 column = (
-                    Column(f"{method.name}()", result.function, (result,), runs_program=True)
+                    Column(f"{method.name}()", result.function, (result,), method.declared, runs_program=True)
                     if result
                     else None
                 )

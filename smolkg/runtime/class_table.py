@@ -41,12 +41,13 @@ class FieldInfo:
 
 @dataclass(frozen=True)
 class MethodInfo:
-    """A method. `result` is set for a rule method, whose value is lifted like a field's."""
+    """A method. `result` is set for a rule method, whose value is lifted like a field's, and `declared` as one."""
 
     name: str
     declared_in: str
     result: Computation | None = None
     domain: bool = False
+    declared: type | str | None = None
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ class ClassInfo:
     `Host.link`, NO_TEXT if the object has texts but no guard holds, or None if it has none. Without
     `link_choice`, the first text is always in force. `always_linked` promises that the choice is never None.
     `link_guards` has, for each of `links`, what is so while that is the choice. Only explanations use it.
+    `computes_links` says that the choice may be a token, so that checks cannot know all texts.
 
     A class that `is_item` has the fields owner, value, index and key, and is not lifted like the others.
     A mapping file can name a class by its `qualified_name` too.
@@ -85,6 +87,7 @@ class ClassInfo:
     link_guards: tuple[tuple[Guard, ...], ...] = ()
     is_item: bool = False
     qualified_name: str = ""
+    computes_links: bool = False
 
     def __repr__(self) -> str:
         return self.name

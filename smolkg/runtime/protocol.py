@@ -9,6 +9,7 @@ from enum import Enum
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Protocol, TextIO, TypeAlias
 
+from smolkg.errors import InputError
 from smolkg.runtime.class_table import ClassInfo, Computation, FieldInfo
 from smolkg.text import Text
 
@@ -100,6 +101,9 @@ class Host(Protocol):
 
     def wishes(self, class_name: str) -> "Wishes":
         """What the mapping asks for a class of this name or qualified name. Only a Mirror needs to know."""
+
+    def refuse(self, error: InputError) -> None:
+        """Raise an error that keeps the program from running. A check notes it instead, and loading goes on."""
 
     def output(self) -> TextIO:
         """The stream that `write` writes to."""
