@@ -38,8 +38,8 @@ class QueryType(Protocol):
     def misfit(self, variable: str, wanted: ValueType, may_be_unbound: bool = False) -> Diagnostic | None:
         """Why the variable's values are not, or cannot be proved to be, of that type. None if they are.
 
-        It is only a warning if all that is wrong is a value that may be missing, as MAX has none for no rows.
-        An Int fits where a float is wanted. No value reads as null, unless `may_be_unbound` gives it a default.
+        An Int fits where a float is wanted. No value reads as null, unless `may_be_unbound` gives a default.
+        It is only a warning if all that is wrong is an aggregate such as MAX, which has no value for no rows.
         """
 
     def classes(self, variable: str) -> Collection[str]:

@@ -41,7 +41,7 @@ class FieldInfo:
 
 @dataclass(frozen=True)
 class MethodInfo:
-    """A method. `result` is set for a rule method, whose value is lifted like a field's, and `declared` as one."""
+    """A method. A rule method has a `result`, which is `declared` and lifted like a field's value."""
 
     name: str
     declared_in: str

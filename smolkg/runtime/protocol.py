@@ -103,7 +103,7 @@ class Host(Protocol):
         """What the mapping asks for a class of this name or qualified name. Only a Mirror needs to know."""
 
     def refuse(self, error: InputError) -> None:
-        """Raise an error that keeps the program from running. A check notes it instead, and loading goes on."""
+        """Raise an error that keeps the program from running. A check only notes it, and loading goes on."""
 
     def output(self) -> TextIO:
         """The stream that `write` writes to."""
