@@ -1,12 +1,13 @@
 """A running program, seen as a knowledge graph."""
 
 from smolkg.api import KnowledgeGraph, lift, load
-from smolkg.errors import Caveat, Error, InconsistentError, InputError, ProgramError
+from smolkg.errors import Caveat, CheckError, Error, InconsistentError, InputError, ProgramError
 from smolkg.runtime.modelling import domain, hidden, links, rule
 from smolkg.runtime.tracking import tracked
 
 __all__ = [
     "Caveat",
+    "CheckError",
     "Error",
     "InconsistentError",
     "InputError",

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO, TypeAlias
 
 from smolkg.debug.debugger import Debugger
-from smolkg.errors import InputError, described
+from smolkg.errors import CheckError, Diagnostic, InputError, described, warn
 from smolkg.text import Text
 from smolkg.workspace import Options, Workspace
 
@@ -160,6 +160,31 @@ class KnowledgeGraph:
         """Check the state against the ontology's axioms. The verdict is true if it is consistent."""
         with self._workspace.turns:
             return self._workspace.engine.verdict()
+
+    def diagnose(self) -> list[Diagnostic]:
+        """What is wrong with the program's types, queries and `links` clauses. It is not run for this."""
+        return self._workspace.diagnose()
+
+    def infer(
+        self,
+        text: str,
+        /,
+        arguments: Mapping[str, str] | None = None,
+        *,
+        expect: Mapping[str, str] | None = None,
+        strict: bool = False,
+    ) -> dict[str, str]:
+        """The type of each variable of a SPARQL query, in Manchester syntax. Raises CheckError.
+
+        `arguments` has the types of the variables that will be given, and `expect` those that others must
+        have. If `strict`, each argument must be known to meet what the query asks of it.
+        """
+        types, found = self._workspace.infer(Text(text, "<query>"), arguments, expect, strict)
+        if errors := [each for each in found if each.is_error]:
+            raise CheckError(errors)
+        for each in found:
+            warn(each.message, each.span, each.hint)
+        return types
 
     def explain(self, triple: "str | tuple[Any, Any, Any]", /) -> "Explanation | None":
         """Why the graph has a triple, or None if it has not. Its parts are as the bindings of `query`."""

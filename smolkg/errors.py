@@ -81,6 +81,14 @@ class InconsistentError(InputError):
     """The state contradicts the ontology, so a question about classes has no meaningful answer."""
 
 
+class CheckError(InputError):
+    """A check has found errors. The first gives the message, and `diagnostics` has all."""
+
+    def __init__(self, diagnostics: Sequence[Diagnostic]) -> None:
+        super().__init__(diagnostics[0].message, diagnostics[0].span, diagnostics[0].hint)
+        self.diagnostics = tuple(diagnostics)
+
+
 class ProgramError(Error):
     """The program failed while running. `stack` has its calls, innermost first."""
 

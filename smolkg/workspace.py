@@ -8,7 +8,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
-from smolkg.errors import Diagnostic, InputError, did_you_mean, warn
+from smolkg.errors import Diagnostic, InputError, collecting_caveats, did_you_mean, warn
 from smolkg.rdf.vocabulary import standard_prefixes
 from smolkg.runtime import Answers, ClassInfo, Loader, Runtime, Stop
 from smolkg.runtime.checking import Annotation, Checkable, QueryType, ValueType
@@ -18,6 +18,7 @@ from smolkg.runtime.turns import Hold, Turns
 from smolkg.text import Text, read_text
 
 if TYPE_CHECKING:
+    from smolkg.checking.judge import Judge
     from smolkg.engine.engine import Engine
     from smolkg.engine.reflection import Reflection
     from smolkg.lifting.lifted import Lifted
@@ -80,17 +81,39 @@ class Workspace:
                 self._note_progress()
 
     def diagnose(self, thorough: bool = True) -> list[Diagnostic]:
-        """What checks find without a run, in the order of the text. `thorough` adds those of the ontology."""
+        """What checks find without a run, in the order of the text. `thorough` asks more of the ontology."""
         found = list(self.refusals)
         with self.turns:
             if isinstance(self.runtime, Checkable):
-                found += self.runtime.check(_LateJudge(self, thorough))
+                judge = _LateJudge(self, thorough)
+                found += self.runtime.check(judge)
+                has_links = any(cls.links for cls in self.runtime.classes())
+                if thorough and has_links:
+                    found += judge.engine_side.links()
         return sorted(dict.fromkeys(found), key=lambda each: each.span[:3] if each.span else ())
 
     def annotations(self) -> Sequence[Annotation]:
         with self.turns:
             checkable = self.runtime if isinstance(self.runtime, Checkable) else None
             return checkable.annotations(_LateJudge(self, thorough=False)) if checkable else ()
+
+    def infer(
+        self,
+        query: Text,
+        arguments: Mapping[str, str] | None = None,
+        expected: Mapping[str, str] | None = None,
+        strict: bool = False,
+    ) -> tuple[dict[str, str], list[Diagnostic]]:
+        """The type of each variable of a query, and its faults. All types are in Manchester syntax."""
+        from smolkg.checking.query_types import infer_types
+
+        with self.turns:
+            return infer_types(self.engine, query, arguments or {}, expected or {}, strict)
+
+    def has_ontology(self) -> bool:
+        """Whether a state could contradict anything: files, or else what `links` texts state."""
+        linked = any(cls.links or cls.computes_links for cls in self.runtime.classes())
+        return bool(self._documents or linked or self._mapping)
 
     def refuse(self, error: InputError) -> None:
         if not self.options.checking:
@@ -202,7 +225,7 @@ class Workspace:
         from smolkg.lifting.lifted import Lifted
 
         default = self.runtime.default_mapping if isinstance(self.runtime, Mirror) else "direct"
-        return Lifted(self.runtime, self._mapping or self._read_mapping(default), self._prefixes)
+        return Lifted(self.runtime, self._mapping or self._read_mapping(default), self._prefixes, self.refuse)
 
     def _read_mapping(self, choice: str | Path) -> "MappingFile":
         from smolkg.lifting.mapping import load_mapping
@@ -237,15 +260,29 @@ class _LateJudge:
 
     def __init__(self, workspace: Workspace, thorough: bool) -> None:
         self._workspace = workspace
+        self._thorough = thorough
+
+    @cached_property
+    def engine_side(self) -> "Judge":
+        from smolkg.checking.judge import Judge
+
+        return Judge(self._workspace.engine, self._thorough)
 
     def select(self, query: Text, arguments: Mapping[str, ValueType]) -> QueryType:
-        raise NotImplementedError
+        return self.engine_side.select(query, arguments)
 
     def member(self, expression: Text) -> QueryType:
-        raise NotImplementedError
+        return self.engine_side.member(expression)
 
     def validate(self, shapes: Path) -> Sequence[Diagnostic]:
-        raise NotImplementedError
+        from smolkg.store.shapes import warn_of_unknown_names
+
+        with collecting_caveats() as caveats:
+            try:
+                warn_of_unknown_names(self._workspace.read_shapes(shapes), self._workspace.engine)
+            except InputError as error:
+                return [error.as_diagnostic("shapes")]
+        return [caveat.as_diagnostic("shapes") for caveat in caveats]
 
 
 def _path_of(file: Path | Text) -> Path:

@@ -23,7 +23,7 @@ LAYERS = [
     ("plan",),
     ("compile",),
     ("engine",),
-    ("notebook",),
+    ("checking", "notebook"),
     ("store",),
     ("workspace",),
     ("debug",),

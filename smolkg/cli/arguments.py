@@ -21,7 +21,8 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
     def command(name: str, summary: str) -> ArgumentParser:
         return commands.add_parser(name, parents=[_common_options()], help=summary, description=summary)
 
-    command("run", "run a program")
+    run = command("run", "run a program")
+    run.add_argument("--strict", action="store_true", help="do not start it if it has type errors")
 
     query = command("query", "answer a SPARQL query")
     source = query.add_mutually_exclusive_group(required=True)
@@ -40,7 +41,17 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
     validate = command("validate", "check the state against SHACL shapes")
     validate.add_argument("--shapes", type=Path, required=True, metavar="F")
 
-    command("check", "check that the state is consistent with the ontology")
+    check = command("check", "check a program's types, queries and consistency, or the types of one query")
+    source = check.add_mutually_exclusive_group()
+    source.add_argument("-q", "--query", metavar="SPARQL", help="infer the type of each of its variables")
+    source.add_argument("--query-file", type=Path, metavar="F")
+    add = check.add_argument
+    add("--format", choices=("text", "json"), default="text", help="default: text")
+    add("--static", action="store_true", help="do not run the program to check its last state")
+    for flag, what in (("--argument", "is given"), ("--expect", "must have it")):
+        summary = f"the type of a variable of the query that {what} (repeatable)"
+        add(flag, action="append", default=[], type=_typing, metavar="name=MANCHESTER", help=summary)
+    add("--strict", action="store_true", help="each argument must be known to meet what the query asks of it")
 
     explain = command("explain", "show why a triple holds")
     explain.add_argument("-q", "--query", required=True, metavar="'S P O'")
@@ -125,6 +136,13 @@ def _prefix(text: str) -> tuple[str, str]:
     if not equals:
         raise ArgumentTypeError(f"expected name=IRI, not '{text}'")
     return name.strip().removesuffix(":"), iri.strip()
+
+
+def _typing(text: str) -> tuple[str, str]:
+    name, equals, concept = text.partition("=")
+    if not equals:
+        raise ArgumentTypeError(f"expected name=CLASS, not '{text}'")
+    return name.strip(), concept
 
 
 def _stop(text: str) -> float:

@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Mapping
 
-from smolkg.cli.loading import load_program
+from smolkg.cli.loading import load_program, report_types
 from smolkg.errors import InputError
 from smolkg.text import Text, read_text
 
@@ -13,7 +13,10 @@ _GRAPH_FORMATS = {None: "turtle", "turtle": "turtle", "json": "json-ld", "xml": 
 
 
 def run(options: Namespace) -> int:
-    load_program(options, sys.stdout).advance()
+    program = load_program(options, sys.stdout)
+    if not report_types(program.workspace, options.strict) and options.strict:
+        return ANSWER_IS_NO
+    program.advance()
     return DONE
 
 
@@ -74,12 +77,9 @@ def validate(options: Namespace) -> int:
 
 
 def check(options: Namespace) -> int:
-    program = load_program(options, sys.stderr)
-    workspace = program.workspace
-    program.advance_for_question()
-    verdict = workspace.engine.verdict()
-    print(verdict)
-    return DONE if verdict else ANSWER_IS_NO
+    from smolkg.cli.checking import passes_check
+
+    return DONE if passes_check(options) else ANSWER_IS_NO
 
 
 def explain(options: Namespace) -> int:

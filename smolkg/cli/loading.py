@@ -51,3 +51,12 @@ def workspace_options(options: Namespace, output: TextIO | None) -> Options:
 
 def load_program(options: Namespace, output: TextIO) -> Program:
     return Program(Workspace(options.files, options.ontology, workspace_options(options, output)), options)
+
+
+def report_types(workspace: Workspace, strict: bool) -> bool:
+    """Print the errors of a program that is about to run, and say whether it has none."""
+    with collecting_caveats():  # the run will meet them again, where they matter
+        errors = [each for each in workspace.diagnose(thorough=strict) if each.is_error]
+    for error in errors:
+        complain(str(error))
+    return not errors

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from smolkg.cli.arguments import _prefix
 from smolkg.cli.commands import DONE
+from smolkg.cli.loading import report_types
 from smolkg.cli.main import exit_status, status_of
 from smolkg.debug.debugger import Cause
 from smolkg.errors import InputError
@@ -109,5 +110,6 @@ def _execute(session: Session) -> None:
         raise InputError("there is no program to execute", hint="name one with: -i FILE.smol")
     if debugger.halt and debugger.halt.is_final:  # a replay has run it
         return
+    report_types(debugger.workspace, strict=False)
     if debugger.run().cause is Cause.CONDITION or session.verbose:
         complain(debugger.describe())

@@ -91,4 +91,5 @@ def _read(raw: str, column: Column) -> Operand:
     if column.selector:
         return Operand(raw, int, exact=True)  # or else a value that equals no int
     kind = column.declared if isinstance(column.declared, type) else object if column.declared else None
+    kind = None if column.datatype else kind
     return Operand(raw, kind, column.exact, settled=column.exact or column.any_term)

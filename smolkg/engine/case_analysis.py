@@ -1,7 +1,7 @@
 """Hand a question that needs case analysis to the DL reasoner, with the part of the state that matters."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -50,9 +50,7 @@ class UsersAxioms(NamedTuple):
 class CaseAnalysis:
     """The members of some goals, or else just consistency. It is remembered until its facts change."""
 
-    def __init__(
-        self, theory: Theory, goals: Sequence[m.Concept], axioms: UsersAxioms, left_open: Collection[m.Named]
-    ) -> None:
+    def __init__(self, theory: Theory, goals: Sequence[m.Concept], axioms: UsersAxioms) -> None:
         self._theory = theory
         self._value = theory.rulebook.assertions.value
         self._goals = goals
@@ -60,7 +58,7 @@ class CaseAnalysis:
         chosen = [*self._users, *map(as_premise, goals)]
         self._own = own_axioms(theory.tbox.own, chosen)
         self._everything = (*chosen, *self._own)
-        self._closed = [cls for cls in closed_classes(theory.tbox.own, chosen) if cls not in left_open]
+        self._closed = list(closed_classes(theory.tbox.own, chosen))
         self._horizon = horizon(self._users, self._own, goals)
         names = dict.fromkeys([*names_in(self._everything), m.NOTHING, OWL.sameAs, OWL.differentFrom])
         self._watches = {name: self._watch(name) for name in names if name != m.THING}

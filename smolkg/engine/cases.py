@@ -1,6 +1,6 @@
 """Choose the run of the DL reasoner that answers a question, so that many questions can share one."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -20,9 +20,8 @@ _VOCABULARIES = (OWL.base, RDF.base, RDFS.base)
 class Cases:
     """The questions of one theory. Those that differ only in their last class share a run of the reasoner."""
 
-    def __init__(self, theory: Theory, left_open: Collection[m.Named] = ()) -> None:
+    def __init__(self, theory: Theory) -> None:
         self._theory = theory
-        self._left_open = left_open
         self._analyses: dict[tuple[m.Concept, ...], CaseAnalysis] = {}
         self._in_dl: dict[m.Axiom, None] = {}
         self._left_out: list[m.Axiom] = []
@@ -50,9 +49,7 @@ class Cases:
 
     def analysis(self, goals: tuple[m.Concept, ...]) -> CaseAnalysis:
         goals = tuple(dict.fromkeys(goals))
-        analysis = self._analyses.pop(goals, None) or CaseAnalysis(
-            self._theory, goals, self._axioms(goals), self._left_open
-        )
+        analysis = self._analyses.pop(goals, None) or CaseAnalysis(self._theory, goals, self._axioms(goals))
         if len(self._analyses) >= _MOST_ANALYSES:
             del self._analyses[next(iter(self._analyses))]
         self._analyses[goals] = analysis

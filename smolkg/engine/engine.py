@@ -10,7 +10,6 @@ from smolkg.engine.membership import BY_CASES, Membership
 from smolkg.engine.names import Names
 from smolkg.engine.prepared import Graphs, PreparedQuery, within_limits
 from smolkg.engine.sources import GraphName, Sources
-from smolkg.engine.subsumption import Decision, satisfiability, subsumption
 from smolkg.engine.views import Views
 from smolkg.errors import InconsistentError, InputError
 from smolkg.lifting.template import parse_template
@@ -41,7 +40,7 @@ class Engine:
         self.sources = sources
         self.prefixes = prefixes
         self.heap = sources.lifted.heap
-        self._names = Names(sources, prefixes)
+        self.names = Names(sources, prefixes)
         self._blank_labels = count(1)
         self._views = Views(sources, prefixes, self._blank_labels)
         self._plans: dict[Hashable, Any] = {}
@@ -85,15 +84,16 @@ class Engine:
         """Raise what is wrong with a class expression, in any state."""
         self._concept(text)
 
-    def is_satisfiable(self, text: Text) -> Decision:
-        """Whether a class expression has a member in some state."""
-        with within_limits():
-            return satisfiability(self.sources, self._views.machine, self._concept(text))
+    def parse_concept(self, text: Text) -> tuple[Concept, tuple[tuple[IRI, int, int], ...]]:
+        """A class expression, and each IRI that it mentions with its offsets."""
+        concept, mentions = self.parse_type(text)
+        if is_data_range(concept):
+            raise text.error("this is a range of values, not a class", 0, len(text.content))
+        return concept, mentions
 
-    def is_subclass(self, sub: Text, sup: Text) -> Decision:
-        """Whether each member of one class expression is a member of another, in every state."""
-        with within_limits():
-            return subsumption(self.sources, self._views.machine, self._concept(sub), self._concept(sup))
+    def parse_type(self, text: Text) -> tuple[Concept, tuple[tuple[IRI, int, int], ...]]:
+        """Like `parse_concept`, but it may also be a data range."""
+        return parse_concept(text, self.prefixes, self.names.resolve, self.sources.datatypes)
 
     def verdict(self) -> Verdict:
         """Whether, and how, the state contradicts the ontology."""
@@ -125,7 +125,7 @@ class Engine:
         terms = cast(
             Triple, tuple(blanks.get(part, part) if isinstance(part, Blank) else part for part in triples[0])
         )
-        self._names.warn_of_unknown(
+        self.names.warn_of_unknown(
             text, ((term, 0, len(text.content)) for term in terms if isinstance(term, IRI))
         )
         return terms
@@ -149,7 +149,7 @@ class Engine:
     def take_classes(self) -> None:
         """Take up a class table that has grown."""
         self.sources.take_classes()
-        self._names = Names(self.sources, self.prefixes)
+        self.names = Names(self.sources, self.prefixes)
         self.forget()
 
     def forget(self) -> None:
@@ -189,7 +189,7 @@ class Engine:
         base: str | None,
     ) -> PreparedQuery:
         query = parse_query(text, prefixes, base, holes=bound is None)
-        self._names.warn_of_unknown(text, ((each.iri, each.start, each.end) for each in query.mentions))
+        self.names.warn_of_unknown(text, ((each.iri, each.start, each.end) for each in query.mentions))
         if query.dataset and not graphs.binding:
             graphs = Graphs(query.dataset.default, query.dataset.named)
             for each in query.mentions:
@@ -203,10 +203,8 @@ class Engine:
         return PreparedQuery(query, parameters, views, graphs, self.sources.names)
 
     def _concept(self, text: Text) -> Concept:
-        concept, mentions = parse_concept(text, self.prefixes, self._names.resolve, self.sources.datatypes)
-        if is_data_range(concept):
-            raise text.error("this is a range of values, not a class", 0, len(text.content))
-        self._names.warn_of_unknown(text, mentions)
+        concept, mentions = self.parse_concept(text)
+        self.names.warn_of_unknown(text, mentions)
         return concept
 
     def _membership(self, text: Text, views: Views) -> Membership:

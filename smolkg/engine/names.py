@@ -11,6 +11,8 @@ from smolkg.rdf.vocabulary import OWL, PROG, RDF, RDFS, SMOL, XSD
 from smolkg.rdf.writing import show
 from smolkg.text import Text
 
+_BUILT_IN = (RDF.base, RDFS.base, OWL.base, XSD.base, SMOL.base)
+
 
 class Names:
     def __init__(self, sources: Sources, prefixes: Mapping[str, str]) -> None:
@@ -30,6 +32,19 @@ class Names:
             if iri not in self._known and (iri not in self._implied or self._sources.reasoner == "off"):
                 message, hint = self._trouble_with(iri)
                 warn(message, text.span(start, end), hint)
+
+    def warn_of_unused(self, text: Text, mentions: Iterable[tuple[IRI, int, int]]) -> None:
+        """For the names in the user's own namespaces: `domain:`, and those that the files use."""
+        seen = set()
+        for iri, start, end in mentions:
+            namespace, local = _split(iri)
+            is_users = namespace == self._prefixes["domain"] or namespace in self._by_namespace
+            if is_users and not iri.value.startswith((*_BUILT_IN, PROG.base, self._prefixes["run"])):
+                if iri not in self._known and iri not in self._implied and iri not in seen:
+                    shown = show(iri, self._prefixes)
+                    hint = did_you_mean(local, self._by_namespace.get(namespace, ()))
+                    warn(f"no file or `links` text mentions {shown}", text.span(start, end), hint)
+                seen.add(iri)
 
     def resolve(self, name: str) -> IRI | None:
         """The one IRI that ends in a bare name."""
@@ -72,7 +87,10 @@ class Names:
         mapped = (
             part
             for rule in (*lifted.heap_rules, *lifted.stack_rules)
-            for part in (rule.predicate, getattr(rule.object, "value", None))
+            for part in (
+                rule.predicate,
+                *(getattr(end, "value", None) for end in (rule.subject, rule.object)),
+            )
         )
         return stated | dict.fromkeys(part for part in mapped if isinstance(part, IRI))
 
@@ -81,12 +99,24 @@ class Names:
         return _iris_in(self._sources.lifted.implied_triples)
 
     @cached_property
+    def _by_namespace(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for namespace, local in map(_split, self._known | self._implied):
+            found.setdefault(namespace, []).append(local)
+        return found
+
+    @cached_property
     def _by_local_name(self) -> dict[str, list[IRI]]:
         found: dict[str, list[IRI]] = {}
         for iri in self._known | self._implied:
-            if not iri.value.startswith((RDF.base, RDFS.base, OWL.base, XSD.base, SMOL.base)):
-                found.setdefault(re.split("[#/:]", iri.value)[-1], []).append(iri)
+            if not iri.value.startswith(_BUILT_IN):
+                found.setdefault(_split(iri)[1], []).append(iri)
         return found
+
+
+def _split(iri: IRI) -> tuple[str, str]:
+    local = re.split("[#/:]", iri.value)[-1]
+    return iri.value.removesuffix(local), local
 
 
 def _iris_in(triples: Iterable[Triple]) -> dict[IRI, None]:

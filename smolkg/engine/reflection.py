@@ -23,7 +23,7 @@ class Reflection:
         try:
             prepared = self._engine.prepare_with_holes(text)
         except InputError:
-            prepared = self._engine.prepare_with_holes(_with_counts(text, arguments))
+            prepared = self._engine.prepare_with_holes(with_counts(text, arguments))
         query, settle, own = prepared.query, self._heap.settle, self._program_types
         try:
             values = [settle(arguments[name]) for name in prepared.parameters]
@@ -71,7 +71,7 @@ class Reflection:
         return Resource(f"_:{term.label}" if isinstance(term, Blank) else term.value)
 
 
-def _with_counts(text: Text, arguments: Mapping[str, object]) -> Text:
+def with_counts(text: Text, arguments: Mapping[str, object]) -> Text:
     """SPARQL takes no term after LIMIT or OFFSET, so there a hole's whole number goes into the text."""
 
     def filled(found: re.Match[str]) -> str:

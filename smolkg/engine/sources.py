@@ -78,6 +78,9 @@ class Sources:
             graphs.get(name, ()) for name in names for graphs in (self._own, self._users)
         )
 
+    def users_triples(self) -> list[Triple]:
+        return list(chain(*self._users.values()))
+
     def implied_triples(self) -> list[Triple]:
         return self.lifted.implied_triples if CLASSES in self._own else []
 
@@ -85,7 +88,7 @@ class Sources:
         """`stated` are the axioms of the `links` texts that are in force."""
         if self.reasoner != "off" and (self._tbox is None or self._tbox[0] != stated):
             own = [*chain(*self._own.values()), *self.implied_triples()]
-            users = [*chain(*self._users.values()), *stated]
+            users = [*self.users_triples(), *stated]
             self._tbox = stated, tbox_of(users, own, self._smol_ontology, self.reasoner)
         return self._tbox[1] if self._tbox else None
 
@@ -95,4 +98,4 @@ class Sources:
 
     @cached_property
     def datatypes(self) -> Mapping[IRI, Concept]:
-        return read_datatypes(chain(*self._users.values()))
+        return read_datatypes(self.users_triples())

@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping
 from itertools import count
 
+from smolkg.errors import InputError
 from smolkg.lifting.heap import Heap
 from smolkg.lifting.holes import Holes
-from smolkg.lifting.links import Links
+from smolkg.lifting.links import Links, Refuse
 from smolkg.lifting.mapping import Lift, MappingFile
 from smolkg.lifting.readings import OBJECT
 from smolkg.lifting.stack import Stack
@@ -26,21 +27,31 @@ _TESTED = Var("tested")
 _OF_VALUES = "literal"  # the flag that is decided for each value, not for each field
 
 
+def _raise(error: InputError) -> None:
+    raise error
+
+
 class Lifted:
     """A program under a mapping. `implied_triples` are about its classes, and only a reasoner sees them."""
 
-    def __init__(self, runtime: Runtime, mapping: MappingFile, prefixes: Mapping[str, str]) -> None:
+    def __init__(
+        self, runtime: Runtime, mapping: MappingFile, prefixes: Mapping[str, str], refuse: Refuse = _raise
+    ) -> None:
         debuggable = runtime if isinstance(runtime, Debuggable) else None
         self.heap = Heap(runtime, mapping, Stack(debuggable, Site(f"{prefixes['run']}pro", "")))
         self.stack_rules = list(stack_rules(debuggable, self.heap, prefixes)) if debuggable else []
         self.mapping = mapping
         self._prefixes = prefixes
+        self._refuse = refuse
         self._warnings: set[str] = set()
         self._lift()
 
     @property
     def heap_rules(self) -> list[TripleRule]:
         return self._mapped_rules + self.links.rules
+
+    def class_iri(self, cls: ClassInfo) -> IRI:
+        return self.heap.settings.of(cls).iri or self._iri(cls.name)
 
     def catch_up(self) -> bool:
         """Take in the classes and fields that a Mirror has found since, and say whether there were any."""
@@ -53,7 +64,7 @@ class Lifted:
     def _lift(self) -> None:
         heap, table = self.heap, self.heap.runtime.classes()
         heap.settings.check_names(self._warnings)
-        self.links = Links(heap, self._prefixes, self.mapping.prefixes)
+        self.links = Links(heap, self._prefixes, self.mapping.prefixes, self._refuse)
         self.class_triples: list[Triple] = []
         self.implied_triples: list[Triple] = []
         self._mapped_rules: list[TripleRule] = []

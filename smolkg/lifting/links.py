@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from operator import attrgetter
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 from urllib.parse import quote
 
 from smolkg.errors import InputError, warn
@@ -23,6 +23,8 @@ from smolkg.rdf.vocabulary import RDF
 from smolkg.runtime import ClassInfo, FieldInfo
 from smolkg.text import Text
 
+Refuse: TypeAlias = Callable[[InputError], None]
+
 _NODE = Hole("")  # no field has this name
 _THIS = Hole("this")
 
@@ -35,9 +37,11 @@ class _Token(NamedTuple):
 
 
 class Links:
-    """`rules` grows when the program computes a text of a new shape."""
+    """`rules` grows when the program computes a text of a new shape. `refuse` is told of faulty texts."""
 
-    def __init__(self, heap: Heap, prefixes: Mapping[str, str], of_mapping: Mapping[str, str]) -> None:
+    def __init__(
+        self, heap: Heap, prefixes: Mapping[str, str], of_mapping: Mapping[str, str], refuse: Refuse
+    ) -> None:
         self.rules: list[TripleRule] = []
         self.axioms: list[StatedAxioms] = []
         self._heap = heap
@@ -47,9 +51,9 @@ class Links:
         for cls in heap.classes:
             # An abstract class has no objects, and its texts may name the fields of its subclasses.
             for number, text in enumerate(() if cls.abstract else cls.links):
-                self._add(cls, text, self._parse(cls, text), _chosen(cls, None, number), {})
+                self._take(cls, text, {}, _chosen(cls, None, number), refuse)
             for link in () if cls.abstract else heap.settings.of(cls).links:
-                self._add(cls, link.text, self._parse(cls, link.text, of_mapping), self._guard(cls, link), {})
+                self._take(cls, link.text, of_mapping, self._guard(cls, link), refuse)
 
     def token(self, cls: ClassInfo, text: Text) -> object:
         """Take in a computed text. While `link_choice` gives the token, the text is in force."""
@@ -68,6 +72,14 @@ class Links:
         if settings.of(cls).links:
             return ()
         return _chosen(cls, _linked, 1) if cls.link_choice else None
+
+    def _take(
+        self, cls: ClassInfo, text: Text, prefixes: Mapping[str, str], guard: tuple[Atom, ...], refuse: Refuse
+    ) -> None:
+        try:
+            self._add(cls, text, self._parse(cls, text, prefixes), guard, {})
+        except InputError as error:
+            refuse(error)
 
     def _token(self, cls: ClassInfo, text: Text) -> _Token:
         constants: list[Term] = []
@@ -185,7 +197,9 @@ class Links:
         def read(owner: object) -> Value:
             return heap.value_in_text(spliced.filled(partial(text_of, owner)))
 
-        column = Column(f"text of {', '.join(spliced.holes())}", read, tuple(fields.values()), any_term=True)
+        name, parts = f"text of {', '.join(spliced.holes())}", tuple(fields.values())
+        declared = str if spliced.datatype else None
+        column = Column(name, read, parts, declared, any_term=True, datatype=spliced.datatype)
         presences = (atom for field in fields.values() for atom in presence_atoms(field, OBJECT))
         return [Reading(value, (*presences, Atom(column, (OBJECT, value))))]
 

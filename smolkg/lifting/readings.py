@@ -55,7 +55,9 @@ def own_reading(
     column, entry = _column(field), entry or FieldEntry()
     if field.resources or entry.datatype or entry.language:
         read = _Converted(heap, field.attribute, entry.datatype, entry.language)
-        column = Column(field.name, read, (field,), any_term=field.resources)
+        datatype = LANG_STRING if entry.language else entry.datatype
+        declared = field.declared if datatype else None
+        column = Column(field.name, read, (field,), declared, any_term=field.resources, datatype=datatype)
     return Reading(value, (*presence_atoms(field, owner), Atom(column, (owner, value))))
 
 

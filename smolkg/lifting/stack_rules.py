@@ -27,7 +27,11 @@ def stack_rules(runtime: Debuggable, heap: Heap, prefixes: Mapping[str, str]) ->
     stack, subject = heap.stack, Made(heap.stack.site, OBJECT)
 
     def rule(
-        predicate: IRI, name: str, read: Callable[[Call, Process], object], is_term: bool = False
+        predicate: IRI,
+        name: str,
+        read: Callable[[Call, Process], object],
+        is_term: bool = False,
+        declared: type | None = None,
     ) -> TripleRule:
         """`read` gives UNBOUND for a call that has no such value."""
 
@@ -39,7 +43,7 @@ def stack_rules(runtime: Debuggable, heap: Heap, prefixes: Mapping[str, str]) ->
             f"has {name}", lambda process: int(value(process) is not UNBOUND), (), selector=True
         )
         guard = (Atom(_PROCESSES, (OBJECT,)), Atom(has_value, (OBJECT, Const(1))))
-        column = Column(name, value, (), any_term=is_term)
+        column = Column(name, value, (), declared, any_term=is_term)
         return TripleRule(subject, predicate, _VALUE, (*guard, Atom(column, (OBJECT, _VALUE))))
 
     def in_program(*parts: str | None) -> IRI:
@@ -51,7 +55,7 @@ def stack_rules(runtime: Debuggable, heap: Heap, prefixes: Mapping[str, str]) ->
     def local(name: str, call: Call, _: Process) -> object:
         return call.variables.get(name, UNBOUND)
 
-    line = rule(SMOL.atLine, "line", lambda call, _: call.span.line)
+    line = rule(SMOL.atLine, "line", lambda call, _: call.span.line, declared=int)
     yield line
     yield TripleRule(subject, RDF.type, Const(SMOL.Process), line.body[:-1])
     yield rule(

@@ -62,6 +62,7 @@ class Column(Relation):
     selector: bool = False  # the value is only ever compared with small ints and None, and never shown
     any_term: bool = False  # the value may be any term, not only what a program can hold
     runs_program: bool = False  # reading it runs a rule method, which may touch the extents meanwhile
+    datatype: str | None = None  # of each value that is a literal, where a mapping or a text sets it
 
 
 class Table(Relation):

@@ -10,7 +10,6 @@ import rdflib
 from rdflib.namespace import SH
 
 from smolkg.engine.engine import Engine
-from smolkg.engine.names import Names
 from smolkg.errors import Error, InputError, warn
 from smolkg.rdf.rdflib_terms import to_rdflib
 from smolkg.rdf.reading import missing_imports, read_rdf
@@ -60,11 +59,15 @@ def read_shapes(text: Text, prefixes: Mapping[str, str]) -> Shapes:
     return Shapes(_parsed(text, tuple(prefixes.items())), text)
 
 
+def warn_of_unknown_names(shapes: Shapes, engine: Engine) -> None:
+    engine.names.warn_of_unknown(shapes.text, _mentions(shapes))
+
+
 def validate(graph: rdflib.Graph, shapes: Shapes, engine: Engine) -> Report:
     import pyshacl
 
     shapes_graph, name = shapes.graph, shapes.text.name
-    Names(engine.sources, engine.prefixes).warn_of_unknown(shapes.text, _mentions(shapes))
+    warn_of_unknown_names(shapes, engine)
     if (None, SH.rule, None) in shapes_graph:
         raise InputError(f"{name}: sh:rule is not supported, as it would write to the graph")
     advanced = any(

@@ -1,0 +1,141 @@
+"""Find the `links` clauses and fields by which a state can come to contradict the ontology."""
+
+from collections.abc import Iterator, Sequence
+
+from smolkg.checking import sorts as s
+from smolkg.checking.prover import FRESH, Facts, Prover
+from smolkg.checking.world import World
+from smolkg.engine.consistency import Consistency
+from smolkg.errors import Diagnostic, Span
+from smolkg.lifting.triple_rules import TripleRule
+from smolkg.logic.relations import Among, Check, Column, Extent
+from smolkg.logic.rules import Rule
+from smolkg.logic.terms import Arg, Const, Made, Var
+from smolkg.owl import model as m
+from smolkg.owl.data_ranges import contains, is_data_range
+from smolkg.owl.showing import show_axiom, show_concept
+from smolkg.rdf.values import IRI, Triple
+from smolkg.rdf.vocabulary import RDF
+from smolkg.reasoning.predicates import Clash, Doomed
+from smolkg.runtime import ClassInfo
+
+CODE = "inconsistent-links"
+
+
+class Clauses:
+    def __init__(self, world: World, prover: Prover) -> None:
+        self._world = world
+        self._prover = prover
+        self._mapped: dict[ClassInfo, list[TripleRule]] = {}
+        self._texts: dict[tuple[ClassInfo, Span], list[TripleRule]] = {}
+        for rule in world.engine.sources.lifted.heap_rules:
+            extent = rule.body[0].relation
+            assert isinstance(extent, Extent)
+            if rule.place:
+                self._texts.setdefault((extent.classes[0], rule.place), []).append(rule)
+            else:
+                self._mapped.setdefault(extent.classes[0], []).append(rule)
+
+    def diagnostics(self, by_cases: bool) -> list[Diagnostic]:
+        if not self._prover.can_contradict or not self._prover.files_are_consistent:
+            return []
+        errors = {each.span: each for each in self._contradictory(list(self._texts), by_cases)}
+        risks = {each.span: each for each in self._risks()}
+        return list((risks | errors).values())
+
+    def _contradictory(self, texts: Sequence[tuple[ClassInfo, Span]], by_cases: bool) -> Iterator[Diagnostic]:
+        """All texts are tried in one go, and halved only if that fails."""
+        facts = [self._frozen(*text, number) for number, text in enumerate(texts)]
+        together = Facts(
+            [m for each in facts for m in each.members], [t for each in facts for t in each.triples]
+        )
+        if not texts or (decision := self._prover.is_consistent(together, by_cases)).answer is not False:
+            return
+        if texts[1:]:
+            yield from self._contradictory(texts[: len(texts) // 2], by_cases)
+            yield from self._contradictory(texts[len(texts) // 2 :], by_cases)
+            return
+        (cls, place), broken = texts[0], f"the axiom {decision.reason}" if decision.reason else "the ontology"
+        message = f"this `links` text makes the state inconsistent: {s.with_article(cls.name)} with it breaks"
+        yield Diagnostic(CODE, f"{message} {broken}", place)
+
+    def _frozen(self, cls: ClassInfo, place: Span, number: int) -> Facts:
+        """One object with the text, whose fields hold anything of their types."""
+        members: list[tuple[IRI, m.Concept]] = []
+        triples: list[Triple] = []
+
+        def individual(arg: Arg, rule: TripleRule) -> IRI:
+            if isinstance(arg, Const):
+                return arg.value  # type: ignore[no-any-return]
+            column = _column_of(arg, rule)
+            name = arg.site.suffix if isinstance(arg, Made) else f".{id(column.parts[0])}" if column else ""
+            return IRI(f"{FRESH}{number}{name}")
+
+        for rule in (*self._mapped.get(cls, ()), *self._texts[cls, place]):
+            column = _column_of(rule.object, rule)
+            values = s.range_of_sorts(self._world.possible.of_column(column)) if column else None
+            subject, is_plain = individual(rule.subject, rule), _column_of(rule.subject, rule) is None
+            if values and is_data_range(values) and is_plain:
+                members.append((subject, m.Some(m.Role(rule.predicate), values)))
+            elif (
+                not column
+                and is_plain
+                and (rule.place or rule.predicate == RDF.type or type(rule.object) is Made)
+            ) or (
+                rule.place
+                and column
+                and isinstance(column.declared, str)
+                and is_plain
+                and not column.datatype
+            ):
+                triples.append((subject, rule.predicate, individual(rule.object, rule)))
+        return Facts(members, triples)
+
+    def _risks(self) -> Iterator[Diagnostic]:
+        """The rules for a clash that read a linked node's values, or several objects."""
+        theory, prefixes, x = self._world.theory, self._world.prefixes, Var("x")
+        for goal in Consistency(theory).goals():
+            assert isinstance(goal, Clash | Doomed)
+            if isinstance(goal, Doomed):
+                broken = f"that it be in {show_concept(goal.existential, prefixes)}"
+            elif goal.axiom:
+                broken = show_axiom(goal.axiom, prefixes)
+            for rule in theory.unfolded(Rule((x,), theory.rulebook.members(goal, x))):
+                for cls, place in self._texts_behind(rule) if self._may_hold(rule) else ():
+                    message = f"this `links` text can make the state inconsistent: {s.with_article(cls.name)}"
+                    message += f" with it may break the axiom {broken}"
+                    yield Diagnostic(CODE, message, place, "that depends on the values of fields", False)
+
+    def _may_hold(self, rule: Rule) -> bool:
+        """False if it needs a field to hold what its type rules out."""
+        columns = {args[1]: relation for relation, args in rule.body if isinstance(relation, Column)}
+        for relation, args in rule.body:
+            if isinstance(relation, Check) and isinstance(relation.meaning, m.Concept) and args[0] in columns:
+                values = s.range_of_sorts(self._world.possible.of_column(columns[args[0]]))
+                if contains(m.Not(relation.meaning), values) or _excludes(relation.meaning, values):
+                    return False
+        return True
+
+    def _texts_behind(self, rule: Rule) -> Iterator[tuple[ClassInfo, Span]]:
+        """Those of the object whose node the rule is about."""
+        node = rule.head[0]
+        owner = node.owner if isinstance(node, Made) else node
+        selectors = [a.args[1] for a in rule.body if isinstance(a.relation, Column) and a.args[0] == owner]
+        choices = [
+            a.relation.meaning for a in rule.body if isinstance(a.relation, Among) and a.args[0] in selectors
+        ]
+        for relation, args in rule.body:
+            if isinstance(relation, Extent) and args[0] == owner and (isinstance(node, Made) or choices):
+                for cls in relation.classes:
+                    for number, text in enumerate(cls.links):
+                        if all(number in allowed for allowed in choices):
+                            yield cls, text.span(0, len(text.content))
+
+
+def _column_of(arg: Arg, rule: TripleRule) -> Column | None:
+    found = (relation for relation, args in rule.body if isinstance(relation, Column) and args[1] == arg)
+    return next(found, None) if isinstance(arg, Var) else None
+
+
+def _excludes(test: m.Concept, values: m.Concept) -> bool:
+    return isinstance(test, m.Not) and contains(test.operand, values)

@@ -1,0 +1,71 @@
+"""The engine's answers to a program's type checker."""
+
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
+
+from smolkg.checking.clauses import Clauses
+from smolkg.checking.memberships import Membership
+from smolkg.checking.prover import Prover
+from smolkg.checking.questions import Question, whole_span
+from smolkg.checking.selections import Selection
+from smolkg.checking.world import World
+from smolkg.engine.engine import Engine
+from smolkg.engine.prepared import within_limits
+from smolkg.engine.reflection import with_counts
+from smolkg.errors import Diagnostic, InputError
+from smolkg.runtime.checking import Annotation, QueryType, ValueType
+from smolkg.text import Text
+
+
+class Judge:
+    """Unless it is `thorough`, it asks the ontology only about what the class table leaves in doubt."""
+
+    def __init__(self, engine: Engine, thorough: bool) -> None:
+        self._world = World(engine)
+        self._prover = Prover(self._world)
+        self._thorough = thorough
+
+    def select(self, query: Text, arguments: Mapping[str, ValueType]) -> QueryType:
+        counts = {hole: 1 for hole, declared in arguments.items() if declared is int}
+        text = with_counts(query, counts) if re.search(r"(?i)(LIMIT|OFFSET)\s+%", query.content) else query
+
+        def typed() -> QueryType:
+            question = Question(self._world, text, holes=True)
+            return Selection(self._world, self._prover, question, arguments, self._thorough)
+
+        return _or_faulty(typed, query)
+
+    def member(self, expression: Text) -> QueryType:
+        return _or_faulty(
+            lambda: Membership(self._world, self._prover, expression, self._thorough), expression
+        )
+
+    def links(self) -> list[Diagnostic]:
+        """The clauses that can make the state inconsistent."""
+        return Clauses(self._world, self._prover).diagnostics(by_cases=self._thorough)
+
+
+class _Faulty:
+    """The type of a text that cannot be read."""
+
+    form, variables = "", ()
+
+    def __init__(self, diagnostic: Diagnostic) -> None:
+        self.diagnostics = [diagnostic]
+
+    def misfit(self, variable: str, wanted: ValueType, may_be_unbound: bool = False) -> None:
+        return None
+
+    def classes(self, variable: str) -> Collection[str]:
+        return ()
+
+    def annotations(self) -> Sequence[Annotation]:
+        return ()
+
+
+def _or_faulty(typed: Callable[[], QueryType], text: Text) -> QueryType:
+    try:
+        with within_limits():
+            return typed()
+    except InputError as error:
+        return _Faulty(error.as_diagnostic("syntax")._replace(span=error.span or whole_span(text)))

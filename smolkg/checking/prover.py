@@ -1,0 +1,153 @@
+"""Satisfiability and subsumption in every state: by the rules, and by the DL reasoner if they may miss it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+from typing import NamedTuple
+
+from smolkg.checking.premises import NULL, value_in_any_state
+from smolkg.checking.world import World
+from smolkg.dl.signature import constants_in, names_on_side
+from smolkg.engine.completeness import Completeness
+from smolkg.engine.consistency import Consistency, Fault
+from smolkg.engine.equality import Equalities
+from smolkg.engine.prepared import within_limits
+from smolkg.engine.theory import Theory
+from smolkg.logic.terms import Const
+from smolkg.owl import model as m
+from smolkg.owl.data_ranges import is_data_range
+from smolkg.owl.showing import show_axiom, show_concept
+from smolkg.rdf.values import IRI, Blank, Triple
+from smolkg.rdf.vocabulary import RDF
+from smolkg.reasoning.assertions import Assertions
+from smolkg.reasoning.partition import Partition
+from smolkg.reasoning.rulebook import Rulebook
+from smolkg.reasoning.tbox import TBox
+
+FRESH = "urn:smolkg:fresh:"
+"""The namespace of the individuals that stand for anything."""
+
+
+@dataclass(frozen=True)
+class Decision:
+    """Yes, no, or None if it cannot be decided. `reason` has the axiom that is broken, or why it is None."""
+
+    answer: bool | None
+    reason: str = ""
+
+    def __bool__(self) -> bool:
+        raise TypeError("a Decision has three outcomes: compare its answer")
+
+
+class Facts(NamedTuple):
+    """Individuals in concepts, and pairs in properties."""
+
+    members: Sequence[tuple[IRI, m.Concept]] = ()
+    triples: Sequence[Triple] = ()
+
+    def __add__(self, other: "Facts") -> "Facts":  # type: ignore[override]
+        return Facts([*self.members, *other.members], [*self.triples, *other.triples])
+
+
+def samples(concepts: Iterable[m.Concept]) -> Facts:
+    """That each concept has a member. A data range is tried as that of a property."""
+    some_value = m.Role(IRI(f"{FRESH}value"))
+    return Facts(
+        [
+            (IRI(f"{FRESH}sample{number}"), m.Some(some_value, each) if is_data_range(each) else each)
+            for number, each in enumerate(concepts)
+        ]
+    )
+
+
+class Prover:
+    """Without `by_cases`, a question that the rules do not settle stays undecided."""
+
+    def __init__(self, world: World) -> None:
+        self._world = world
+
+    @property
+    def has_axioms(self) -> bool:
+        """Whether there is more to know than the class table."""
+        return bool(self._world.theory.tbox.axioms)
+
+    @cached_property
+    def can_contradict(self) -> bool:
+        """Whether the ontology rules anything out, itself or by putting things into the program's classes."""
+        tbox, classes = self._world.theory.tbox, set(self._world.premises.classes.values())
+        forbids = any(isinstance(each, m.Characteristic | m.DisjointRoles | m.Key) for each in tbox.axioms)
+        concluded = names_on_side(tbox.axioms, concluded=True)
+        return bool(forbids or tbox.clashes() or tbox.limits or tbox.enumerations or concluded & classes)
+
+    def is_subclass(self, sub: m.Concept, sup: m.Concept, by_cases: bool = True) -> Decision:
+        if sub == sup or sup == m.THING or (isinstance(sub, m.And) and sup in sub.operands):
+            return Decision(True)
+        exception = self.is_satisfiable(m.And((sub, m.Not(sup))), by_cases)
+        return exception if exception.answer is None else Decision(not exception.answer)
+
+    def is_satisfiable(self, concept: m.Concept, by_cases: bool = True) -> Decision:
+        return self.is_consistent(samples([concept]), by_cases)
+
+    def is_consistent(self, facts: Facts, by_cases: bool = True) -> Decision:
+        """The files' own facts count where these speak of an individual of theirs."""
+        named = chain(
+            (constant.value for constant in constants_in(tuple(concept for _, concept in facts.members))),
+            (individual for individual, _ in facts.members),
+            (term for subject, _, value in facts.triples for term in (subject, value)),
+        )
+        uses_files = any(
+            type(term) is IRI and not term.value.startswith(FRESH) and Const(term) not in NULL.members
+            for term in named
+        )
+        if uses_files and self.files_are_consistent:
+            facts += Facts(triples=self._files)
+        with within_limits():
+            return self._decide(facts, by_cases)
+
+    def _decide(self, facts: Facts, by_cases: bool) -> Decision:
+        theory = self._theory(facts)
+        # Until nothing more follows from the names that are found to be equal.
+        while len((partition := Equalities(theory).partition()).merges) > len(theory.partition.merges):
+            theory = Theory(theory.machine, theory.rulebook.under(partition), partition)
+        consistency = Consistency(theory)
+        if faults := consistency.faults([]):
+            return Decision(False, self._reason(faults))
+        completeness = Completeness(theory, self._world.prefixes)
+        if not completeness.threats(consistency.goals()):
+            return Decision(True)
+        if not by_cases:
+            return Decision(None, "it needs case analysis")
+        consistent, _, doubt = completeness.cases.consistency()
+        return Decision(None, doubt) if doubt else Decision(consistent)
+
+    def _theory(self, facts: Facts) -> Theory:
+        triples, claims = list(facts.triples), list[m.Axiom]()
+        for number, (individual, concept) in enumerate(facts.members):
+            name = concept if isinstance(concept, m.Named) else m.Named(Blank(f"#concept{number}"))
+            triples.append((individual, RDF.type, name.name))
+            claims += [] if name is concept else [m.SubClass(name, concept)]
+        names = (m.Named(o) if p == RDF.type else m.Role(p) for _, p, o in triples)  # type: ignore[arg-type]
+        axioms = self._world.premises.axioms_for((*dict.fromkeys(names), *claims))
+        assertions = Assertions(triples, [], value_in_any_state, str, Partition())
+        rulebook = Rulebook(assertions, TBox([*axioms, *claims]), str)
+        return Theory(self._world.theory.machine, rulebook, assertions.partition)
+
+    def _reason(self, faults: list[Fault]) -> str:
+        for _, broken, _ in faults:
+            match broken:
+                case m.SubClass(m.Named(Blank() | m.NOTHING.name), _) | None:
+                    continue
+                case m.Some():
+                    return f"nothing can be in {show_concept(broken, self._world.prefixes)}"
+            return show_axiom(broken, self._world.prefixes)
+        return ""
+
+    @cached_property
+    def _files(self) -> list[Triple]:
+        return self._world.engine.sources.users_triples()
+
+    @cached_property
+    def files_are_consistent(self) -> bool:
+        """Anything would follow from files that contradict themselves."""
+        return self._decide(Facts(triples=self._files), by_cases=False).answer is not False

@@ -1,0 +1,188 @@
+"""The concept of each variable of a query that stands alone, and the errors that this shows."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from smolkg.checking.concepts import conjuncts_of, intersection
+from smolkg.checking.inference import Inference, Typing, with_arguments
+from smolkg.checking.prover import Decision, Prover, samples
+from smolkg.checking.questions import NEVER, Question, name_faults, shown_variable
+from smolkg.checking.world import World
+from smolkg.engine.engine import Engine
+from smolkg.engine.prepared import within_limits
+from smolkg.errors import Diagnostic, InputError, did_you_mean
+from smolkg.logic.terms import Var
+from smolkg.owl import model as m
+from smolkg.owl.data_ranges import contains, is_data_range
+from smolkg.owl.showing import show_concept, show_role
+from smolkg.sparql.scope import in_scope, is_hole, is_visible
+from smolkg.text import Text
+
+
+class QueryTypes(NamedTuple):
+    """The concepts, by the variables' names and with the selected ones first, unless an error is in the way."""
+
+    concepts: dict[str, m.Concept]
+    selected: tuple[str, ...]
+    diagnostics: list[Diagnostic]
+
+
+class Typer:
+    def __init__(self, world: World, prover: Prover) -> None:
+        self._world = world
+        self._prover = prover
+
+    def types(
+        self, text: Text, arguments: Mapping[str, m.Concept], expected: Mapping[str, m.Concept], strict: bool
+    ) -> QueryTypes:
+        """`arguments` are variables or holes whose values are given.
+
+        `expected` has what others must lie in.
+        """
+        try:
+            question = Question(self._world, text, holes=any(name.startswith("%") for name in arguments))
+        except InputError as error:
+            return QueryTypes({}, (), [error.as_diagnostic("syntax")])
+        given, wanted = _by_variable(question, arguments), _by_variable(question, expected)
+        typing = Inference(self._world, given).of(question.pattern)
+        found = [
+            *question.name_faults(),
+            *question.unbound_selections(),
+            *self._without_argument(question, given),
+        ]
+        concepts = with_arguments(typing, given, replace=strict).resolved()
+        for step in (
+            self._unsatisfiable(question, typing, given),
+            self._unmet_demands(question, typing, given if strict else {}),
+            self._unexpected(question, concepts, wanted),
+        ):
+            found += () if any(each.is_error for each in found) else step
+        selected = tuple(filter(is_visible, question.query.select.variables))
+        ordered = dict.fromkeys([*selected, *filter(is_visible, in_scope(question.where))])
+        shown = {each.name: concepts[each] for each in ordered if each in concepts and each not in given}
+        return QueryTypes(shown, tuple(each.name for each in selected if each.name in shown), found)
+
+    def _without_argument(self, question: Question, given: Mapping[Var, m.Concept]) -> Iterator[Diagnostic]:
+        for hole in dict.fromkeys(hole for hole, _ in question.query.holes if hole not in given):
+            yield Diagnostic("query", f"there is no argument for {hole.name}", question.span(hole))
+
+    def _unsatisfiable(
+        self, question: Question, typing: Typing, given: Mapping[Var, m.Concept]
+    ) -> Iterator[Diagnostic]:
+        world, prover = self._world, self._prover
+        if world.engine.sources.has_program and not world.heap.mirror:
+            sorts = question.sorts(
+                {hole: world.possible.of_type(None) for hole in given if is_hole(hole)}, True
+            )
+            if isinstance(sorts, Diagnostic):
+                yield sorts
+                return
+        concepts = with_arguments(typing, given, replace=False).resolved()
+        asks = prover.can_contradict or world.engine.sources.has_program
+        together = prover.is_consistent(samples(concepts.values())) if asks else Decision(True)
+        if together.answer is None:
+            message = f"it is not known whether this query can have an answer: {together.reason}"
+            yield Diagnostic("undecided", message, question.span(), is_error=False)
+        # One that is at fault by itself comes before those that only refer to it.
+        for variable in sorted(concepts, key=lambda each: (each not in given, -_width(typing, each))):
+            concept = concepts[variable]
+            decision = (
+                prover.is_satisfiable(concept) if together.answer is False else Decision(concept != m.NOTHING)
+            )
+            if decision.answer is False:
+                yield self._empty(question, variable, concept, decision, variable in typing.certain)
+                return
+        if asks and (contradiction := question.contradiction(prover, given, by_cases=False)):
+            yield contradiction
+
+    def _empty(
+        self, question: Question, variable: Var, concept: m.Concept, decision: Decision, is_needed: bool
+    ) -> Diagnostic:
+        name = shown_variable(variable)
+        reason = f"no value can meet all that is asked of {name}"
+        if concept != m.NOTHING:
+            reason = f"the type of {name}, {self._shown(concept)}, is unsatisfiable"
+            reason += f" by the axiom {decision.reason}" if decision.reason else ""
+        what = NEVER if is_needed else "a part of this query can never match"
+        return Diagnostic("unsatisfiable", f"{what}: {reason}", question.span(variable))
+
+    def _unmet_demands(
+        self, question: Question, typing: Typing, given: Mapping[Var, m.Concept]
+    ) -> Iterator[Diagnostic]:
+        demands = typing.resolved()
+        for variable, concept in given.items():
+            demand, span = demands.get(variable, m.THING), question.span(variable)
+            if (decision := self._is_subclass(concept, demand)).answer:
+                continue
+            roles = (part.role for part in conjuncts_of(demand) if isinstance(part, m.Some))
+            lacking = (r for r in roles if self._is_subclass(concept, m.Some(r, m.THING)).answer is False)
+            if role := next(lacking, None):
+                message = (
+                    f"{shown_variable(variable)} is not known to have {show_role(role, self._world.prefixes)}"
+                )
+                yield Diagnostic("access", f"{message}: not every {self._shown(concept)} has it", span)
+            else:
+                yield self._no_subtype(question, variable, concept, demand, decision)
+
+    def _unexpected(
+        self, question: Question, concepts: Mapping[Var, m.Concept], wanted: Mapping[Var, m.Concept]
+    ) -> Iterator[Diagnostic]:
+        for variable, expected in wanted.items():
+            concept = concepts.get(variable, m.THING)
+            if not (decision := self._is_subclass(concept, expected)).answer:
+                yield self._no_subtype(question, variable, concept, expected, decision)
+
+    def _no_subtype(
+        self, question: Question, variable: Var, concept: m.Concept, expected: m.Concept, decision: Decision
+    ) -> Diagnostic:
+        name, span = shown_variable(variable), question.span(variable)
+        actual, wanted = self._shown(concept), self._shown(expected)
+        if self._prover.is_satisfiable(intersection([concept, expected])).answer is False:
+            return Diagnostic(
+                "subtype", f"wrong subtype: {name} is in {actual}, which excludes {wanted}", span
+            )
+        why = decision.reason if decision.answer is None else f"its type, {actual}, is no subtype of that"
+        return Diagnostic("subtype", f"it cannot be proved that {name} is in {wanted}: {why}", span)
+
+    def _is_subclass(self, sub: m.Concept, sup: m.Concept) -> Decision:
+        if sup == m.THING or contains(sup, sub):
+            return Decision(True)
+        return (
+            self._prover.is_subclass(sub, sup)
+            if is_data_range(sub) == is_data_range(sup)
+            else Decision(False)
+        )
+
+    def _shown(self, concept: m.Concept) -> str:
+        return show_concept(concept, self._world.prefixes)
+
+
+def infer_types(
+    engine: Engine, query: Text, arguments: Mapping[str, str], expected: Mapping[str, str], strict: bool
+) -> tuple[dict[str, str], list[Diagnostic]]:
+    """`Typer.types`, with all concepts in Manchester syntax."""
+
+    def parsed(types: Mapping[str, str]) -> dict[str, m.Concept]:
+        texts = {name: Text(written, f"<type of {name}>") for name, written in types.items()}
+        found = {name: engine.parse_type(text) for name, text in texts.items()}
+        misspelt.extend(d for name, text in texts.items() for d in name_faults(world, text, found[name][1]))
+        return {name: concept for name, (concept, _) in found.items()}
+
+    world, misspelt = World(engine), list[Diagnostic]()
+    with within_limits():
+        concepts, _, found = Typer(world, Prover(world)).types(
+            query, parsed(arguments), parsed(expected), strict
+        )
+    return {name: show_concept(each, engine.prefixes) for name, each in concepts.items()}, misspelt + found
+
+
+def _width(typing: Typing, variable: Var) -> int:
+    return len(conjuncts_of(typing.concepts.get(variable, m.THING)))
+
+
+def _by_variable(question: Question, concepts: Mapping[str, m.Concept]) -> dict[Var, m.Concept]:
+    known = {variable.name for variable, _, _ in question.occurrences}
+    for name in concepts:
+        if name.lstrip("?$") not in known:
+            raise InputError(f"the query has no variable '{name}'", hint=did_you_mean(name, known))
+    return {Var(name.lstrip("?$")): concept for name, concept in concepts.items()}

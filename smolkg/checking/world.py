@@ -1,0 +1,148 @@
+"""What is known of every state of a program: its rules, run on sorts, and its axioms."""
+
+from functools import cached_property, partial
+from itertools import chain, count, product
+
+from smolkg.checking import sorts as s
+from smolkg.checking.narrowing import SortRow, SortTable
+from smolkg.checking.places import Places
+from smolkg.checking.possibilities import Possibilities
+from smolkg.checking.premises import Premises, value_in_any_state
+from smolkg.checking.sorts import Sorts
+from smolkg.engine.completeness import Completeness
+from smolkg.engine.engine import Engine
+from smolkg.engine.equality import Equalities
+from smolkg.engine.machine import Machine
+from smolkg.engine.theory import Theory
+from smolkg.logic.relations import Extent
+from smolkg.logic.terms import Const
+from smolkg.owl import model as m
+from smolkg.owl.showing import show_concept
+from smolkg.owl.value_spaces import ANY_LITERAL
+from smolkg.rdf.values import IRI
+from smolkg.rdf.vocabulary import OWL, RDF, RDFS
+from smolkg.reasoning.assertions import Assertions
+from smolkg.reasoning.partition import Partition
+from smolkg.reasoning.predicates import Has
+from smolkg.reasoning.rulebook import Rulebook
+
+_ANY_LITERAL = m.Datatype(IRI(ANY_LITERAL))
+
+
+class World:
+    """The axioms of all `links` texts count, since each may come to be in force."""
+
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+        self.prefixes = engine.prefixes
+        self.heap = engine.heap
+        self.has_computed_links = any(cls.computes_links for cls in self.heap.classes)
+        sources = engine.sources
+        tbox = sources.tbox(tuple(chain(*(triples for triples, _ in sources.lifted.links.axioms))))
+        triples = chain(sources.triples(sources.names), sources.implied_triples() if tbox else ())
+        rules = sources.live_rules(sources.names)
+        assertions = Assertions(triples, rules, value_in_any_state, str, Partition())
+        rulebook = Rulebook(assertions, tbox, partial(show_concept, prefixes=self.prefixes))
+        self.theory = Theory(Machine(self.heap, count(1)), rulebook, assertions.partition)
+        self.premises = Premises(self.theory, sources)
+        self.places = Places(sources.lifted, (self.prefixes["prog"], self.prefixes["domain"]))
+        self._mapped = {
+            rule.object.value if rule.predicate == RDF.type and type(rule.object) is Const else rule.predicate
+            for rule in rules
+            if rule.place is None
+        }
+        self._value_ranges: dict[IRI, m.Concept | None] = {}
+        self._triples: dict[bool, SortTable] = {}
+
+    @cached_property
+    def possible(self) -> Possibilities:
+        return Possibilities(*self._with_equalities)
+
+    @cached_property
+    def possible_by_cases(self) -> Possibilities:
+        theory, may_merge = self._with_equalities
+        return Possibilities(theory, may_merge or bool(self._completeness.causes([m.NOTHING])), by_cases=True)
+
+    def possibilities_for(self, concept: m.Concept) -> Possibilities:
+        """Those that allow for all that `member` may find of a concept."""
+        needs_cases = self._completeness.causes([m.And((concept,))])
+        return self.possible_by_cases if needs_cases else self.possible
+
+    def is_of_program(self, name: IRI) -> bool:
+        """Whether the program decides what has this name, and not the user's files and texts."""
+        return name in self._mapped or name.value.startswith((self.prefixes["prog"], self.prefixes["smol"]))
+
+    def table(self, name: m.Named | Has, is_open: bool) -> SortTable:
+        """If it `is_open`, a name of the user's may have any rows that its range allows."""
+        iri = name.iri if isinstance(name, Has) else name.name
+        if not is_open or not isinstance(iri, IRI) or self.is_of_program(iri):
+            return self.possible.table(name)
+        if isinstance(name, m.Named):
+            return SortTable(zip(s.INDIVIDUALS))
+        return SortTable(product(s.INDIVIDUALS, s.sorts_of_range(self.declared_range(iri) or m.THING)))
+
+    def triples(self, is_open: bool) -> SortTable:
+        if is_open not in self._triples:
+            rows: set[SortRow] = set(product(s.INDIVIDUALS, [s.RESOURCE], s.ANYTHING) if is_open else ())
+            for iri in () if is_open else (RDF.type, *self.theory.rulebook.properties()):
+                names, pairs = self.possible.of_term(iri), self.possible.table(Has(iri)).rows
+                rows.update((subject, name, value) for name in names for subject, value in pairs)
+            self._triples[is_open] = SortTable(rows)
+        return self._triples[is_open]
+
+    @cached_property
+    def identity(self) -> frozenset[SortRow]:
+        """The rows of a path of no steps."""
+        objects = ((*s.OBJECT, cls) for cls in self.heap.classes if not cls.abstract)
+        return frozenset((sort, sort) for sort in (*objects, *(s.ANYTHING - {s.OBJECT})))
+
+    def sure_members(self, name: m.Named) -> Sorts:
+        """The classes of which every object is in a named class, whatever its fields hold."""
+        rules = self.theory.definition(name)
+        extents = (rule.body[0].relation for rule in rules if [a.args for a in rule.body] == [rule.head])
+        return frozenset(
+            (*s.OBJECT, cls) for extent in extents if isinstance(extent, Extent) for cls in extent.classes
+        )
+
+    def declared_range(self, role: IRI) -> m.Concept | None:
+        """The data range of a property, if the ontology makes it one of literals."""
+        if ranges := self.premises.data_ranges(role):
+            return m.And(tuple(ranges)) if ranges[1:] else ranges[0]
+        return _ANY_LITERAL if role in self._data_properties else None
+
+    def value_range(self, role: IRI) -> m.Concept | None:
+        """A data range for a property of literals, None for one of individuals, and Thing for one of both."""
+        if role not in self._value_ranges:
+            self._value_ranges[role] = self.declared_range(role) or self._range_by_use(role)
+        return self._value_ranges[role]
+
+    def _range_by_use(self, role: IRI) -> m.Concept | None:
+        values = self.possible.table(Has(role)).column(1)
+        if not any(map(s.is_literal, values)):
+            return None
+        found = s.range_of_sorts(values)
+        # Another day's files may use other datatypes.
+        return found if found == m.THING or self.is_of_program(role) else _ANY_LITERAL
+
+    @cached_property
+    def _completeness(self) -> Completeness:
+        return Completeness(self._with_equalities[0], self.prefixes)
+
+    @cached_property
+    def _data_properties(self) -> set[IRI]:
+        declared = self.theory.machine.rows(self.theory.stated(m.Named(OWL.DatatypeProperty)), 1)
+        return {RDFS.label, RDFS.comment, *(iri for (iri,) in declared)}
+
+    @cached_property
+    def _with_equalities(self) -> tuple[Theory, bool]:
+        """The theory in which the files' equal names are one, and whether any names may be equal."""
+        theory = self.theory
+        is_stated = OWL.sameAs in theory.rulebook.assertions.properties()
+        if self.engine.sources.reasoner != "owl" or not (theory.tbox.axioms or is_stated):
+            return theory, False
+        equalities = Equalities(theory)
+        merges = equalities.partition().merges
+        if named := [merge for merge in merges if type(merge.first) is type(merge.second) is IRI]:
+            partition = Partition(named)
+            theory = Theory(theory.machine, theory.rulebook.under(partition), partition)
+        return theory, bool(merges or equalities.read)
