@@ -1,4 +1,7 @@
-"""The SMOL interpreter. A program goes through `syntax`, `analysis` and `compiler` to the `machine`."""
+"""The SMOL interpreter. A program goes through `syntax`, `analysis` and `compiler` to the `machine`.
+
+`checking` finds its type errors without running it.
+"""
 
 from collections.abc import Sequence
 
@@ -6,7 +9,7 @@ from smolkg.errors import InputError
 from smolkg.runtime import Host, Runtime
 from smolkg.text import Text
 from smolkg_interp.smol.analysis.resolve import resolve
-from smolkg_interp.smol.machine.debugging import DebuggableRuntime
+from smolkg_interp.smol.checking.runtime import CheckableRuntime
 from smolkg_interp.smol.machine.recursion import deep_recursion
 from smolkg_interp.smol.syntax.parser import parse
 
@@ -18,6 +21,6 @@ def load(sources: Sequence[Text], host: Host) -> Runtime:
     declarations = [declaration for source in sources for declaration in parse(source)]
     try:
         with deep_recursion:
-            return DebuggableRuntime(sources, resolve(declarations), host)
+            return CheckableRuntime(sources, declarations, resolve(declarations, host.refuse), host)
     except RecursionError:  # Python's compiler has a limit of its own
         raise InputError(f"{sources[0].name}: the program is nested too deeply to be compiled") from None

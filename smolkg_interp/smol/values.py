@@ -10,7 +10,8 @@ from collections.abc import Callable
 from typing import Any, ClassVar, NoReturn
 
 NUMBER_TYPES = frozenset({int, float})
-_TYPE_NAMES = {int: "Int", float: "Double", bool: "Boolean", str: "String"}
+NATIVE_TYPES: dict[str, type] = {"Int": int, "Double": float, "Boolean": bool, "String": str}
+_TYPE_NAMES = {native: name for name, native in NATIVE_TYPES.items()}
 _ORDERINGS: dict[str, Callable[[Any, Any], bool]] = {
     "<": operator.lt,
     "<=": operator.le,

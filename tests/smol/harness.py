@@ -29,6 +29,9 @@ class FakeHost:
         self.asked.append(shapes)
         return True
 
+    def refuse(self, error):
+        raise error
+
     def link(self, cls, text):
         return cls.name, text.content
 

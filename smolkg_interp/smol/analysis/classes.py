@@ -1,19 +1,18 @@
 """The class table: each class with all that it inherits."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from operator import attrgetter
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
 
-from smolkg.errors import did_you_mean, warn
+from smolkg.errors import InputError, did_you_mean
 from smolkg_interp.smol.analysis.prelude import builtin_classes
 from smolkg_interp.smol.syntax import tree
 
-_Named = TypeVar("_Named", tree.Class, tree.FieldDeclaration, tree.Method)
-_Key = TypeVar("_Key", bound=Hashable)
+Refuse: TypeAlias = Callable[[InputError], None]
+"""`Host.refuse`. It returns only during a check, and then loading goes on as well as it can."""
 
 
 class Declared(NamedTuple):
-    """A type as the program writes it. Nothing checks that values keep to it."""
+    """A type as the program writes it. A program runs even if its values do not keep to it."""
 
     name: str
     arguments: tuple["Declared", ...] = ()
@@ -45,6 +44,10 @@ class Selector(NamedTuple):
     def of(call: tree.Call) -> "Selector":
         return Selector(call.name, len(call.arguments))
 
+    @staticmethod
+    def declared_by(method: tree.Method) -> "Selector":
+        return Selector(method.name, len(method.parameters))
+
 
 class FieldDefinition(NamedTuple):
     declaration: tree.FieldDeclaration
@@ -61,7 +64,8 @@ class ClassDefinition:
     """A class. The types of its members are given in terms of its own type parameters.
 
     `parameters` names the field that each argument of `new` is for. A field that is declared again is
-    named again, and only its last declaration gives it a value.
+    named again, and only its last declaration gives it a value. Of methods too, the last counts.
+    A class is not `complete` if it, or an ancestor, names a parent that it cannot have.
     """
 
     def __init__(self, declaration: tree.Class, parent: "ClassDefinition | None", builtin: bool) -> None:
@@ -69,18 +73,19 @@ class ClassDefinition:
         self.name = declaration.name
         self.parent = parent
         self.builtin = builtin
+        is_root = declaration.parent is None or declaration.parent.name == "Object"
+        self.complete: bool = parent.complete if parent else is_root
         self.abstract = "abstract" in declaration.modifiers
         self.hidden = "hidden" in declaration.modifiers
         self.fields: dict[str, FieldDefinition] = {}
         self.methods: dict[Selector, MethodDefinition] = {}
-        self.own_methods = _latest(declaration.methods, "method", _selector)
+        self.own_methods = {Selector.declared_by(method): method for method in declaration.methods}
         self.parameters: tuple[str, ...] = parent.parameters if parent else ()
         if parent:
             self._inherit(parent, parent.bindings(declared(declaration.parent)))
         for field in declaration.fields:
             self._add_field(field)
         for selector, method in self.own_methods.items():
-            _refuse_repeated_parameters(method)
             parameters = tuple(declared(parameter.type) for parameter in method.parameters)
             self.methods[selector] = MethodDefinition(method, parameters, declared(method.type))
 
@@ -110,8 +115,7 @@ class ClassDefinition:
         return list(dict.fromkeys(name for name, _ in self.methods))
 
     def _add_field(self, field: tree.FieldDeclaration) -> None:
-        if earlier := self.fields.pop(field.name, None):
-            _warn_of_replacement("field", earlier.declaration, field)
+        self.fields.pop(field.name, None)
         self.fields[field.name] = FieldDefinition(field, declared(field.type))
         if field.initial is None:
             self.parameters += (field.name,)
@@ -127,13 +131,15 @@ class ClassDefinition:
 class ClassTable(dict[str, ClassDefinition]):
     """The classes by name, parents before their children."""
 
-    def __init__(self, declarations: Sequence[tree.Class]) -> None:
-        own = _latest(declarations, "class", attrgetter("name"))
+    def __init__(self, declarations: Sequence[tree.Class], refuse: Refuse) -> None:
+        own = {cls.name: cls for cls in declarations}
         known = {cls.name: cls for cls in builtin_classes()} | own
         for declaration in known.values():
-            for missing in reversed(self._undefined_lineage(declaration, known)):
+            for missing in reversed(self._undefined_lineage(declaration, known, refuse)):
                 parent = self.get(missing.parent.name) if missing.parent else None
                 self[missing.name] = ClassDefinition(missing, parent, builtin=missing.name not in own)
+                for method in self[missing.name].own_methods.values():
+                    _refuse_repeated_parameters(method, refuse)
         self._holders: dict[str, list[ClassDefinition]] = {}
         for cls in self.values():
             for name in cls.fields:
@@ -161,47 +167,29 @@ class ClassTable(dict[str, ClassDefinition]):
         _, parameters, result = cls.methods[selector]
         return [parameter.substitute(bindings) for parameter in parameters], result.substitute(bindings)
 
-    def _undefined_lineage(self, cls: tree.Class, known: Mapping[str, tree.Class]) -> list[tree.Class]:
+    def _undefined_lineage(
+        self, cls: tree.Class, known: Mapping[str, tree.Class], refuse: Refuse
+    ) -> list[tree.Class]:
         lineage: list[tree.Class] = []
         while cls.name not in self:
             if cls in lineage:
-                raise cls.at.error(f"class {cls.name} extends itself")
+                refuse(cls.at.error(f"class {cls.name} extends itself"))
+                break
             lineage.append(cls)
             parent = cls.parent
             if parent is None or (parent.name == "Object" and "Object" not in known):
                 break
             if parent.name not in known:
-                raise parent.at.error(f"there is no class {parent.name}", did_you_mean(parent.name, known))
+                refuse(parent.at.error(f"there is no class {parent.name}", did_you_mean(parent.name, known)))
+                break
             cls = known[parent.name]
         return lineage
 
 
-def _selector(method: tree.Method) -> Selector:
-    return Selector(method.name, len(method.parameters))
-
-
-def _latest(declarations: Iterable[_Named], role: str, key: Callable[[_Named], _Key]) -> dict[_Key, _Named]:
-    """Of declarations with one key, the last counts. That is a type error, and those stop no program."""
-    latest: dict[_Key, _Named] = {}
-    for declaration in declarations:
-        if earlier := latest.get(key(declaration)):
-            _warn_of_replacement(role, earlier, declaration)
-        latest[key(declaration)] = declaration
-    return latest
-
-
-def _warn_of_replacement(role: str, earlier: _Named, later: _Named) -> None:
-    warn(
-        f"{role} '{later.name}' is declared again",
-        later.at.span(),
-        f"this replaces the one at {earlier.at.span()}",
-    )
-
-
-def _refuse_repeated_parameters(method: tree.Method) -> None:
+def _refuse_repeated_parameters(method: tree.Method, refuse: Refuse) -> None:
     named: dict[str, tree.Variable] = {}
     for parameter in method.parameters:
         first = named.setdefault(parameter.name, parameter)
         if first is not parameter:
             message = f"parameter '{first.name}' is declared twice"
-            raise parameter.at.error(message, f"the first is at {first.at.span()}")
+            refuse(parameter.at.error(message, f"the first is at {first.at.span()}"))

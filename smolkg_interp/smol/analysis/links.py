@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from smolkg.errors import did_you_mean
 from smolkg.runtime import NO_TEXT, Guard
 from smolkg.text import Text
-from smolkg_interp.smol.analysis.classes import ClassDefinition, ClassTable
+from smolkg_interp.smol.analysis.classes import ClassDefinition, ClassTable, Refuse
 from smolkg_interp.smol.analysis.program import GIVEN_LINK
 from smolkg_interp.smol.syntax.tree import (
     Binary,
@@ -21,6 +22,14 @@ from smolkg_interp.smol.syntax.tree import (
     This,
 )
 
+# Turtle's comments, IRIs, strings and names, in which a `%` need not begin a hole.
+_TOKEN = re.compile(
+    r"""\#[^\n]* | (?P<hole>%\w+) | <[^<>\s]*>
+      | "{3}(?:\\.|[^\\])*?"{3} | '{3}(?:\\.|[^\\])*?'{3} | "(?:\\.|[^"\\\n])*" | '(?:\\.|[^'\\\n])*'
+      | (?:\\.|[\w:%{}-])+""",
+    re.VERBOSE | re.DOTALL,
+)
+
 
 class Linkage:
     """The `links` clauses of a program's classes, and those that its `new` expressions give."""
@@ -31,6 +40,7 @@ class Linkage:
         }
         self.guards = {cls: list(_guards(_inherited(cls))) for cls in classes.values()}
         self.given: dict[ClassDefinition, list[tuple[object, Statement]]] = {}
+        self.computed: set[ClassDefinition] = set()
 
     def give(self, cls: ClassDefinition, links: Sequence[Link]) -> object:
         """Record the links of one `new`. Returns what its objects hold in GIVEN_LINK."""
@@ -46,6 +56,22 @@ class Linkage:
 
     def give_computed(self, cls: ClassDefinition) -> None:
         self.given.setdefault(cls, [])
+        self.computed.add(cls)
+
+    def refuse_unknown_holes(self, refuse: Refuse) -> None:
+        """A text that names an unknown field is emptied, so that the engine does not stop a check at it."""
+        refused: set[Place] = set()
+        for cls, texts in self.texts.items():
+            for number, text in enumerate(() if cls.abstract or cls.hidden else texts):
+                unknown = [
+                    (name, at) for name, at in holes(text) if name != "this" and name not in cls.fields
+                ]
+                for name, at in unknown:
+                    texts[number] = text._replace(content="")
+                    if at not in refused and cls.complete:
+                        refused.add(at)
+                        hint = did_you_mean(f"%{name}", [f"%{field}" for field in cls.fields])
+                        refuse(at.error(f"class {cls.name} has no field for '%{name}'", hint))
 
     def choice(self, cls: ClassDefinition) -> Block | None:
         """The body of the class's link choice, not yet resolved, or None if there is nothing to choose."""
@@ -65,6 +91,12 @@ class Linkage:
             branches.append((Binary("is", given, Literal(None, at=at), at=at), ()))
         as_given = (Return(given, at=at),)
         return (If(tuple(branches), as_given, at=at), *by_class) if branches else as_given
+
+
+def holes(text: Text) -> list[tuple[str, Place]]:
+    """The names that stand after a `%` as whole terms of a `links` text."""
+    found = (token for token in _TOKEN.finditer(text.content) if token["hole"])
+    return [(token[0][1:], Place(text, *token.span())) for token in found]
 
 
 def _inherited(cls: ClassDefinition) -> list[Link]:

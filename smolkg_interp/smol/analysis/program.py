@@ -124,6 +124,8 @@ class Program(NamedTuple):
     link_texts: dict[ClassDefinition, list[Text]]
     link_guards: dict[ClassDefinition, list[tuple[Guard, ...]]]
     given_links: frozenset[ClassDefinition]
+    computed_links: frozenset[ClassDefinition]
+    main_at: Place | None
 
     def list_fields(self) -> tuple[str, ...]:
         """The fields of a List cell, content first. A program's own List may name or order them otherwise."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from smolkg_interp.smol.analysis.classes import ClassDefinition, ClassTable
+from smolkg_interp.smol.analysis.classes import ClassDefinition, ClassTable, Refuse
 from smolkg_interp.smol.analysis.links import Linkage
 from smolkg_interp.smol.analysis.program import MAIN, Fault, Program, Routine, initialiser, link_choice
 from smolkg_interp.smol.analysis.scope import Scope
@@ -12,22 +12,26 @@ from smolkg_interp.smol.values import UNIT
 _NAMES_A_METHOD = (tree.Call, tree.Application, tree.Method)
 
 
-def resolve(declarations: Sequence[tree.Class | tree.Main]) -> Program:
-    classes = ClassTable([cls for cls in declarations if isinstance(cls, tree.Class)])
+def resolve(declarations: Sequence[tree.Class | tree.Main], refuse: Refuse) -> Program:
+    classes = ClassTable([cls for cls in declarations if isinstance(cls, tree.Class)], refuse)
     linkage = Linkage(classes)
     called = _called_methods(declarations, classes)
     routines = [routine for cls in classes.values() for routine in _routines(cls, called, classes, linkage)]
-    match [main for main in declarations if isinstance(main, tree.Main)]:
-        case [main]:
+    main_at = None
+    for main in (main for main in declarations if isinstance(main, tree.Main)):
+        if main_at:
+            refuse(main.at.error("a program has only one 'main'", f"the first is at {main_at.span()}"))
+        else:
+            main_at = main.at
             routines.append(Scope(classes, linkage, None).routine(MAIN, (), main.body, main.at, main.body))
-        case [first, second, *_]:
-            raise second.at.error("a program has only one 'main'", f"the first is at {first.at.span()}")
     # These come last, when every `new` has been seen.
     for cls in classes.values():
         if choice := linkage.choice(cls):
             scope = Scope(classes, linkage, cls)
             routines.append(scope.routine(link_choice(cls), (), choice, cls.declaration.at))
-    return Program(classes, tuple(routines), linkage.texts, linkage.guards, frozenset(linkage.given))
+    linkage.refuse_unknown_holes(refuse)
+    given, computed = frozenset(linkage.given), frozenset(linkage.computed)
+    return Program(classes, tuple(routines), linkage.texts, linkage.guards, given, computed, main_at)
 
 
 def _called_methods(declarations: Sequence[tree.Node], classes: ClassTable) -> set[str]:

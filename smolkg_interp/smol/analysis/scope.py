@@ -34,8 +34,9 @@ from smolkg_interp.smol.syntax import tree
 from smolkg_interp.smol.syntax.tree import Block, Expression, Place, Statement
 from smolkg_interp.smol.values import CONVERSIONS, UNIT, wrong_arity
 
-_PRIMITIVES = ("print", "destroy", *CONVERSIONS)
-_QUERIES = ("access", "construct", "member", "validate")
+PRIMITIVES = ("print", "destroy", *CONVERSIONS)
+QUERIES = ("access", "construct", "member", "validate")
+_BOOLEAN = Declared("Boolean")
 _Arguments = tuple[Expression, ...]
 
 
@@ -66,7 +67,11 @@ class Scope:
     ) -> Routine:
         """`written` are the statements of `body` that the user wrote, and that a debugger stops at."""
         self._written = {part for part in tree.walk(*written) if isinstance(part, Statement)}
-        self._locals = {parameter.name: declared(parameter.type) for parameter in parameters}
+        self._locals = {}
+        for position, parameter in enumerate(parameters):
+            # A check goes on after a repeated parameter has been refused.
+            name = f"<parameter {position}>" if parameter.name in self._locals else parameter.name
+            self._locals[name] = declared(parameter.type)
         for part in tree.walk(*body):
             match part:
                 case tree.Assign(tree.Name(name), _, type_) | tree.For(tree.Variable(type_, name)):
@@ -106,10 +111,12 @@ class Scope:
             case tree.Return(value):
                 return tree.Return(self._expression(value or tree.Literal(UNIT, at=at), self._result), at=at)
             case tree.If(branches, otherwise):
-                branches = tuple([(self._expression(test), self._block(body)) for test, body in branches])
+                branches = tuple(
+                    [(self._expression(test, _BOOLEAN), self._block(body)) for test, body in branches]
+                )
                 return tree.If(branches, self._block(otherwise), at=at)
             case tree.While(condition, body):
-                return tree.While(self._expression(condition), self._block(body), at=at)
+                return tree.While(self._expression(condition, _BOOLEAN), self._block(body), at=at)
             case tree.For():
                 return self._for(statement)
         return statement
@@ -156,11 +163,13 @@ class Scope:
             case tree.Simulate():
                 return Fault("'simulate' is not supported yet: FMUs cannot be run", at=at)
             case tree.Unary(operator, operand):
-                return tree.Unary(operator, self._expression(operand), at=at)
+                return tree.Unary(operator, self._expression(operand, _operand_of(operator)), at=at)
             case tree.Binary(operator, left, right):
                 return tree.Binary(operator, self._expression(left), self._expression(right), at=at)
             case tree.Chain(operator, operands):
-                return tree.Chain(operator, self._arguments(operands), at=at)
+                return tree.Chain(
+                    operator, self._arguments(operands, [_operand_of(operator)] * len(operands)), at=at
+                )
             case tree.Increment(target):
                 place = self._expression(target)
                 return tree.Increment(place, at=at) if isinstance(place, tree.Name | tree.Field) else place
@@ -186,11 +195,11 @@ class Scope:
         name, arguments, at = application.name, application.arguments, application.at
         methods = self._owner.method_names() if self._owner else []
         name_at = at._replace(end=at.start + len(name))
-        if name in _PRIMITIVES or (name == "fail" and self._owner and self._owner.builtin):
+        if name in PRIMITIVES or (name == "fail" and self._owner and self._owner.builtin):
             if len(arguments) != 1:
                 return _wrong_arity(f"'{name}'", 1, arguments, at)
             return Primitive(name, self._expression(arguments[0]), at=at)
-        if name in _QUERIES:
+        if name in QUERIES:
             return self._query(name, arguments, wanted, at)
         if name == "super":
             return self._super(self._method, arguments, at)
@@ -200,7 +209,7 @@ class Scope:
             return Fault(f"'{name}' is not supported yet: objects cannot be reclassified", at=at)
         if name in methods:
             return self._meaning(tree.Call(tree.This(at=name_at), name, arguments, name_at, at=at), wanted)
-        hint = did_you_mean(name, [*methods, *_PRIMITIVES, *_QUERIES, "Cons"])
+        hint = did_you_mean(name, [*methods, *PRIMITIVES, *QUERIES, "Cons"])
         hint = f"did you mean 'new {name}'?" if name in self._classes else hint
         return Fault(f"there is no method or function '{name}'", hint, at=name_at)
 
@@ -273,6 +282,10 @@ class Scope:
             case tree.New(type_):
                 return declared(type_)
         return UNDECLARED
+
+
+def _operand_of(operator: str) -> Declared:
+    return _BOOLEAN if operator in ("!", "&&", "||") else UNDECLARED
 
 
 def _wrong_arity(what: str, arity: int, arguments: _Arguments, at: Place) -> Fault:

@@ -3,6 +3,7 @@
 import ast
 from typing import NamedTuple
 
+from smolkg_interp.smol.analysis.classes import Refuse
 from smolkg_interp.smol.analysis.kinds import Kinds
 from smolkg_interp.smol.analysis.program import Program, Routine
 from smolkg_interp.smol.compiler import templates
@@ -26,6 +27,7 @@ class Context(NamedTuple):
     kinds: Kinds
     destroys: bool
     symbols: Symbols
+    refuse: Refuse
 
 
 class Emitter:

@@ -7,7 +7,7 @@ import ast
 from collections.abc import Iterable
 from types import CodeType
 
-from smolkg_interp.smol.analysis.classes import DOUBLE, ClassDefinition, FieldDefinition
+from smolkg_interp.smol.analysis.classes import DOUBLE, ClassDefinition, FieldDefinition, Refuse
 from smolkg_interp.smol.analysis.effects import CallGraph
 from smolkg_interp.smol.analysis.kinds import Kinds
 from smolkg_interp.smol.analysis.program import GIVEN_LINK, Program, Routine, initialiser, link_choice
@@ -47,8 +47,10 @@ def NAME(PARAMETERS):
 """
 
 
-def compile_program(program: Program, kinds: Kinds, calls: CallGraph, symbols: Symbols) -> CodeType:
-    context = Context(program, kinds, calls.destroys, symbols)
+def compile_program(
+    program: Program, kinds: Kinds, calls: CallGraph, symbols: Symbols, refuse: Refuse
+) -> CodeType:
+    context = Context(program, kinds, calls.destroys, symbols, refuse)
     body = [code for routine in program.routines for code in _routine(routine, context, calls)]
     initialised = {r.owner for r in program.routines if r.owner and r.selector == initialiser(r.owner)}
     for cls in program.classes.values():
@@ -85,7 +87,7 @@ def _constructor(cls: ClassDefinition, initialised: bool, context: Context) -> l
     values = dict(zip(given, arguments, strict=True))
     for name, field in cls.fields.items():
         if field.declaration.initial:
-            values[name] = symbols.constant(_first_value(field))
+            values[name] = symbols.constant(_first_value(field, context.refuse))
     steps = [f"this.{symbols.slot(name)} = {value}" for name, value in values.items()]
     if not cls.hidden:
         steps.append(f"{symbols.extent(cls)}[allocated] = this")
@@ -104,7 +106,7 @@ def _constructor(cls: ClassDefinition, initialised: bool, context: Context) -> l
     return code
 
 
-def _first_value(field: FieldDefinition) -> object:
+def _first_value(field: FieldDefinition, refuse: Refuse) -> object:
     """What a field with an initial value holds when its object enters the heap."""
     match field.declaration.initial:
         case tree.String(text):
@@ -113,7 +115,7 @@ def _first_value(field: FieldDefinition) -> object:
             try:
                 return widen(value) if field.type == DOUBLE else value
             except OverflowError:
-                raise at.error("this Int is too large to become a Double") from None
+                refuse(at.error("this Int is too large to become a Double"))
     return None
 
 

@@ -133,7 +133,8 @@ class StatementCompiler:
     def _while(self, node: tree.While) -> list[ast.stmt]:
         if self._loop_depth == _DEEPEST_LOOP:
             hint = "move the inner ones into a method"
-            raise node.at.error(f"more than {_DEEPEST_LOOP} loops are nested here", hint)
+            self._emit.context.refuse(node.at.error(f"more than {_DEEPEST_LOOP} loops are nested here", hint))
+            return self._emit.statements(node, "pass")
         test = condition(self._emit, node.condition)
         self._loop_depth += 1
         body = self.block(node.body)

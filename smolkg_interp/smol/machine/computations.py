@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from smolkg.runtime import Computation
-from smolkg_interp.smol.analysis.classes import ClassDefinition, Selector
+from smolkg_interp.smol.analysis.classes import ClassDefinition, Refuse, Selector
 from smolkg_interp.smol.analysis.effects import CallGraph, Effects
 from smolkg_interp.smol.analysis.program import link_choice
 from smolkg_interp.smol.compiler.symbols import Symbols
@@ -62,17 +62,17 @@ class Computations:
         method = operator.methodcaller(self._symbols.method(selector), *arguments)
         return self._careful(method, self._calls.effects(selector))(target)
 
-    def link_choice(self, cls: ClassDefinition) -> Computation | None:
+    def link_choice(self, cls: ClassDefinition, refuse: Refuse) -> Computation | None:
         selector, namespace = link_choice(cls), self._heap.namespace
         choose = namespace.get(self._symbols.function(cls, selector))
         if choose is None:
             return None
         effects = self._calls.effects(selector)
         if effects.queries or effects.changes_extents:
-            raise cls.declaration.at.error(
-                f"a 'links' guard of class {cls.name} may run a query, or make or destroy a lifted object",
-                "guards are evaluated in the middle of queries",
+            message = (
+                f"a 'links' guard of class {cls.name} may run a query, or make or destroy a lifted object"
             )
+            refuse(cls.declaration.at.error(message, "guards are evaluated in the middle of queries"))
         function = self._careful(choose, effects)
         if effects.pure:
             function = namespace[self._symbols.shortcut(cls, selector)](function)

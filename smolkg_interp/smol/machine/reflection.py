@@ -10,10 +10,11 @@ from smolkg_interp.smol.analysis.program import Program, Query
 from smolkg_interp.smol.compiler.symbols import Symbols
 from smolkg_interp.smol.machine.heap import Heap
 from smolkg_interp.smol.machine.thread import ProgramThread
+from smolkg_interp.smol.syntax.tree import Place
 from smolkg_interp.smol.values import UNIT, describe, fail, live, widen
 
 _DEEPEST_QUERY = 200
-_LEFT_OVER: dict[str, object] = {"String": "", "Boolean": True, "Double": 0.0, "Int": 0}
+LEFT_OVER: dict[str, object] = {"String": "", "Boolean": True, "Double": 0.0, "Int": 0}
 
 
 class Reflection:
@@ -56,7 +57,7 @@ class Reflection:
     def _answer(self, query: Query, text: Text, values: Sequence[object]) -> object:
         element = query.target.argument(0)
         if query.form == "validate":
-            return self._host.validate(_shapes_file(text.content, self._folders(query)))
+            return self._host.validate(shapes_file(text.content, query.at, self._program))
         if query.form == "member":
             return self._list(self._host.member(text), element)
         arguments = {
@@ -71,11 +72,6 @@ class Reflection:
             return items[0]
         return self._list(items, element)
 
-    def _folders(self, query: Query) -> list[Path]:
-        """The program's folders: that of the file which asks, then that of `main`."""
-        mains = [routine.at for routine in self._program.routines if routine.owner is None]
-        return [Path(at.text.name).parent for at in (query.at, *mains)]
-
     def _construct(self, answers: Answers, element: Declared) -> list[object]:
         classes = self._program.classes
         cls = classes[element.name]
@@ -83,7 +79,7 @@ class Reflection:
             fail(f"class {cls.name} is abstract, so 'construct' cannot make its objects")
         new = self._heap.namespace[self._symbols.constructor(cls)]
         types = {name: classes.field_type(element, name) for name in cls.fields}
-        left_over = [(name, _LEFT_OVER.get(types[name].name)) for name in cls.parameters]
+        left_over = [(name, LEFT_OVER.get(types[name].name)) for name in cls.parameters]
         initialised = [name for name, field in cls.fields.items() if field.declaration.initial]
         selected = [(name, index) for index, name in enumerate(answers.variables) if name in types]
         objects = []
@@ -131,7 +127,9 @@ def _value(answer: object, wanted: Declared) -> object:
     return answer.name
 
 
-def _shapes_file(name: str, folders: Sequence[Path]) -> Path:
+def shapes_file(name: str, asked_at: Place, program: Program) -> Path:
+    """It is sought in the working directory, then beside the file that asks, then beside that of `main`."""
+    folders = [Path(at.text.name).parent for at in (asked_at, program.main_at) if at]
     for path in (Path(name), *(folder / name for folder in folders)):
         try:
             if path.is_file():

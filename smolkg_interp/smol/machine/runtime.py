@@ -49,7 +49,7 @@ class SmolRuntime:
         self._heap = heap = Heap(program, self._kinds, symbols, namespace)
         for name in calls.fields:
             heap.column(name)  # even one that no class has, so that its use gets as far as a clear error
-        exec(compile_program(program, self._kinds, calls, symbols), namespace)
+        exec(compile_program(program, self._kinds, calls, symbols, host.refuse), namespace)
         namespace.update(symbols.constants)
         for routine in program.routines:
             if routine.owner:
@@ -57,7 +57,7 @@ class SmolRuntime:
                 setattr(heap.types[routine.owner], symbols.method(routine.selector), function)
 
         self._computations = Computations(heap, calls, symbols)
-        self._classes = describe_classes(program, heap, self._computations)
+        self._classes = describe_classes(program, heap, self._computations, host.refuse)
         self._readers: dict[tuple[ClassInfo, FieldInfo | Computation], Readers] = {}
         self._thread = ProgramThread(partial(_run_main, heap, symbols), namespace)
         self._reflection = reflection = Reflection(host, program, self._classes, heap, symbols, self._thread)

@@ -1,0 +1,1 @@
+"""SMOL's static types. `program.check_program` runs the parts in order."""

@@ -1,0 +1,72 @@
+"""The types of FMUs: their ports, what they all have beside those, and `simulate`."""
+
+from smolkg.errors import did_you_mean
+from smolkg_interp.smol.checking.context import Context, Infer
+from smolkg_interp.smol.checking.findings import Findings, leading
+from smolkg_interp.smol.checking.types import ANYTHING, DOUBLE, STRING, UNIT, UNKNOWN, Simulator, Type
+from smolkg_interp.smol.syntax import tree
+from smolkg_interp.smol.values import wrong_arity
+
+_OWN_FIELDS = {"role": STRING, "time": DOUBLE, "pseudoOffset": DOUBLE}
+_METHODS = {"tick": DOUBLE, "port": STRING}
+
+
+def field_type(findings: Findings, simulator: Simulator, name: str, at: tree.Place, writing: bool) -> Type:
+    if name not in _OWN_FIELDS or any(port.name == name for port in simulator.ports):
+        return _port_type(findings, simulator, name, at, writing)
+    if writing and name == "time":
+        findings.error("port", "an FMU's time cannot be written", at, "'tick' advances it")
+    findings.annotate(at, _OWN_FIELDS[name], name)
+    return _OWN_FIELDS[name]
+
+
+def call_type(context: Context, simulator: Simulator, call: tree.Call, infer: Infer) -> Type:
+    findings, name = context.findings, call.name
+    types = [infer(argument, None) for argument in call.arguments]
+    if name not in _METHODS:
+        hint = did_you_mean(name, _METHODS)
+        findings.error("unknown-method", f"an FMU has no method '{name}'", call.name_at, hint)
+        return UNKNOWN
+    if len(types) != 1:
+        findings.error("arity", wrong_arity(f"'{name}'", [1], len(types)), call.name_at)
+        return UNKNOWN
+    [argument] = call.arguments
+    context.require(types[0], _METHODS[name], f"'{name}'", argument.at)
+    if name == "tick":
+        findings.annotate(call.name_at, "Unit tick(Double step)")
+        return UNIT
+    if isinstance(argument, tree.String):
+        return _port_type(findings, simulator, argument.text.content, argument.at, writing=False)
+    if types[0] is STRING:
+        findings.error("unproved", "the type of a port whose name is computed cannot be proved", argument.at)
+    return UNKNOWN
+
+
+def simulate_type(context: Context, simulate: tree.Simulate, wanted: Type | None, infer: Infer) -> Type:
+    context.require(infer(simulate.file, None), STRING, "the file of 'simulate'", simulate.file.at)
+    ports = {port.name: port.type for port in wanted.ports} if isinstance(wanted, Simulator) else {}
+    for (
+        name,
+        value,
+    ) in simulate.settings:  # it may also name a parameter of the FMU, which only its file knows
+        context.require(infer(value, None), ports.get(name, ANYTHING), f"port '{name}'", value.at)
+    if isinstance(wanted, Simulator):
+        return wanted
+    if wanted in (None, UNKNOWN):
+        context.findings.untyped("this FMU", leading(simulate.at, "simulate"))
+        return UNKNOWN
+    return Simulator(())
+
+
+def _port_type(findings: Findings, simulator: Simulator, name: str, at: tree.Place, writing: bool) -> Type:
+    port = next((port for port in simulator.ports if port.name == name), None)
+    if port is None:
+        hint = did_you_mean(name, [*(port.name for port in simulator.ports), *_OWN_FIELDS])
+        findings.error("port", f"{simulator} has no port '{name}'", at, hint)
+        return UNKNOWN
+    if writing and port.direction == "out":
+        findings.error("port", f"'{name}' is an out port, so it cannot be written", at)
+    elif not writing and port.direction == "in":
+        findings.warn("port", f"'{name}' is an in port, which is meant to be written", at)
+    findings.annotate(at, *port)
+    return port.type
