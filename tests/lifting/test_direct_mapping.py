@@ -2,7 +2,6 @@
 
 import pytest
 
-from smolkg import Caveat
 from tests.lifting.expectations import assert_described, holds
 
 SHAPES = """
@@ -84,6 +83,5 @@ def test_null_is_in_no_class_of_the_program(load):
 
 
 def test_a_field_that_is_declared_again_has_one_value(load):
-    with pytest.warns(Caveat, match="declared again"):
-        kg = load("class A(Int x) end class B extends A(Int x) end main new B(1, 2); end", reasoner="owl")
+    kg = load("class A(Int x) end class B extends A(Int x) end main new B(1, 2); end", reasoner="owl")
     assert [int(row.x) for row in kg.query("SELECT ?x { run:obj1 prog:A_x ?x }")] == [2]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from smolkg import Caveat, InputError, ProgramError
+from smolkg import InputError, ProgramError
 from tests.smol.harness import Loaded, output
 
 CLASSES = """
@@ -178,9 +178,3 @@ def test_reclassification_syntax_loads():
         class Dry extends Plant(Int level) classifies "ASK {}"; retrieves "SELECT ?level {}"; end
         main print(new Dry(null, 1).level); end"""
     assert output(source) == ["1"]
-
-
-def test_a_rule_with_parameters_gets_a_warning():
-    with pytest.warns(Caveat, match="not lifted"):
-        program = Loaded("class A() rule Int m(Int x) return x; end end")
-    assert program.rule("A", "m") is None

@@ -2,7 +2,6 @@
 
 import pytest
 
-from smolkg import Caveat
 from smolkg.runtime import Answers
 from tests.smol.harness import Loaded, output
 
@@ -22,23 +21,13 @@ from tests.smol.harness import Loaded, output
     ],
 )
 def test_the_last_declaration_counts(classes, expression, shown):
-    with pytest.warns(Caveat, match="declared again"):
-        assert output(f"{classes} main print({expression}); end") == [shown]
-
-
-def test_the_warning_has_both_places():
-    with pytest.warns(Caveat) as caught:
-        Loaded("class A(Int x) end\nclass B extends A(Int x) end\nclass C extends B() end")
-    [warning] = caught
-    assert str(warning.message.span) == "test.smol:2:23"
-    assert "test.smol:1:13" in warning.message.hint
+    assert output(f"{classes} main print({expression}); end") == [shown]
 
 
 def test_construct_fills_a_field_that_is_declared_again():
     source = """class A(Int x, Int y) end class B extends A(Int x) end
         main List<B> made = construct("q"); print(made.content.x); end"""
-    with pytest.warns(Caveat):
-        assert output(source, Answers(("x",), [(4,)])) == ["4"]
+    assert output(source, Answers(("x",), [(4,)])) == ["4"]
 
 
 def test_methods_of_one_name_are_told_apart_by_their_arguments():

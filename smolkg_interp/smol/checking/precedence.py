@@ -165,7 +165,7 @@ def _read(pending: list[_Token], ranks: Mapping[str, int], above: int = -1) -> _
 def _numbers(tokens: Sequence[_Token], unknowns: Sequence[_Operand]) -> Iterator[list[_Value]]:
     """Small and large ones, since `a * b % 1000` shows its difference only beyond 1000."""
     random = Random(0)
-    constants = [math.ceil(abs(each.constant or 0)) for each in tokens if isinstance(each, _Operand)]
+    constants = [abs(int(each.constant or 0)) for each in tokens if isinstance(each, _Operand)]
     limits = (9, 1000, 1000 * max(1000, *constants) ** 2)
     for _ in range(_SAMPLES):
         wholes = [random.choice((-1, 1)) * random.randint(1, random.choice(limits)) for _ in unknowns]
