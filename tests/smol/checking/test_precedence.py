@@ -8,7 +8,8 @@ import pytest
 
 from tests.smol.checking.marks import assert_as_marked, diagnose
 
-VARIABLES = "Int a = 1; Int b = 1; Int c = 1; Int d = 1; Double x = 1; Boolean p = True; Boolean q = p; Boolean r = p;"
+VARIABLES = """Int a = 1; Int b = 1; Int c = 1; Int d = 1; Double x = 1;
+    Boolean p = True; Boolean q = p; Boolean r = p;"""
 OURS = [("|",), ("&",), ("==", "!="), ("+", "-"), ("*", "/", "%")]
 KOTLIN = [("|",), ("&",), ("==", "!="), ("-",), ("+",), ("*",), ("%",), ("/",)]
 OPERATIONS = {
@@ -40,9 +41,9 @@ def evaluate(words, levels):
 def can_differ(words):
     random = Random(1)
     for _ in range(80):
-        values = {name: random.randint(-60, 60) or 1 for name in "abcd"} | {
-            name: random.random() < 0.5 for name in "pqr"
-        }
+        values = {
+            name: random.choice((-1, 1)) * random.randint(1, random.choice((3, 60))) for name in "abcd"
+        } | {name: random.random() < 0.5 for name in "pqr"}
         values["x"] = Fraction(random.randint(1, 99), 8)
         outcomes = set()
         for levels in (OURS, KOTLIN):
@@ -68,7 +69,7 @@ def test_against_both_readings():
     lines = list(expressions())
     found = diagnose(f"main {VARIABLES}\n" + "".join(f"print({line});\n" for line in lines) + "end")
     assert {each.code for each in found} == {"precedence"}
-    assert [lines[each.span.line - 2] for each in found] == [
+    assert [lines[each.span.line - 3] for each in found] == [
         line for line in lines if can_differ(line.split())
     ]
 
