@@ -3,7 +3,7 @@
 import pytest
 
 from bench.scoreboard import Table, Target
-from smolkg.dl.port_process import PortProcess
+from smolkg.dl import reasoner
 from smolkg.text import Text
 from smolkg.workspace import Options, Workspace
 
@@ -70,5 +70,5 @@ def test_ten_times_the_program(row, thorough, lines, measure):
 
 
 def test_a_runs_check_starts_no_dl_reasoner(monkeypatch):
-    monkeypatch.setattr(PortProcess, "__init__", lambda *_: pytest.fail("a DL reasoner was started"))
+    monkeypatch.setattr(reasoner, "_answer", lambda *_: pytest.fail("a DL reasoner was started"))
     assert load(SIZES[0], with_queries=True, with_ontology=True).diagnose(thorough=False) == []

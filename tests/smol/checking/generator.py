@@ -69,7 +69,8 @@ def probe(path, type_, depth=2):
     if type_ in PROBES:
         return PROBES[type_].format(path)
     fields = CLASSES[type_][1].items() if depth else ()
-    return f"if {path} != null then {' '.join(probe(f'{path}.{name}', each, depth - 1) for name, each in fields)} end"
+    probes = [probe(f"{path}.{name}", each, depth - 1) for name, each in fields]
+    return f"if {path} != null then {' '.join(probes)} end"
 
 
 class Generator:
@@ -121,7 +122,8 @@ class Generator:
     def statement(self, depth):
         random, kind = self.random, self.random.randrange(9)
         if kind == 0 and depth:
-            return f"if {self.expression('Boolean', 1)} then {self.inner_block(depth)} else {self.inner_block(depth)} end"
+            condition = self.expression("Boolean", 1)
+            return f"if {condition} then {self.inner_block(depth)} else {self.inner_block(depth)} end"
         if kind == 1 and depth:
             element = random.choice(["Int", "Part", "Pump"])
             items = f"Cons({self.expression(element, 1)}, Cons({self.expression(element, 1)}, null))"
