@@ -18,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)["']""")
+_PYTHON_ENCODING = re.compile(rb"(?:[ \t]*(?:#[^\r\n]*)?\r?\n)??[ \t]*#[^\r\n]*?coding[:=][ \t]*([\w.-]+)")
 
 
 class Text(NamedTuple):
@@ -71,6 +72,11 @@ def read_text(path: str | Path) -> Text:
 
 def _decode(data: bytes, name: str) -> str:
     marked = _marked_encoding(data)
+    if not marked and name.lower().endswith(".py") and (declared := _PYTHON_ENCODING.match(data)):
+        try:
+            return data.decode(declared[1].decode())
+        except (LookupError, ValueError):
+            raise InputError(f"{name}: cannot read it as {declared[1].decode()}, which it declares") from None
     try:
         return data.decode(marked or "utf-8")
     except UnicodeDecodeError as error:

@@ -8,6 +8,7 @@ from contextlib import closing
 
 import pytest
 
+import smolkg
 from tests.server.conftest import Client, eventually
 
 SCRIPT = """from dataclasses import dataclass
@@ -104,3 +105,14 @@ def test_serve_shows_the_heads_of_loops(command, loop):
             assert (process.wait(30), process.stderr.read()) == (0, "opened\n")
         finally:
             process.kill()
+
+
+@pytest.mark.parametrize("first_line", ["", "#!/usr/bin/env python\r\n"])
+def test_a_script_is_read_in_the_encoding_that_it_declares(first_line, tmp_path, capsys):
+    script = tmp_path / "app.py"
+    script.write_bytes(f"{first_line}# -*- coding: cp1251 -*-\nprint('Щи')".encode("cp1251"))
+    smolkg.load(script).run()
+    assert capsys.readouterr().out == "Щи\n"
+    script.write_text(f"{first_line}# coding: klingon")
+    with pytest.raises(smolkg.InputError, match="cannot read it as klingon"):
+        smolkg.load(script)
