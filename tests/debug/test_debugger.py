@@ -200,7 +200,7 @@ def test_an_expression_is_evaluated_in_the_innermost_call(debug, expression, sho
         ("1 + summ", r"1:5: there is no variable 'summ'(?s:.*)did you mean 'sum'"),
         ("this.backer.owner", "1:1: null is not an object"),
         ("sum / 0", "division by zero"),
-        ("sum +", "expected an expression"),
+        ("sum +", "expected an expression, but the text ends"),
         ("1; print(2)", "expected one expression"),
         ('this.pay(to, "x")', "bank.smol:4:39: '-' needs a number"),
         ("new Clock(1)", "cannot be evaluated here"),

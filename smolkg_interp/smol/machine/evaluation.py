@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from smolkg.errors import ProgramError, did_you_mean
+from smolkg.errors import InputError, ProgramError, did_you_mean
 from smolkg.text import Text
 from smolkg_interp.smol import values
 from smolkg_interp.smol.analysis.classes import ClassDefinition, Selector
@@ -26,8 +26,14 @@ _ARITHMETIC: Mapping[str, Callable[[Any, Any], object]] = {
 
 
 def parse_expression(text: Text) -> tree.Expression:
-    source = _BEFORE + text.content.rstrip().removesuffix(";") + _AFTER
-    match parse(Text(source, text.name, text, -len(_BEFORE))):
+    typed = text.content.rstrip().removesuffix(";")
+    try:
+        declarations = parse(Text(_BEFORE + typed + _AFTER, text.name, text, -len(_BEFORE)))
+    except InputError as error:
+        if ";" not in typed:  # the one that the parser met is ours
+            error.message = error.message.replace("found ';'", "but the text ends")
+        raise
+    match declarations:
         case (tree.Main((tree.Return(tree.Expression() as expression),)),):
             return expression
     raise text.error("expected one expression", 0, len(text.content))
