@@ -86,17 +86,21 @@ class ClassEntry:
         )
 
     def wishes(self) -> Wishes:
-        guards = [link.guard for link in self.links if link.guard]
-        holes = [
-            name for link in self.links for name in re.findall(r"%(?!this\b)([^\W\d]\w*)", link.text.content)
-        ]
-        shown = [name for name, entry in self.fields.items() if entry.hidden is False]
+        needed = {link.guard: link.span for link in self.links if link.guard}
+        needed |= {
+            hole[1]: link.text.span(*hole.span())
+            for link in self.links
+            for hole in re.finditer(r"%(?!this\b)([^\W\d]\w*)", link.text.content)
+        }
+        needed |= {name: entry.span for name, entry in self.fields.items() if entry.hidden is False}
+        needed |= {self.key.field: self.key.span} if self.key else {}
         return Wishes(
             bool(self.hidden),
             [name for name, entry in self.fields.items() if entry.hidden],
             list(self.properties),
             list(self.rules),
-            [*guards, *holes, *shown, *([self.key.field] if self.key else [])],
+            list(needed),
+            {**{name: entry.span for name, entry in self.fields.items()}, **self.properties, **needed},
         )
 
 

@@ -27,7 +27,11 @@ class TomlReader:
             if numbers := re.findall(r"\d+", place):
                 lines = self.text.content.split("\n")[: int(numbers[0]) - 1]
                 offset = sum(len(line) + 1 for line in lines) + int(numbers[1]) - 1
-            raise self.text.error(f"not valid TOML: {cause[0].lower()}{cause[1:]}", offset) from None
+            found = self.text.content[offset : offset + 1]
+            is_unseen = not (found.isascii() or found.isprintable())
+            hint = f"U+{ord(found):04X} is not a plain blank" if is_unseen else ""
+            message = f"not valid TOML: {cause[0].lower()}{cause[1:]}"
+            raise self.text.error(message, offset, hint=hint) from None
 
     def check(
         self,

@@ -1,10 +1,10 @@
 """A Runtime whose objects are images of others, which can change at any time without its knowing."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from importlib.metadata import entry_points
 from typing import NamedTuple, Protocol, TypeAlias, runtime_checkable
 
-from smolkg.errors import InputError
+from smolkg.errors import InputError, Span
 from smolkg.runtime.protocol import Host, Runtime
 
 
@@ -28,6 +28,7 @@ class Wishes(NamedTuple):
     """What a mapping file asks of a Mirror for one class and those below it.
 
     `needed` are the names that its keys, guards and texts use, which may be hidden ones or methods.
+    `places` says where the file names each field, for messages.
     """
 
     is_hidden: bool = False
@@ -35,6 +36,7 @@ class Wishes(NamedTuple):
     properties: Collection[str] = ()
     rules: Collection[str] = ()
     needed: Collection[str] = ()
+    places: Mapping[str, Span | None] = {}
 
 
 Lifter: TypeAlias = Callable[[Sequence[object], Host], Runtime]

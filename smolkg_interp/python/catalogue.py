@@ -72,8 +72,8 @@ class Catalogue:
         known = {*layout.declared, *layout.members, *own}
         for name in (*layout.needed, *layout.properties, *sorted(layout.hidden | layout.domain)):
             if name not in known and not layout.is_hidden:
-                hint = did_you_mean(name, [each for each in known if not each.startswith("__")])
-                warn(f"class {table.name} has no field '{name}', so far", hint=hint)
+                hint = did_you_mean(name, [each for each in known if not each.startswith("__")], cutoff=0.5)
+                warn(f"class {table.name} has no field '{name}', so far", layout.places.get(name), hint)
         is_collection = {"__iter__", "__len__"} <= layout.members.keys() and not issubclass(
             layout.kind, enum.Enum
         )

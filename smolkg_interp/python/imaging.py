@@ -50,7 +50,7 @@ class Imaging:
             self.sort(root) is Sort.OBJECT or isinstance(self.sort(root), Container)
         ):
             hint = "give objects, or collections of them"
-            raise InputError(f"a {type(root).__name__} cannot be a root", hint=hint)
+            raise InputError(f"a value of type {type(root).__name__} cannot be a root", hint=hint)
         self._roots.append(image := self._image(root))
         self._reach.add(self._root, image)
 

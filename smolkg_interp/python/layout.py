@@ -51,6 +51,7 @@ class Layout:
         self.properties = dict.fromkeys(name for each in wishes for name in each.properties)
         self.needed = dict.fromkeys(name for each in wishes for name in each.needed)
         self.needed |= dict.fromkeys(name for link in self.links for name in _HOLE.findall(link.text))
+        self.places = {name: span for each in wishes for name, span in each.places.items()}
         self._asked_rules = {name for each in wishes for name in each.rules}
 
     def is_shown(self, name: str) -> bool:

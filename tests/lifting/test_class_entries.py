@@ -148,8 +148,13 @@ def test_a_repeated_key_gets_a_warning_and_the_usual_iri(mapped):
             r"toml:24:10: the program has no class 'Lgo'(?s:.*)did you mean 'Log'",
         ),
         ("bar = {", "baar = {", r"toml:21:1: class Pump has no field 'baar'(?s:.*)did you mean 'bar'"),
-        ('unless = "on"', 'unless = "onn"', r"Pump has no field 'onn'(?s:.*)did you mean 'on'"),
-        ("{tag}", "{tga}", r"has no field 'tga'(?s:.*)did you mean 'tag'"),
+        (
+            'unless = "on"',
+            'unless = "onn"',
+            r"toml:\d+:\d+: class Pump has no field 'onn'(?s:.*)did you mean 'on'",
+        ),
+        ("bar = {", "bar =\u00a0{", r"toml:21:6: not valid TOML(?s:.*)U\+00A0 is not a plain blank"),
+        ("{tag}", "{tga}", r"toml:\d+:\d+: class \w+ has no field 'tga'(?s:.*)did you mean 'tag'"),
     ],
 )
 def test_a_mistake_is_reported_with_the_nearest_valid_name(mapped, old, new, message):
