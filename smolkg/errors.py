@@ -5,6 +5,8 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from importlib import import_module
+from types import ModuleType
 from typing import NamedTuple
 
 _WIDEST_EXCERPT = 160
@@ -122,6 +124,14 @@ def collecting_caveats() -> Iterator[list[Caveat]]:
         yield collected
     finally:
         _collected.reset(token)
+
+
+def import_extra(module: str, extra: str, user: str) -> ModuleType:
+    """Import a module that comes with one of smolkg's extras. `user` is what needs it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise InputError(f"{user} needs {module}: {error}", hint=f"pip install 'smolkg[{extra}]'") from error
 
 
 def did_you_mean(name: str, candidates: Iterable[str], cutoff: float = 0.6) -> str:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import rdflib
 from rdflib.query import Result
 
-from smolkg.errors import Error, InputError
+from smolkg.errors import InputError, import_extra
 from smolkg.rdf.vocabulary import OWL, SMOL
 
 if TYPE_CHECKING:
@@ -52,10 +52,9 @@ def native_table(result: Result, object_of: Callable[[str], object]) -> Table:
 
 
 def data_frame(table: Table) -> "pandas.DataFrame":
-    try:
-        import pandas
-    except ImportError as error:
-        raise Error(f"`frame` needs pandas: {error}", hint="pip install 'smolkg[pandas]'") from error
+    import_extra("pandas", "pandas", "`frame`")
+    import pandas
+
     columns = {name: _series([row[place] for row in table.rows]) for place, name in enumerate(table.names)}
     return pandas.DataFrame(columns, index=pandas.RangeIndex(len(table.rows)))
 
