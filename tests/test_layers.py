@@ -29,7 +29,7 @@ LAYERS = [
     ("debug",),
     ("server",),
     ("api",),
-    ("repl",),
+    ("repl", "lsp"),
     ("cli", "testing"),
     ("__init__", "__main__"),
 ]

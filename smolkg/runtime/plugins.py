@@ -1,11 +1,14 @@
 """Find the interpreter for a file, and stand in for a program where there is none."""
 
-from collections.abc import Collection, Sequence
+import sys
+from collections.abc import Callable, Collection, Sequence
 from importlib.metadata import EntryPoint, entry_points
+from typing import NamedTuple
 
 from smolkg.errors import InputError
 from smolkg.runtime.class_table import ClassInfo, Computation, FieldInfo
 from smolkg.runtime.protocol import Follower, Loader, Stop
+from smolkg.text import Text
 
 GROUP = "smolkg.interpreters"
 
@@ -27,6 +30,20 @@ def interpreter_for(suffix: str) -> Loader | None:
     if not callable(loader):
         raise InputError(f"{interpreter} is not a function", hint="write its entry point as module:function")
     return loader
+
+
+class Outline(NamedTuple):
+    """The classes that a file declares, the names that it mentions, and whether a program starts in it."""
+
+    declared: frozenset[str]
+    mentioned: frozenset[str]
+    is_start: bool
+
+
+def outliner_for(suffix: str) -> Callable[[Text], Outline] | None:
+    """The function `outline` beside a Loader, by which an editor finds the other files of a program."""
+    loader = interpreter_for(suffix)
+    return getattr(sys.modules.get(loader.__module__), "outline", None) if loader else None
 
 
 def _describe(entry: EntryPoint) -> str:

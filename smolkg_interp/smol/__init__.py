@@ -8,9 +8,10 @@ from smolkg.text import Text
 from smolkg_interp.smol.analysis.resolve import resolve
 from smolkg_interp.smol.machine.debugging import DebuggableRuntime
 from smolkg_interp.smol.machine.recursion import deep_recursion
+from smolkg_interp.smol.syntax.outline import outline
 from smolkg_interp.smol.syntax.parser import parse
 
-__all__ = ["load"]
+__all__ = ["load", "outline"]
 
 
 def load(sources: Sequence[Text], host: Host) -> Runtime:

@@ -1,0 +1,1 @@
+"""The language server. `sources` reads, `projects` groups files, `analysis` checks, and `server` talks."""

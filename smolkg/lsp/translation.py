@@ -1,0 +1,39 @@
+"""Spans and diagnostics in the protocol's terms. Its columns count the code units of an agreed encoding."""
+
+from collections.abc import Iterable
+
+from lsprotocol import types
+from pygls.workspace import PositionCodec
+
+from smolkg.errors import Diagnostic, Span
+from smolkg.runtime.checking import Annotation
+
+
+def range_of(span: Span, codec: PositionCodec) -> types.Range:
+    def position(column: int) -> types.Position:
+        return types.Position(max(0, span.line - 1), codec.client_num_units(span.source_line[:column]))
+
+    start = max(0, span.column - 1)
+    return types.Range(position(start), position(start + span.length))
+
+
+def diagnostic_of(diagnostic: Diagnostic, codec: PositionCodec) -> types.Diagnostic:
+    return types.Diagnostic(
+        range_of(diagnostic.span or Span("", 1, 1), codec),
+        "; ".join(filter(None, [diagnostic.message, diagnostic.hint])),
+        types.DiagnosticSeverity.Error if diagnostic.is_error else types.DiagnosticSeverity.Warning,
+        diagnostic.code,
+        source="smolkg",
+    )
+
+
+def annotation_at(
+    position: types.Position, annotations: Iterable[Annotation], codec: PositionCodec
+) -> Annotation | None:
+    """The narrowest one under the cursor, or else one that ends right before it."""
+    on_line = (
+        (each, range_of(each.span, codec)) for each in annotations if each.span.line == position.line + 1
+    )
+    touched = [(each, place) for each, place in on_line if place.start <= position <= place.end]
+    touched.sort(key=lambda pair: (position == pair[1].end, pair[0].span.length))
+    return touched[0][0] if touched else None
