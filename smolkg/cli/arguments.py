@@ -68,6 +68,10 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
     add("--timeout", type=_positive(float), metavar="SECONDS", help="for one query; default: 10")
     add("--max-rows", type=_positive(int), metavar="N", help="in one answer; default: 100000")
 
+    summary = "serve an editor with diagnostics, types and definitions"
+    lsp = commands.add_parser("lsp", parents=[_loading_options("*")], help=summary, description=summary)
+    lsp.add_argument("--stdio", action="store_true", help="has no effect; some editors pass it")
+
     # argparse takes the files only in one run, and users also put some after the options.
     options, rest = parser.parse_known_args(arguments)
     if unknown := [word for word in rest if word.startswith("-")]:
@@ -76,10 +80,10 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
     return options
 
 
-def _common_options() -> ArgumentParser:
+def _loading_options(files: str) -> ArgumentParser:
     parser = ArgumentParser(add_help=False)
     add = parser.add_argument
-    add("files", nargs="+", type=Path, metavar="FILE", help="a program's source files, RDF files, or both")
+    add("files", nargs=files, type=Path, metavar="FILE", help="a program's source files, RDF files, or both")
     add("--ontology", action="append", default=[], type=Path, metavar="F", help="an RDF file (repeatable)")
     add("--domain", metavar="IRI", help="what the prefix domain: stands for")
     add(
@@ -93,6 +97,12 @@ def _common_options() -> ArgumentParser:
     add("--reasoner", choices=REASONERS, default="owl", help="default: owl")
     add("--mapping", metavar="NAME|FILE", help="default: direct, or python for a Python script")
     add("--without", action="append", default=[], choices=SOURCES, help="switch a source off (repeatable)")
+    return parser
+
+
+def _common_options() -> ArgumentParser:
+    parser = _loading_options("+")
+    add = parser.add_argument
     add("--at", type=_stop, metavar="end|breakpoint[:N]", help="where the program stops; default: end")
     add(
         "--break-when",

@@ -122,6 +122,12 @@ def serve(options: Namespace) -> int:
     return run_server(options)
 
 
+def lsp(options: Namespace) -> int:
+    from smolkg.cli.editing import run_language_server
+
+    return run_language_server(options)
+
+
 COMMANDS: Mapping[str, Callable[[Namespace], int]] = {
-    each.__name__: each for each in (run, query, member, validate, check, explain, dump, repl, serve)
+    each.__name__: each for each in (run, query, member, validate, check, explain, dump, repl, serve, lsp)
 }
