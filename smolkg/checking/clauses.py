@@ -20,6 +20,7 @@ from smolkg.reasoning.predicates import Clash, Doomed
 from smolkg.runtime import ClassInfo
 
 CODE = "inconsistent-links"
+_X, _Y, _Z = Var("x"), Var("y"), Var("z")
 
 
 class Clauses:
@@ -71,40 +72,50 @@ class Clauses:
             name = arg.site.suffix if isinstance(arg, Made) else f".{id(column.parts[0])}" if column else ""
             return IRI(f"{FRESH}{number}{name}")
 
-        for rule in (*self._mapped.get(cls, ()), *self._texts[cls, place]):
-            column = _column_of(rule.object, rule)
-            values = s.range_of_sorts(self._world.possible.of_column(column)) if column else None
-            subject, is_plain = individual(rule.subject, rule), _column_of(rule.subject, rule) is None
-            if values and is_data_range(values) and is_plain:
+        # Of the mapping's triples, those that matter are the object's class, its link and its node's.
+        mapped = self._mapped.get(cls, ())
+        around = (each for each in mapped if each.predicate == RDF.type or Made in map(type, each[:3]))
+        for rule in (*around, *self._texts[cls, place]):
+            subject, column = individual(rule.subject, rule), _column_of(rule.object, rule)
+            values = s.range_of_sorts(self._world.possible.of_column(column)) if column else m.THING
+            if _column_of(rule.subject, rule):
+                continue
+            if is_data_range(values):
                 members.append((subject, m.Some(m.Role(rule.predicate), values)))
-            elif (
-                not column
-                and is_plain
-                and (rule.place or rule.predicate == RDF.type or type(rule.object) is Made)
-            ) or (
-                rule.place
-                and column
-                and isinstance(column.declared, str)
-                and is_plain
-                and not column.datatype
-            ):
+            elif column is None:
                 triples.append((subject, rule.predicate, individual(rule.object, rule)))
+            elif isinstance(column.declared, str):
+                value = individual(rule.object, rule)
+                triples.append((subject, rule.predicate, value))
+                members.append((value, self._world.premises.classes[column.declared]))
         return Facts(members, triples)
 
     def _risks(self) -> Iterator[Diagnostic]:
-        """The rules for a clash that read a linked node's values, or several objects."""
-        theory, prefixes, x = self._world.theory, self._world.prefixes, Var("x")
+        for rule, broken in self._ways_to_clash():
+            for cls, place in self._texts_behind(rule) if self._may_hold(rule) else ():
+                message = f"this `links` text can make the state inconsistent: {s.with_article(cls.name)}"
+                message += f" with it may break the axiom {broken}"
+                yield Diagnostic(CODE, message, place, "that depends on the values of fields", False)
+
+    def _ways_to_clash(self) -> Iterator[tuple[Rule, str]]:
+        """Unfolded rules, whose first column is what breaks an axiom, each with that axiom."""
+        theory, prefixes = self._world.theory, self._world.prefixes
         for goal in Consistency(theory).goals():
             assert isinstance(goal, Clash | Doomed)
             if isinstance(goal, Doomed):
                 broken = f"that it be in {show_concept(goal.existential, prefixes)}"
-            elif goal.axiom:
-                broken = show_axiom(goal.axiom, prefixes)
-            for rule in theory.unfolded(Rule((x,), theory.rulebook.members(goal, x))):
-                for cls, place in self._texts_behind(rule) if self._may_hold(rule) else ():
-                    message = f"this `links` text can make the state inconsistent: {s.with_article(cls.name)}"
-                    message += f" with it may break the axiom {broken}"
-                    yield Diagnostic(CODE, message, place, "that depends on the values of fields", False)
+            else:
+                broken = show_axiom(goal.axiom, prefixes) if goal.axiom else ""
+            yield from (
+                (rule, broken) for rule in theory.unfolded(Rule((_X,), theory.rulebook.members(goal, _X)))
+            )
+        for limit in (limit for limit in theory.tbox.limits if limit.most == 1):
+            body = (*theory.limited(limit, _X, _Y), *theory.limited(limit, _X, _Z))
+            for rule in theory.unfolded(Rule((_X, _Y, _Z), body)):
+                # Two names can be one individual, but two values of fields cannot.
+                read = {args[1] for relation, args in rule.body if isinstance(relation, Column)}
+                if rule.head[1] != rule.head[2] and not read.isdisjoint(rule.head[1:]):
+                    yield rule, show_axiom(limit.axiom, prefixes)
 
     def _may_hold(self, rule: Rule) -> bool:
         """False if it needs a field to hold what its type rules out."""

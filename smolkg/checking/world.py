@@ -124,6 +124,9 @@ class World:
         # Another day's files may use other datatypes.
         return found if found == m.THING or self.is_of_program(role) else _ANY_LITERAL
 
+    def _is_mere_name(self, value: object) -> bool:
+        return type(value) is IRI and not self.heap.may_name_object(value)
+
     @cached_property
     def _completeness(self) -> Completeness:
         return Completeness(self._with_equalities[0], self.prefixes)
@@ -142,7 +145,7 @@ class World:
             return theory, False
         equalities = Equalities(theory)
         merges = equalities.partition().merges
-        if named := [merge for merge in merges if type(merge.first) is type(merge.second) is IRI]:
+        if named := [merge for merge in merges if all(map(self._is_mere_name, merge[:2]))]:
             partition = Partition(named)
             theory = Theory(theory.machine, theory.rulebook.under(partition), partition)
         return theory, bool(merges or equalities.read)

@@ -2,8 +2,9 @@
 
 import pytest
 
+from smolkg.checking.prover import Decision, Prover
+from smolkg.checking.world import World
 from smolkg.dl import reasoner
-from smolkg.engine.subsumption import Decision
 from smolkg.text import Text
 from tests.dl.test_member import VALVES
 from tests.reasoning.turtle import below, some
@@ -21,8 +22,12 @@ def engine(load):
     return load(ONTOLOGY, PROGRAM)._workspace.engine
 
 
+def concept(engine, text):
+    return engine.parse_concept(Text(text, "class"))[0]
+
+
 def is_subclass(engine, sub, sup):
-    return engine.is_subclass(Text(sub, "sub"), Text(sup, "sup"))
+    return Prover(World(engine)).is_subclass(concept(engine, sub), concept(engine, sup))
 
 
 @pytest.mark.parametrize(
@@ -61,7 +66,7 @@ def test_subsumption_by_cases(engine, without_java, sub, sup, answer):
     ],
 )
 def test_satisfiability(engine, either_install, expression, answer):
-    assert engine.is_satisfiable(Text(expression, "class")) == Decision(answer)
+    assert Prover(World(engine)).is_satisfiable(concept(engine, expression)).answer is answer
 
 
 def test_what_cannot_be_decided_says_why(engine, without_java, runs, monkeypatch):
@@ -70,6 +75,7 @@ def test_what_cannot_be_decided_says_why(engine, without_java, runs, monkeypatch
     assert decision == Decision(None, "hermit-reasoner gave no answer in 0 seconds")
 
 
-def test_it_needs_the_reasoner_owl(load):
+def test_it_knows_what_the_chosen_reasoner_knows(load):
     engine = load(ONTOLOGY, PROGRAM, reasoner="rdfs")._workspace.engine
-    assert is_subclass(engine, "prog:Gate", "prog:Part") == Decision(None, "it needs the reasoner owl")
+    assert is_subclass(engine, "prog:Gate", "prog:Part") == Decision(True)
+    assert is_subclass(engine, "smol:links some :Manual", "prog:Part") == Decision(False)
