@@ -1,10 +1,10 @@
 """A Runtime whose objects are images of others, which can change at any time without its knowing."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from importlib.metadata import entry_points
 from typing import NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 from smolkg.errors import InputError, Span
+from smolkg.runtime.plugins import installed
 from smolkg.runtime.protocol import Host, Runtime
 
 
@@ -44,7 +44,7 @@ Lifter: TypeAlias = Callable[[Sequence[object], Host], Runtime]
 
 
 def lifter() -> Lifter:
-    for entry in entry_points(group="smolkg.lifters", name="python"):
+    for entry in installed("smolkg.lifters", "python"):
         found: Lifter = entry.load()
         return found
     raise InputError("the runtime for Python objects is not installed", hint="install smolkg again")

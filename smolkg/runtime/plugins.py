@@ -2,7 +2,9 @@
 
 import sys
 from collections.abc import Callable, Collection, Sequence
-from importlib.metadata import EntryPoint, entry_points
+from functools import lru_cache
+from importlib.metadata import EntryPoint, EntryPoints, entry_points
+from pathlib import Path
 from typing import NamedTuple
 
 from smolkg.errors import InputError
@@ -13,10 +15,29 @@ from smolkg.text import Text
 GROUP = "smolkg.interpreters"
 
 
+def installed(group: str, name: str) -> EntryPoints:
+    """Reading all entry points takes milliseconds, so it is done once for each state of the path."""
+    return _entry_points(group, tuple(map(_folder_state, sys.path))).select(name=name)
+
+
+@lru_cache(maxsize=8)
+def _entry_points(group: str, _path_state: object) -> EntryPoints:
+    return entry_points(group=group)
+
+
+def _folder_state(folder: str) -> object:
+    """It changes when a package is installed there, or removed."""
+    try:
+        status = Path(folder).stat()
+    except (OSError, TypeError, ValueError):
+        return None
+    return folder, status.st_ino, status.st_mtime_ns
+
+
 def interpreter_for(suffix: str) -> Loader | None:
     """The interpreter that is installed for a suffix such as ".smol"."""
     name = suffix.lower().removeprefix(".")
-    entries = list({entry.value: entry for entry in entry_points(group=GROUP, name=name)}.values())
+    entries = list({entry.value: entry for entry in installed(GROUP, name)}.values())
     if not entries:
         return None
     if len(entries) > 1:

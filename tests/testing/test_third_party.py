@@ -13,6 +13,7 @@ import pytest
 
 import smolkg
 from smolkg.cli.main import main
+from smolkg.runtime.plugins import interpreter_for
 
 PAGE = (Path(__file__).parents[2] / "docs/interpreters.md").read_text("utf-8")
 
@@ -129,3 +130,13 @@ class TestFaultyEntryPoints:
         claim(first="one:load", second="two:load")
         Path("a.smol").write_text("main breakpoint; end")
         assert smolkg.load("a.smol").run()
+
+
+def test_an_interpreter_that_is_installed_meanwhile_is_found(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    os.utime(tmp_path, (0, 0))  # the clock of a file system is coarse
+    assert interpreter_for(".late") is None
+    (about := tmp_path / "late-1.0.dist-info").mkdir()
+    (about / "METADATA").write_text("Metadata-Version: 2.1\nName: late\nVersion: 1.0\n")
+    (about / "entry_points.txt").write_text("[smolkg.interpreters]\nlate = os:getcwd\n")
+    assert interpreter_for(".late") is os.getcwd
