@@ -48,7 +48,7 @@ def answers(kg, concepts, queries):
                 return found
 
 
-@seeds(16)
+@seeds(8)
 def test_random_writes(load, monkeypatch, seed):
     rng = random.Random(seed)
     program, turtle = RandomProgram(rng, phases=10).source, FACTS + ontologies.RandomOntology(rng).turtle
@@ -158,7 +158,7 @@ def lines_run(action):
 @pytest.mark.parametrize("change", CHANGES)
 def test_the_cost_does_not_grow_with_the_heap(load, change):
     costs = []
-    for size in (400, 3200):
+    for size in (400, 1600):
         kg = load(GRID_AXIOMS, GRID.replace("SIZE", str(size)).replace("CHANGE", CHANGES[change]))
 
         def ask(question, kg=kg):

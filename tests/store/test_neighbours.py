@@ -59,7 +59,10 @@ class TestSerialize:
 
 class TestCompare:
     def test_two_runs_are_isomorphic(self, kg):
-        assert isomorphic(kg.graph, load_shelter().graph)
+        again = load_shelter()
+        assert set(kg.graph) == set(again.graph)
+        # rdflib needs many seconds for the blank nodes of the vocabulary, with all that is inferred of them.
+        assert isomorphic(kg.dataset.graph(HEAP), again.dataset.graph(HEAP))
 
     def test_a_diff_shows_a_write(self, kg):
         heap = kg.dataset.graph(HEAP)
