@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from smolkg.errors import Diagnostic, Error, collecting_caveats
 from smolkg.lsp.projects import Project
+from smolkg.lsp.queries import check_query
 from smolkg.lsp.sources import Sources, name_of
 from smolkg.runtime.checking import Annotation
 from smolkg.text import Text
@@ -31,9 +32,12 @@ class Analysis:
             program = [self.texts[name] for name in project.program]
             ontologies = [self.texts[name] for name in project.ontologies]
             workspace = Workspace(program, ontologies, replace(options, checking=True))
-            self._found = workspace.diagnose(thorough=False)
-            self.annotations = workspace.annotations()
-            self._unfinished = workspace
+            if project.query:
+                self.annotations, self._found = check_query(workspace, self.texts[project.query])
+            else:
+                self._found = workspace.diagnose(thorough=False)
+                self.annotations = workspace.annotations()
+                self._unfinished = workspace
 
     @property
     def diagnostics(self) -> list[Diagnostic]:

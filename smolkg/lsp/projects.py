@@ -13,15 +13,17 @@ from smolkg.runtime.plugins import Outline, interpreter_for, outliner_for
 from smolkg.text import Text
 
 _RDF_SUFFIXES = (".ttl", ".owl", ".rdf", ".ofn", ".owx", ".trig", ".nt", ".nq", ".jsonld")
+_QUERY_SUFFIXES = (".rq", ".sparql")
 
 
 class Project(NamedTuple):
     program: tuple[str, ...]
     ontologies: tuple[str, ...]
+    query: str | None = None  # if so, the other files only give it its meaning
 
     @property
     def names(self) -> tuple[str, ...]:
-        return (*self.program, *self.ontologies)
+        return (*self.program, *self.ontologies, *filter(None, [self.query]))
 
 
 def projects_of(sources: Sources, settings: Settings) -> dict[str, Project]:
@@ -34,6 +36,9 @@ def projects_of(sources: Sources, settings: Settings) -> dict[str, Project]:
         if _is_program(_suffix(name)):
             files = program if name in program else _program_around(name, sources)
             projects[name] = Project(files, ontologies or _ontologies_beside(files, sources))
+        elif _suffix(name) in _QUERY_SUFFIXES:
+            files = program or _program_beside(name, sources)
+            projects[name] = Project(files, ontologies or _ontologies_beside((name, *files), sources), name)
     users = {name: project for project in projects.values() for name in project.ontologies}
     for name in sources.buffers:
         if name in ontologies or _suffix(name) in _RDF_SUFFIXES:
@@ -57,6 +62,13 @@ def _program_around(name: str, sources: Sources) -> tuple[str, ...]:
     return tuple(sorted(next(files for files in programs if name in files)))
 
 
+def _program_beside(query: str, sources: Sources) -> tuple[str, ...]:
+    """The one of the query's stem."""
+    namesakes = (name for name in sources.beside(query) if Path(name).stem == Path(query).stem)
+    start = next((name for name in namesakes if _is_program(_suffix(name))), None)
+    return _program_around(start, sources) if start else ()
+
+
 def _with_suppliers(first: str, outlines: Mapping[str, Outline]) -> list[str]:
     files = [first]
     declared, has_start = set(outlines[first].declared), outlines[first].is_start
@@ -77,7 +89,7 @@ def _ontologies_beside(files: Sequence[str], sources: Sources) -> tuple[str, ...
         next((each for suffix in _RDF_SUFFIXES if (each := str(file.with_suffix(suffix))) in beside), None)
         for file in map(Path, files)
     )
-    return tuple(filter(None, found))
+    return tuple(dict.fromkeys(filter(None, found)))
 
 
 @lru_cache(maxsize=1024)
