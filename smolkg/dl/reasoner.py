@@ -75,7 +75,9 @@ def _ask_hermit(command: Sequence[str], path: Path, document: str, goals: Sequen
         if "InconsistentOntologyException" in done.stderr or "is not satisfiable" in done.stdout:
             return None
         if done.returncode or "is satisfiable" not in done.stdout:
-            raise UndecidedError(f"HermiT failed: {_reason(done.stderr.splitlines())}")
+            # Java begins by telling of the options that it has found in the environment.
+            said = [line for line in done.stderr.splitlines() if not re.match("(NOTE: )?Picked up ", line)]
+            raise UndecidedError(f"HermiT failed: {_reason(said)}")
         return done.stdout
 
     if not goals:
