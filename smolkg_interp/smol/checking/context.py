@@ -28,7 +28,7 @@ _CONVERSIONS: dict[tuple[Type, Type], str] = {
 class Context:
     """`receivers` has the class that each field or method is sought in, by the place of its name.
 
-    `postponed` are the checks that need all of `generics.made`.
+    `postponed` are the checks that need to know the whole program.
     """
 
     def __init__(self, program: Program, judge: Judge, findings: Findings) -> None:
@@ -46,6 +46,7 @@ class Context:
         for cls in self.children:
             if cls.parent:
                 self.children[cls.parent].append(cls)
+        self.destroys_any_object: Place | None = None
         self.postponed: list[Callable[[], None]] = []
 
     def require(self, actual: Type, wanted: Type, role: str, at: Place) -> None:

@@ -26,6 +26,7 @@ from smolkg_interp.smol.checking.types import (
     UNIT,
     UNKNOWN,
     ClassType,
+    Parameter,
     Simulator,
     Type,
 )
@@ -209,7 +210,10 @@ class Expressions:
         if name in _FUNCTIONS:
             parameter, result = _FUNCTIONS[name]
             self._findings.annotate(at, result, f"{name}({parameter})")
-            self.expect(arguments[0], parameter, f"'{name}'")
+            actual = self.infer(arguments[0], parameter)
+            self._context.require(actual, parameter, f"'{name}'", arguments[0].at)
+            if name == "destroy" and (actual is OBJECT or isinstance(actual, Parameter)):
+                self._context.destroys_any_object = at
             return result
         classified = reclassification.classified_type(
             self._context, self.infer(arguments[0]), arguments[0].at

@@ -185,19 +185,32 @@ def _check_variable(
 ) -> None:
     if wanted is UNKNOWN:
         return
-    value_type = "Object" if wanted is OBJECT else _value_type(wanted)
-    if value_type is None:
+    value_type = _value_type(wanted)
+    if value_type is None and wanted is not OBJECT:
         message = f"it cannot be proved that the answers are of type {wanted}"
         context.findings.error(
             "unproved", message, _variable_at(question, variable), "a query knows only classes"
         )
     elif misfit := answers.misfit(variable, value_type, may_be_unbound):
         context.findings.diagnostics.append(misfit._replace(span=misfit.span or question.text_at.span()))
+    elif wanted is OBJECT:
+        at = _variable_at(question, variable)
+        context.postponed.append(partial(_prove_objects, context, answers, variable, at))
     elif isinstance(wanted, ClassType) and wanted.arguments:
         at = _variable_at(question, variable)
         context.postponed.append(
             partial(_prove_arguments, context, sorted(answers.classes(variable)), wanted, at)
         )
+
+
+def _prove_objects(context: Context, answers: QueryType, variable: str, at: Place) -> None:
+    """The Judge lets literals pass as Object. Only `destroy` could tell one that is among real objects."""
+    roots = {list(context.classes[name].lineage())[-1].name for name in answers.classes(variable)}
+    if not roots and not answers.diagnostics:
+        context.findings.error("mismatch", f"?{variable} is never an object", at, "a literal is no Object")
+    elif roots and context.destroys_any_object and answers.misfit(variable, min(roots)):
+        hint = f"{context.destroys_any_object.span()} destroys any Object"
+        context.findings.error("unproved", "it cannot be proved that the answers are objects", at, hint)
 
 
 def _prove_arguments(context: Context, names: Sequence[str], wanted: ClassType, at: Place) -> None:

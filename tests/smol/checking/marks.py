@@ -9,9 +9,11 @@ from smolkg.workspace import Options, Workspace
 _MARK = re.compile(r"«([\w-]+):([^»]*)»")
 
 
-def workspace(source, ontology=None, checking=True, name="test.smol"):
+def workspace(source, ontology=None, checking=True, name="test.smol", **options):
     ontologies = [Text(ontology, "test.ttl")] if ontology else []
-    return Workspace([Text(source, name)], ontologies, Options(checking=checking, output=io.StringIO()))
+    return Workspace(
+        [Text(source, name)], ontologies, Options(checking=checking, output=io.StringIO(), **options)
+    )
 
 
 def diagnose(source, ontology=None):

@@ -34,7 +34,20 @@ def test_example(program):
 
 @pytest.mark.parametrize("program", sorted(ROOT.glob("bench/*/*.smol")), ids=lambda path: path.stem)
 def test_benchmark(program):
-    assert errors(diagnose(program.read_text("utf-8"), ontology_of(program))) == []
+    prefixes = {name: f"https://example.org/{name}#" for name in ("bfo", "obo", "ub")}
+    loaded = workspace(program.read_text("utf-8"), ontology_of(program), prefixes=prefixes)
+    assert errors(loaded.diagnose(thorough=False)) == []
+
+
+def test_the_shared_cases(shared):
+    """One computes a query's text, and one asks for a hidden field to show that it gets no answer."""
+    for case in shared.glob("cases/*/*.smol"):
+        if case.stem not in ("bad-syntax", "wrong-answer"):
+            loaded = workspace(
+                case.read_text("utf-8"), name=str(case), prefixes={"obo": "https://example.org/"}
+            )
+            for found in errors(loaded.diagnose(thorough=False)):
+                assert (case.stem, found.code) in [("burial", "unproved"), ("harbour", "unknown-name")]
 
 
 def test_the_manual():

@@ -87,7 +87,7 @@ def test_figure_15():
     end end"""
     assert_as_marked(
         STREET + inspector,
-        "domain:Villa owl:equivalentClass [ owl:onProperty domain:size ; owl:hasValue 3 ] .",
+        "domain:Building_size_builtin_res rdfs:domain domain:Villa .",
     )
 
 

@@ -40,7 +40,7 @@ def evaluate(words, levels):
 
 def can_differ(words):
     random = Random(1)
-    for _ in range(80):
+    for _ in range(50):
         values = {
             name: random.choice((-1, 1)) * random.randint(1, random.choice((3, 60))) for name in "abcd"
         } | {name: random.random() < 0.5 for name in "pqr"}

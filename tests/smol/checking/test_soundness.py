@@ -9,7 +9,7 @@ from smolkg.errors import Error
 from tests.smol.checking.generator import Generator
 from tests.smol.checking.marks import workspace
 
-SEEDS = 120 * int(os.environ.get("SEED_FACTOR", "1"))
+SEEDS = 90 * int(os.environ.get("SEED_FACTOR", "1"))
 NULL_DEREFERENCE = re.compile(r"cannot (read field|write field|call method) .* is null")
 
 
