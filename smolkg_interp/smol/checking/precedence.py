@@ -61,7 +61,7 @@ class Precedence:
     def check(self) -> None:
         inner: set[tree.Expression] = set()
         for root in reversed(self._operators):  # the outer ones were noted last
-            if root in inner or self.types[root] is UNKNOWN or not self._kind(root):
+            if root in inner or not self._kind(root):
                 continue
             run = list(self._run(root, inner))
             if not _is_regrouped([part for part in run if isinstance(part, str)]):
