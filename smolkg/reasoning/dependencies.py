@@ -31,6 +31,7 @@ class Dependencies:
     def __init__(self, rulebook: Rulebook) -> None:
         self.rulebook = rulebook
         self._origins: dict[Predicate, Origin] = {}
+        self._needed: dict[Predicate, list[Predicate]] = {}
         self._outside: dict[tuple[Predicate, tuple[Predicate, ...]], bool] = {}
 
     def origin(self, goal: Predicate) -> Origin:
@@ -56,8 +57,7 @@ class Dependencies:
         for predicate in queue:
             if isinstance(predicate, Maybe) and self.may_lie_outside(predicate.given, predicate.cases):
                 yield predicate
-            rules = (rule for rule in self.rulebook.rules(predicate) if self._rule_origin(rule))
-            new = {needed: None for rule in rules for needed in predicates_in(rule) if needed not in reached}
+            new = {needed: None for needed in self._live_needs(predicate) if needed not in reached}
             reached |= new
             queue += new
 
@@ -91,6 +91,13 @@ class Dependencies:
             for rule in self.rulebook.rules(predicate)
             if self._rule_origin(rule)
         ]
+
+    def _live_needs(self, predicate: Predicate) -> list[Predicate]:
+        """Kept, since many questions reach a predicate that has a rule for each class."""
+        if predicate not in self._needed:
+            rules = (rule for rule in self.rulebook.rules(predicate) if self._rule_origin(rule))
+            self._needed[predicate] = list(dict.fromkeys(chain.from_iterable(map(predicates_in, rules))))
+        return self._needed[predicate]
 
     def _needs(self, predicate: Predicate) -> list[Predicate]:
         if isinstance(predicate, Maybe):
