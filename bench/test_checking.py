@@ -8,7 +8,8 @@ from smolkg.text import Text
 from smolkg.workspace import Options, Workspace
 
 SIZES = (1_000, 10_000)
-TIMES = Table("checking, by lines", ("1,000", "10,000"), (Target("10,000", "1,000", at_most=12),))
+TIMES = Table("a run's check, by lines", ("1,000", "10,000"), (Target("10,000", "1,000", at_most=12),))
+THOROUGH = Table("a thorough check, by lines", ("200", "2,000"), (Target("2,000", "200", at_most=12),))
 
 UNIT = """class Pump{n}(Int rate, Pump{before} upstream)
     links (this.rate > 9) "a domain:Fast{n} ; domain:rate %rate .";
@@ -59,14 +60,23 @@ def load(lines, with_queries, with_ontology):
 
 
 @pytest.mark.parametrize("lines", SIZES)
-@pytest.mark.parametrize("thorough", [False, True], ids=["run", "check"])
 @pytest.mark.parametrize("row", ROWS)
-def test_ten_times_the_program(row, thorough, lines, measure):
+def test_ten_times_the_program(row, lines, measure):
     def fresh():
-        return (load(lines, *ROWS[row]), thorough), {}
+        return (load(lines, *ROWS[row]), False), {}
 
-    name = f"{row}, for {'check' if thorough else 'run'}"
-    assert measure(TIMES, name, f"{lines:,}", Workspace.diagnose, setup=fresh, rounds=2) == []
+    assert measure(TIMES, row, f"{lines:,}", Workspace.diagnose, setup=fresh, rounds=2) == []
+
+
+@pytest.mark.parametrize("lines", [200, 2_000])
+@pytest.mark.parametrize("row", ROWS)
+def test_with_the_consistency_of_links(row, lines, measure):
+    """Smaller, since each text is tested against each axiom of disjointness."""
+
+    def fresh():
+        return (load(lines, *ROWS[row]), True), {}
+
+    assert measure(THOROUGH, row, f"{lines:,}", Workspace.diagnose, setup=fresh, rounds=1) == []
 
 
 def test_a_runs_check_starts_no_dl_reasoner(monkeypatch):
