@@ -7,10 +7,6 @@ from smolkg.dl import reasoner
 from smolkg.text import Text
 from smolkg.workspace import Options, Workspace
 
-SIZES = (1_000, 10_000)
-TIMES = Table("a run's check, by lines", ("1,000", "10,000"), (Target("10,000", "1,000", at_most=12),))
-THOROUGH = Table("a thorough check, by lines", ("200", "2,000"), (Target("2,000", "200", at_most=12),))
-
 UNIT = """class Pump{n}(Int rate, Pump{before} upstream)
     links (this.rate > 9) "a domain:Fast{n} ; domain:rate %rate .";
     rule Int daily() return 24 * this.rate; end
@@ -59,26 +55,24 @@ def load(lines, with_queries, with_ontology):
     )
 
 
-@pytest.mark.parametrize("lines", SIZES)
+@pytest.mark.parametrize("size", ["small", "large"])
 @pytest.mark.parametrize("row", ROWS)
-def test_ten_times_the_program(row, lines, measure):
-    def fresh():
-        return (load(lines, *ROWS[row]), False), {}
-
-    assert measure(TIMES, row, f"{lines:,}", Workspace.diagnose, setup=fresh, rounds=2) == []
-
-
-@pytest.mark.parametrize("lines", [200, 2_000])
-@pytest.mark.parametrize("row", ROWS)
-def test_with_the_consistency_of_links(row, lines, measure):
-    """Smaller, since each text is tested against each axiom of disjointness."""
+@pytest.mark.parametrize("kind", ["run", "thorough"])
+def test_ten_times_the_program(kind, row, size, objects, measure):
+    # A thorough check gets fewer lines, since it tests each `links` text against each axiom of disjointness.
+    small = max(UNIT.count("\n"), objects // (100 if kind == "run" else 500))
+    columns = {"small": small, "large": 10 * small}
+    few, many = (f"{lines:,}" for lines in columns.values())
+    title = "a run's check, by lines" if kind == "run" else "a thorough check, by lines"
+    table = Table(title, (few, many), (Target(many, few, at_most=12),))
 
     def fresh():
-        return (load(lines, *ROWS[row]), True), {}
+        return (load(columns[size], *ROWS[row]), kind == "thorough"), {}
 
-    assert measure(THOROUGH, row, f"{lines:,}", Workspace.diagnose, setup=fresh, rounds=1) == []
+    rounds = 3 if kind == "run" or size == "small" else 1
+    assert measure(table, row, f"{columns[size]:,}", Workspace.diagnose, setup=fresh, rounds=rounds) == []
 
 
 def test_a_runs_check_starts_no_dl_reasoner(monkeypatch):
     monkeypatch.setattr(reasoner, "_answer", lambda *_: pytest.fail("a DL reasoner was started"))
-    assert load(SIZES[0], with_queries=True, with_ontology=True).diagnose(thorough=False) == []
+    assert load(200, with_queries=True, with_ontology=True).diagnose(thorough=False) == []
