@@ -10,7 +10,7 @@ from functools import reduce
 from typing import NamedTuple
 
 from smolkg.checking import sorts as s
-from smolkg.checking.concepts import intersection, union
+from smolkg.checking.concepts import conjuncts_of, intersection, union
 from smolkg.checking.outcomes import Outcomes
 from smolkg.checking.world import World
 from smolkg.logic.terms import Const, Var
@@ -38,6 +38,11 @@ class Typing(NamedTuple):
 
     def resolved(self) -> dict[Var, m.Concept]:
         return {variable: _Resolver(self.concepts).concept(variable) for variable in self.concepts}
+
+    def by_blame(self) -> list[Var]:
+        """One whose own concept is empty, or has many parts, is likelier at fault than one that refers to it."""
+        alone = {each: _Resolver({each: concept}).concept(each) for each, concept in self.concepts.items()}
+        return sorted(alone, key=lambda each: (alone[each] != m.NOTHING, -len(conjuncts_of(alone[each]))))
 
 
 class Inference:
@@ -167,7 +172,7 @@ class _Resolver:
                 filler = self._resolved(filler)
                 is_impossible = filler == m.NOTHING or (role.inverse and is_data_range(filler))
                 return m.NOTHING if is_impossible else m.Some(role, filler)
-        return concept
+        return intersection([concept])
 
 
 def _of_term(term: Var | Const) -> m.Concept:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from smolkg.checking import sorts as s
+from smolkg.checking.concepts import union
 from smolkg.checking.premises import NULL
 from smolkg.checking.prover import Decision
 from smolkg.checking.sorts import Sort, Sorts
@@ -102,8 +103,8 @@ class Target:
     def _concept(self, strangers: Sorts) -> m.Concept | None:
         """One whose members all fit, if a proof of membership could rule the strangers out."""
         if isinstance(self._wanted, type):
-            options = tuple(m.Datatype(IRI(name)) for name in _RANGES[self._wanted])
-            return m.Or(options) if s.LITERAL in strangers else None
+            options = (m.Datatype(IRI(name)) for name in _RANGES[self._wanted])
+            return union(options) if s.LITERAL in strangers else None
         if self._wanted is None:
             return None
         concept = self._world.premises.classes[self._wanted]

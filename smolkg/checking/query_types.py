@@ -83,8 +83,7 @@ class Typer:
         if together.answer is None:
             message = f"it is not known whether this query can have an answer: {together.reason}"
             yield Diagnostic("undecided", message, question.span(), is_error=False)
-        # One that is at fault by itself comes before those that only refer to it.
-        for variable in sorted(concepts, key=lambda each: (each not in given, -_width(typing, each))):
+        for variable in dict.fromkeys([*given, *typing.by_blame()]):
             concept = concepts[variable]
             decision = (
                 prover.is_satisfiable(concept) if together.answer is False else Decision(concept != m.NOTHING)
@@ -174,10 +173,6 @@ def infer_types(
             query, parsed(arguments), parsed(expected), strict
         )
     return {name: show_concept(each, engine.prefixes) for name, each in concepts.items()}, misspelt + found
-
-
-def _width(typing: Typing, variable: Var) -> int:
-    return len(conjuncts_of(typing.concepts.get(variable, m.THING)))
 
 
 def _by_variable(question: Question, concepts: Mapping[str, m.Concept]) -> dict[Var, m.Concept]:

@@ -103,9 +103,11 @@ class Selection:
     def _contradiction(self, is_idle: bool) -> Diagnostic | None:
         typing = Inference(self._world, {}).of(self._question.where)
         concepts = typing.resolved()
-        if empty := [each for each in concepts if each in typing.certain and concepts[each] == m.NOTHING]:
-            message = f"{NEVER}: no value can meet all that is asked of {shown_variable(empty[-1])}"
-            return Diagnostic("unsatisfiable", message, self._question.span(empty[-1]))
+        if empty := [
+            each for each in typing.by_blame() if each in typing.certain and concepts[each] == m.NOTHING
+        ]:
+            message = f"{NEVER}: no value can meet all that is asked of {shown_variable(empty[0])}"
+            return Diagnostic("unsatisfiable", message, self._question.span(empty[0]))
         if self._prover.can_contradict and (is_idle or self._thorough):
             return self._question.contradiction(
                 self._prover, self._premises, by_cases=is_idle and self._thorough

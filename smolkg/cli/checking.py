@@ -88,7 +88,7 @@ def _write_conclusion(findings: _Findings) -> None:
         return
     errors = sum(each.is_error for each in findings.diagnostics)
     warnings = len(findings.diagnostics) - errors
-    if findings.diagnostics or not findings.verdict:
+    if errors or not findings.verdict:
         say(
             (counted(errors, "error") if errors else "no errors")
             + f", {counted(warnings, 'warning')}" * bool(warnings)
