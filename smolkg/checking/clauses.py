@@ -20,6 +20,7 @@ from smolkg.reasoning.predicates import Clash, Doomed
 from smolkg.runtime import ClassInfo
 
 CODE = "inconsistent-links"
+_TEXTS_IN_ONE_RUN = 32
 _X, _Y, _Z = Var("x"), Var("y"), Var("z")
 
 
@@ -40,25 +41,32 @@ class Clauses:
     def diagnostics(self, by_cases: bool) -> list[Diagnostic]:
         if not self._prover.can_contradict or not self._prover.files_are_consistent:
             return []
-        errors = {each.span: each for each in self._contradictory(list(self._texts), by_cases)}
+        errors = {each.span: each for each in self._contradictions(by_cases)}
         risks = {each.span: each for each in self._risks()}
         return list((risks | errors).values())
 
-    def _contradictory(self, texts: Sequence[tuple[ClassInfo, Span]], by_cases: bool) -> Iterator[Diagnostic]:
-        """All texts are tried in one go, and halved only if that fails."""
-        facts = [self._frozen(*text, number) for number, text in enumerate(texts)]
-        together = Facts(
-            [m for each in facts for m in each.members], [t for each in facts for t in each.triples]
-        )
-        if not texts or (decision := self._prover.is_consistent(together, by_cases)).answer is not False:
-            return
-        if texts[1:]:
-            yield from self._contradictory(texts[: len(texts) // 2], by_cases)
-            yield from self._contradictory(texts[len(texts) // 2 :], by_cases)
-            return
-        (cls, place), broken = texts[0], f"the axiom {decision.reason}" if decision.reason else "the ontology"
-        message = f"this `links` text makes the state inconsistent: {s.with_article(cls.name)} with it breaks"
-        yield Diagnostic(CODE, f"{message} {broken}", place)
+    def _contradictions(self, by_cases: bool) -> Iterator[Diagnostic]:
+        undecided: list[tuple[ClassInfo, Span, Facts]] = []
+        for number, (cls, place) in enumerate(self._texts):
+            decision = self._prover.is_consistent(facts := self._frozen(cls, place, number), by_cases=False)
+            if decision.answer is False:
+                yield _contradiction(cls, place, decision.reason)
+            elif decision.answer is None and by_cases:
+                undecided.append((cls, place, facts))
+        for start in range(0, len(undecided), _TEXTS_IN_ONE_RUN):
+            yield from self._by_cases(undecided[start : start + _TEXTS_IN_ONE_RUN])
+
+    def _by_cases(self, texts: Sequence[tuple[ClassInfo, Span, Facts]]) -> Iterator[Diagnostic]:
+        """The texts share a run of the reasoner, and are halved only if that finds a fault."""
+        decision = self._prover.is_consistent(sum((facts for _, _, facts in texts), Facts()))
+        if decision.answer is None:
+            message = f"it is not known whether this `links` text is consistent: {decision.reason}"
+            yield Diagnostic("undecided", message, texts[0][1], is_error=False)
+        elif not decision.answer and texts[1:]:
+            yield from self._by_cases(texts[: len(texts) // 2])
+            yield from self._by_cases(texts[len(texts) // 2 :])
+        elif not decision.answer:
+            yield _contradiction(texts[0][0], texts[0][1], decision.reason)
 
     def _frozen(self, cls: ClassInfo, place: Span, number: int) -> Facts:
         """One object with the text, whose fields hold anything of their types."""
@@ -141,6 +149,11 @@ class Clauses:
                     for number, text in enumerate(cls.links):
                         if all(number in allowed for allowed in choices):
                             yield cls, text.span(0, len(text.content))
+
+
+def _contradiction(cls: ClassInfo, place: Span, axiom: str) -> Diagnostic:
+    message = f"this `links` text makes the state inconsistent: {s.with_article(cls.name)} with it breaks"
+    return Diagnostic(CODE, f"{message} {f'the axiom {axiom}' if axiom else 'the ontology'}", place)
 
 
 def _column_of(arg: Arg, rule: TripleRule) -> Column | None:

@@ -1,10 +1,10 @@
-"""The axioms that a proof may rest on: the user's, and those of the class table that bear on it."""
+"""The axioms that a proof may rest on: those of the user and of the class table that bear on it."""
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import combinations
 
-from smolkg.dl.signature import Name, names_in, names_on_side
+from smolkg.dl.signature import Modules, names_in
 from smolkg.engine.sources import Sources
 from smolkg.engine.theory import Theory
 from smolkg.lifting.settings import ancestors
@@ -12,7 +12,7 @@ from smolkg.logic.terms import Const
 from smolkg.owl import model as m
 from smolkg.owl.data_ranges import is_data_range
 from smolkg.rdf.values import IRI, Term, Value
-from smolkg.rdf.vocabulary import RDFS, SMOL
+from smolkg.rdf.vocabulary import SMOL
 from smolkg.runtime import ClassInfo
 
 NULL = m.OneOf((Const(SMOL.null),))
@@ -34,26 +34,19 @@ class Premises:
 
     def axioms_for(self, question: tuple[object, ...]) -> list[m.Axiom]:
         """For a question that is made of concepts and roles."""
-        names = dict.fromkeys([*self._names_of_users, *names_in(question)])
-        own, queue = dict[m.Axiom, None](), list(names)
-        for name in queue:
-            own |= dict.fromkeys(found := self._own_by_premise.get(name, ()))
-            new = {each: None for each in names_in(tuple(found)) if each not in names}
-            names |= new
-            queue += new
-        classes = [self._by_concept[name] for name in names if name in self._by_concept]
-        return [*self._tbox.axioms, *own, *self._disjointness(classes)]
+        axioms = self._modules.of(names_in(question))
+        names = dict.fromkeys(names_in((*question, *axioms)))
+        return [*axioms, *self._disjointness(self._by_concept[n] for n in names if n in self._by_concept)]
 
     def data_ranges(self, role: IRI) -> list[m.Concept]:
         """Those that hold for every value of a property."""
         found, wider = [], [role]
         for each in wider:
-            for axiom in (*self._own_by_premise.get(each, ()), *self._users_by_premise.get(each, ())):
-                match axiom:
-                    case m.SubClass(m.THING, m.Only(m.Role(_, False), values)) if is_data_range(values):
-                        found.append(values)
-                    case m.SubRole((sub,), sup) if sub.inverse == sup.inverse and sup.iri not in wider:
-                        wider.append(sup.iri)
+            for axiom in self._about_roles.get(each, ()):
+                if isinstance(axiom, m.Only):
+                    found.append(axiom.filler)
+                elif axiom.iri not in wider:
+                    wider.append(axiom.iri)
         return list(dict.fromkeys(found))
 
     def _disjointness(self, classes: Iterable[ClassInfo]) -> Iterator[m.Axiom]:
@@ -75,21 +68,17 @@ class Premises:
         return found
 
     @cached_property
-    def _names_of_users(self) -> dict[Name, None]:
-        return dict.fromkeys(names_in(tuple(self._tbox.axioms)))
+    def _modules(self) -> Modules:
+        return Modules([*self._tbox.axioms, *self._tbox.own])
 
     @cached_property
-    def _own_by_premise(self) -> dict[Name, list[m.Axiom]]:
-        return _by_premise(self._tbox.own)
-
-    @cached_property
-    def _users_by_premise(self) -> dict[Name, list[m.Axiom]]:
-        return _by_premise(self._tbox.axioms)
-
-
-def _by_premise(axioms: Iterable[m.Axiom]) -> dict[Name, list[m.Axiom]]:
-    found: dict[Name, list[m.Axiom]] = {}
-    for axiom in axioms:
-        for name in names_on_side([axiom], concluded=False) - {m.THING, RDFS.subClassOf, RDFS.subPropertyOf}:
-            found.setdefault(name, []).append(axiom)
-    return found
+    def _about_roles(self) -> dict[IRI, list[m.Only | m.Role]]:
+        """Each property's data ranges, and the properties just above it."""
+        found: dict[IRI, list[m.Only | m.Role]] = {}
+        for axiom in (*self._tbox.axioms, *self._tbox.own):
+            match axiom:
+                case m.SubClass(m.THING, m.Only(m.Role(iri, False), values) as only) if is_data_range(values):
+                    found.setdefault(iri, []).append(only)
+                case m.SubRole((sub,), sup) if sub.inverse == sup.inverse:
+                    found.setdefault(sub.iri, []).append(sup)
+        return found

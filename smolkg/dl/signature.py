@@ -13,6 +13,8 @@ from smolkg.rdf.vocabulary import OWL
 Name: TypeAlias = m.Named | IRI
 """A class, or a property."""
 
+_ALWAYS_KNOWN = frozenset[Name]({m.THING, OWL.topObjectProperty, OWL.topDataProperty})
+
 
 def parts(node: object) -> Iterator[object]:
     """An axiom or a concept, and all that it is made of."""
@@ -76,25 +78,33 @@ def names_on_side(axioms: Iterable[m.Axiom], concluded: bool) -> set[Name]:
     }
 
 
+class Modules:
+    """The modules of some axioms by bottom-locality. Each costs about its own size."""
+
+    def __init__(self, axioms: Iterable[m.Axiom]) -> None:
+        self._numbers = {axiom: number for number, axiom in enumerate(dict.fromkeys(axioms))}
+        self._users: dict[Name, list[m.Axiom]] = {}
+        for axiom in self._numbers:
+            for name in set(names_in(axiom)) - _ALWAYS_KNOWN:
+                self._users.setdefault(name, []).append(axiom)
+        self._universal = [axiom for axiom in self._numbers if not _is_trivial(axiom, _ALWAYS_KNOWN)]
+
+    def of(self, names: Iterable[Name]) -> list[m.Axiom]:
+        """The axioms that do not hold trivially once all other names are empty."""
+        chosen, known = set[m.Axiom](), {*names, *_ALWAYS_KNOWN}
+        pending = [*self._universal, *(axiom for name in known for axiom in self._users.get(name, ()))]
+        while pending:
+            axiom = pending.pop()
+            if axiom not in chosen and not _is_trivial(axiom, known):
+                chosen.add(axiom)
+                for name in set(names_in(axiom)) - known:
+                    known.add(name)
+                    pending += self._users[name]
+        return sorted(chosen, key=self._numbers.__getitem__)
+
+
 def module(axioms: Iterable[m.Axiom], names: Iterable[Name]) -> list[m.Axiom]:
-    """The axioms that do not hold trivially once all other names are empty: the module by bottom-locality."""
-    chosen, known = (
-        dict.fromkeys(axioms, False),
-        {*names, m.THING, OWL.topObjectProperty, OWL.topDataProperty},
-    )
-    users: dict[Name, list[m.Axiom]] = {}
-    for axiom in chosen:
-        for name in names_in(axiom):
-            users.setdefault(name, []).append(axiom)
-    pending = list(chosen)
-    while pending:
-        axiom = pending.pop()
-        if not chosen[axiom] and not _is_trivial(axiom, known):
-            chosen[axiom] = True
-            for name in set(names_in(axiom)) - known:
-                known.add(name)
-                pending += users[name]
-    return [axiom for axiom, is_needed in chosen.items() if is_needed]
+    return Modules(axioms).of(names)
 
 
 def _is_trivial(axiom: m.Axiom, known: Set[Name]) -> bool:
