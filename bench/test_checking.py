@@ -59,8 +59,7 @@ def load(lines, with_queries, with_ontology):
 @pytest.mark.parametrize("row", ROWS)
 @pytest.mark.parametrize("kind", ["run", "thorough"])
 def test_ten_times_the_program(kind, row, size, objects, measure):
-    # A thorough check gets fewer lines, since it tests each `links` text against each axiom of disjointness.
-    small = max(UNIT.count("\n"), objects // (100 if kind == "run" else 500))
+    small = max(UNIT.count("\n"), objects // 100)
     columns = {"small": small, "large": 10 * small}
     few, many = (f"{lines:,}" for lines in columns.values())
     title = "a run's check, by lines" if kind == "run" else "a thorough check, by lines"
@@ -69,7 +68,7 @@ def test_ten_times_the_program(kind, row, size, objects, measure):
     def fresh():
         return (load(columns[size], *ROWS[row]), kind == "thorough"), {}
 
-    rounds = 3 if kind == "run" or size == "small" else 1
+    rounds = 3 if size == "small" else 1
     assert measure(table, row, f"{columns[size]:,}", Workspace.diagnose, setup=fresh, rounds=rounds) == []
 
 

@@ -9,6 +9,7 @@ from smolkg.checking.places import Places
 from smolkg.checking.possibilities import Possibilities
 from smolkg.checking.premises import Premises, value_in_any_state
 from smolkg.checking.sorts import Sorts
+from smolkg.dl.signature import parts
 from smolkg.engine.completeness import Completeness
 from smolkg.engine.engine import Engine
 from smolkg.engine.equality import Equalities
@@ -17,6 +18,7 @@ from smolkg.engine.theory import Theory
 from smolkg.logic.relations import Extent
 from smolkg.logic.terms import Const
 from smolkg.owl import model as m
+from smolkg.owl.data_ranges import is_data_range
 from smolkg.owl.showing import show_concept
 from smolkg.owl.value_spaces import ANY_LITERAL
 from smolkg.rdf.values import IRI
@@ -134,7 +136,11 @@ class World:
     @cached_property
     def _data_properties(self) -> set[IRI]:
         declared = self.theory.machine.rows(self.theory.stated(m.Named(OWL.DatatypeProperty)), 1)
-        return {RDFS.label, RDFS.comment, *(iri for (iri,) in declared)}
+        restrictions = (
+            part for part in parts(tuple(self.theory.tbox.axioms)) if isinstance(part, m.Some | m.Only)
+        )
+        used = (each.role.iri for each in restrictions if is_data_range(each.filler))
+        return {RDFS.label, RDFS.comment, *used, *(iri for (iri,) in declared)}
 
     @cached_property
     def _with_equalities(self) -> tuple[Theory, bool]:
