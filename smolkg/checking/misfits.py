@@ -113,6 +113,12 @@ class Target:
         return m.Or((concept, NULL)) if is_faithful else None
 
 
+def native_type(sorts: Sorts) -> type:
+    """The narrowest that takes all these literals. Any literal can be read as its text."""
+    fitting = (kind for kind, names in _DATATYPES.items() if all(sort[1:] and sort[1] in names for sort in sorts))
+    return next(fitting, str)
+
+
 def classes_in(world: World, sorts: Sorts) -> list[str]:
     if s.OBJECT in sorts:
         return [cls.name for cls in world.heap.classes if not cls.abstract]

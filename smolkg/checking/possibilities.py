@@ -33,7 +33,7 @@ class Possibilities:
         self._theory = theory
         self._heap = theory.machine.heap
         self._by_cases = by_cases
-        self._may_merge = may_merge
+        self.may_merge = may_merge
         self._tables: dict[Predicate, SortTable] = {}
         self._of_files: dict[Table, SortTable] = {}
         self._instances: dict[str, set[Sort]] = {}
@@ -64,7 +64,7 @@ class Possibilities:
         if self._heap.may_name_object(term):
             return s.INDIVIDUALS - {s.NULL}
         sort = s.NULL if term is None else s.sort_of_term(term)
-        return frozenset({s.RESOURCE if self._may_merge and sort[:1] == s.RESOURCE else sort})
+        return frozenset({s.RESOURCE if self.may_merge and sort[:1] == s.RESOURCE else sort})
 
     def _rules(self, predicate: Predicate) -> list[Rule]:
         rulebook = self._theory.rulebook

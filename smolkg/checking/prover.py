@@ -61,6 +61,11 @@ def samples(concepts: Iterable[m.Concept]) -> Facts:
     )
 
 
+def _signature(facts: Facts) -> tuple[object, ...]:
+    names = (m.Named(o) if p == RDF.type else m.Role(p) for _, p, o in facts.triples)  # type: ignore[arg-type]
+    return *dict.fromkeys(names), *(concept for _, concept in facts.members)
+
+
 class Prover:
     """Without `by_cases`, a question that the rules do not settle stays undecided."""
 
@@ -90,9 +95,10 @@ class Prover:
         return self.is_consistent(samples([concept]), by_cases)
 
     def is_consistent(self, facts: Facts, by_cases: bool = True) -> Decision:
-        """The files' own facts count where these speak of an individual of theirs."""
+        """The files' own facts count where these, or the axioms about them, name an individual."""
+        axioms = self._world.premises.axioms_for(_signature(facts))
         named = chain(
-            (constant.value for constant in constants_in(tuple(concept for _, concept in facts.members))),
+            (constant.value for constant in constants_in((*axioms, *(each for _, each in facts.members)))),
             (individual for individual, _ in facts.members),
             (term for subject, _, value in facts.triples for term in (subject, value)),
         )
@@ -127,8 +133,7 @@ class Prover:
             name = concept if isinstance(concept, m.Named) else m.Named(Blank(f"#concept{number}"))
             triples.append((individual, RDF.type, name.name))
             claims += [] if name is concept else [m.SubClass(name, concept)]
-        names = (m.Named(o) if p == RDF.type else m.Role(p) for _, p, o in triples)  # type: ignore[arg-type]
-        axioms = self._world.premises.axioms_for((*dict.fromkeys(names), *claims))
+        axioms = self._world.premises.axioms_for(_signature(facts))
         assertions = Assertions(triples, [], value_in_any_state, str, Partition())
         rulebook = Rulebook(assertions, TBox([*axioms, *claims]), str)
         return Theory(self._world.theory.machine, rulebook, assertions.partition)

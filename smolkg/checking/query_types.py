@@ -7,6 +7,7 @@ from smolkg.checking.concepts import conjuncts_of, intersection
 from smolkg.checking.inference import Inference, Typing, with_arguments
 from smolkg.checking.prover import Decision, Prover, samples
 from smolkg.checking.questions import NEVER, Question, name_faults, shown_variable
+from smolkg.checking.sorts import sorts_of_range
 from smolkg.checking.world import World
 from smolkg.engine.engine import Engine
 from smolkg.engine.prepared import within_limits
@@ -23,7 +24,7 @@ class QueryTypes(NamedTuple):
     """The concepts, by the variables' names and with the selected ones first, unless an error is in the way."""
 
     concepts: dict[str, m.Concept]
-    selected: tuple[str, ...]
+    question: Question | None
     diagnostics: list[Diagnostic]
 
 
@@ -42,7 +43,7 @@ class Typer:
         try:
             question = Question(self._world, text, holes=any(name.startswith("%") for name in arguments))
         except InputError as error:
-            return QueryTypes({}, (), [error.as_diagnostic("syntax")])
+            return QueryTypes({}, None, [error.as_diagnostic("syntax")])
         given, wanted = _by_variable(question, arguments), _by_variable(question, expected)
         typing = Inference(self._world, given).of(question.pattern)
         found = [
@@ -57,10 +58,9 @@ class Typer:
             self._unexpected(question, concepts, wanted),
         ):
             found += () if any(each.is_error for each in found) else step
-        selected = tuple(filter(is_visible, question.query.select.variables))
-        ordered = dict.fromkeys([*selected, *filter(is_visible, in_scope(question.where))])
+        ordered = filter(is_visible, [*question.query.select.variables, *in_scope(question.where)])
         shown = {each.name: concepts[each] for each in ordered if each in concepts and each not in given}
-        return QueryTypes(shown, tuple(each.name for each in selected if each.name in shown), found)
+        return QueryTypes(shown, question, found)
 
     def _without_argument(self, question: Question, given: Mapping[Var, m.Concept]) -> Iterator[Diagnostic]:
         for hole in dict.fromkeys(hole for hole, _ in question.query.holes if hole not in given):
@@ -72,7 +72,7 @@ class Typer:
         world, prover = self._world, self._prover
         if world.engine.sources.has_program and not world.heap.mirror:
             sorts = question.sorts(
-                {hole: world.possible.of_type(None) for hole in given if is_hole(hole)}, True
+                {each: sorts_of_range(concept) for each, concept in given.items()}, True
             )
             if isinstance(sorts, Diagnostic):
                 yield sorts

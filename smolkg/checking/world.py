@@ -32,9 +32,13 @@ _ANY_LITERAL = m.Datatype(IRI(ANY_LITERAL))
 
 
 class World:
-    """The axioms of all `links` texts count, since each may come to be in force."""
+    """The axioms of all `links` texts count, since each may come to be in force.
 
-    def __init__(self, engine: Engine) -> None:
+    With `files_stay`, a property without a declared datatype has those that the files use.
+    """
+
+    def __init__(self, engine: Engine, files_stay: bool = False) -> None:
+        self._files_stay = files_stay
         self.engine = engine
         self.prefixes = engine.prefixes
         self.heap = engine.heap
@@ -63,7 +67,8 @@ class World:
     @cached_property
     def possible_by_cases(self) -> Possibilities:
         theory, may_merge = self._with_equalities
-        return Possibilities(theory, may_merge or bool(self._completeness.causes([m.NOTHING])), by_cases=True)
+        is_open = self.engine.sources.reasoner == "owl" and bool(self._completeness.causes([m.NOTHING]))
+        return Possibilities(theory, may_merge or is_open, by_cases=True)
 
     def possibilities_for(self, concept: m.Concept) -> Possibilities:
         """Those that allow for all that `member` may find of a concept."""
@@ -98,9 +103,9 @@ class World:
         objects = ((*s.OBJECT, cls) for cls in self.heap.classes if not cls.abstract)
         return frozenset((sort, sort) for sort in (*objects, *(s.ANYTHING - {s.OBJECT})))
 
-    def sure_members(self, name: m.Named) -> Sorts:
-        """The classes of which every object is in a named class, whatever its fields hold."""
-        rules = self.theory.definition(name)
+    def sure_members(self, concept: m.Concept) -> Sorts:
+        """The classes of which every object is in a concept, whatever its fields hold."""
+        rules = self.theory.definition(concept)
         extents = (rule.body[0].relation for rule in rules if [a.args for a in rule.body] == [rule.head])
         return frozenset(
             (*s.OBJECT, cls) for extent in extents if isinstance(extent, Extent) for cls in extent.classes
@@ -115,7 +120,9 @@ class World:
     def value_range(self, role: IRI) -> m.Concept | None:
         """A data range for a property of literals, None for one of individuals, and Thing for one of both."""
         if role not in self._value_ranges:
-            self._value_ranges[role] = self.declared_range(role) or self._range_by_use(role)
+            declared = self.declared_range(role)
+            is_precise = declared not in (None, _ANY_LITERAL)
+            self._value_ranges[role] = declared if is_precise else self._range_by_use(role) or declared
         return self._value_ranges[role]
 
     def _range_by_use(self, role: IRI) -> m.Concept | None:
@@ -123,8 +130,7 @@ class World:
         if not any(map(s.is_literal, values)):
             return None
         found = s.range_of_sorts(values)
-        # Another day's files may use other datatypes.
-        return found if found == m.THING or self.is_of_program(role) else _ANY_LITERAL
+        return found if found == m.THING or self._files_stay or self.is_of_program(role) else _ANY_LITERAL
 
     def _is_mere_name(self, value: object) -> bool:
         return type(value) is IRI and not self.heap.may_name_object(value)

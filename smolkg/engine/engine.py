@@ -74,11 +74,20 @@ class Engine:
         )
 
     def members(self, text: Text) -> list[Value]:
-        membership = self._cached((Membership, text.content), lambda views: self._membership(text, views))
+        membership = self._cached((Membership, text.content), lambda views: self._membership(self._concept(text), views))
+        self._insist_on_consistency()
+        return membership.members()
+
+    def membership(self, concept: Concept) -> Membership:
+        """To be used before the state changes."""
+        membership = self._cached((Membership, concept), lambda views: self._membership(concept, views))
+        self._insist_on_consistency()
+        return membership
+
+    def _insist_on_consistency(self) -> None:
         if faults := self._views.faults():
             reasons = str(self._explainer().of_fault(faults[0])).replace("\n", "\n  ")
             raise InconsistentError(f"the state is inconsistent with the ontology:\n  {reasons}")
-        return membership.members()
 
     def check_expression(self, text: Text) -> None:
         """Raise what is wrong with a class expression, in any state."""
@@ -207,8 +216,7 @@ class Engine:
         self.names.warn_of_unknown(text, mentions)
         return concept
 
-    def _membership(self, text: Text, views: Views) -> Membership:
-        concept = self._concept(text)
+    def _membership(self, concept: Concept, views: Views) -> Membership:
         with within_limits():
             return Membership(views.of(None), concept, by_cases=self.sources.reasoner == "owl")
 

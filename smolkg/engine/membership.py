@@ -1,5 +1,8 @@
 """The members of a class expression: by rules, and by case analysis where they may not be enough."""
 
+from functools import cached_property
+
+from smolkg.engine.machine import RuleLookup
 from smolkg.engine.view import GraphView
 from smolkg.engine.watch import Watch
 from smolkg.errors import InconsistentError
@@ -20,21 +23,39 @@ class Membership:
         self._concept = concept
         goal = And((concept,))  # the And makes Thing every individual
         rules = view.unfolded(Rule((_MEMBER,), (Atom(goal, (_MEMBER,)),)))
-        self._by_rules = Watch(view.theory.machine, rules)
+        self._rules = rules
         self._causes = view.completeness.causes([goal]) if by_cases else []
-        self._has_warned = False
+        self.is_in_doubt = False
         if not by_cases:
             view.completeness.warn_about([goal])
 
     def members(self) -> list[Value]:
         found = [member for (member,) in self._by_rules.rows()]
-        if not self._causes:
-            return found
+        return list(dict.fromkeys([*found, *self._by_cases()])) if self._causes else found
+
+    def has(self, value: Value) -> bool:
+        """Case analysis is needed only for a no."""
+        if self._rules and any(True for _ in self._lookup.open()(value)):
+            return True
+        return bool(self._causes) and value in self._by_cases()
+
+    def has_any_by_rules(self) -> bool:
+        return bool(self._by_rules.rows())
+
+    @cached_property
+    def _by_rules(self) -> Watch:
+        return Watch(self._view.theory.machine, self._rules)
+
+    @cached_property
+    def _lookup(self) -> RuleLookup:
+        return RuleLookup(self._view.theory.machine, self._rules, (True,))
+
+    def _by_cases(self) -> list[Value]:
         consistent, more, doubt = self._view.completeness.cases.members(self._concept)
         if not consistent:
             raise InconsistentError(f"the state is inconsistent: {BY_CASES}")
-        if doubt and not self._has_warned:
+        if doubt and not self.is_in_doubt:
             self._view.completeness.warn(self._causes, "the answer may be incomplete", doubt)
-            self._has_warned = True
+            self.is_in_doubt = True
         names = self._view.theory.partition.names
-        return list(dict.fromkeys([*found, *(name for member in more for name in names(member))]))
+        return [name for member in more for name in names(member)]

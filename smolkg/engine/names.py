@@ -46,6 +46,13 @@ class Names:
                     warn(f"no file or `links` text mentions {shown}", text.span(start, end), hint)
                 seen.add(iri)
 
+    def is_known(self, iri: IRI) -> bool:
+        return iri in self._known or iri in self._implied
+
+    def nearest(self, name: str) -> str:
+        """A hint for a bare name that resolves to nothing."""
+        return did_you_mean(name, self._by_local_name)
+
     def resolve(self, name: str) -> IRI | None:
         """The one IRI that ends in a bare name."""
         found = self._by_local_name.get(name, [])

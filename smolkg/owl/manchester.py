@@ -1,4 +1,4 @@
-"""Class expressions and data ranges in Manchester syntax."""
+"""Class expressions and data ranges in Manchester syntax, and with the symbols of description logic."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -28,6 +28,9 @@ _NAME_KINDS = ("iri", "name", "word", "label")
 _NUMBERS = {"integer": datatypes.INTEGER, "decimal": datatypes.DECIMAL, "double": datatypes.DOUBLE}
 _FACETS = {symbol: facet for facet, symbol in BOUNDS.items()} | {"≥": XSD.minInclusive, "≤": XSD.maxInclusive}
 _FACETS |= {name.lower(): facet for name, facet in FACET_NAMES.items()}
+_QUANTIFIER = re.compile(r"([∃∀])\s*(<[^<>\s]+>|[\w:-]+)(⁻|\^-)?\s*\.")
+_LOGICAL = {"⊓": ("word", "and"), "⊔": ("word", "or"), "¬": ("word", "not")}
+_LOGICAL |= {"\N{DOWN TACK}": ("iri", f"<{OWL.Thing.value}>"), "⊥": ("iri", f"<{OWL.Nothing.value}>")}
 _BUILTIN_NAMES = {iri.value.rpartition("#")[2]: iri for iri in (OWL.Thing, OWL.Nothing, *BUILTIN_DATATYPES)}
 
 
@@ -62,6 +65,8 @@ def _token_pattern() -> re.Pattern[str]:
     number = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
     ends = rf"(?!{NAME_CHARACTER}|\.)"
     kinds = {
+        "quantifier": _QUANTIFIER.pattern,
+        "logical": f"[{''.join(_LOGICAL)}]",
         "iri": r"""<[A-Za-z:][^<>"{}|^`\\\x00-\x20]*>""",
         "float": rf"{number}(?:[eE][+-]?[0-9]+)?[fF]{ends}",
         "double": rf"{number}[eE][+-]?[0-9]+{ends}",
@@ -76,6 +81,18 @@ def _token_pattern() -> re.Pattern[str]:
         "stray": r"\S",
     }
     return re.compile("#.*|" + "|".join(f"(?P<{kind}>{rule})" for kind, rule in kinds.items()))
+
+
+def _tokens(kind: str, found: re.Match[str]) -> list[_Token]:
+    """The symbols of description logic become the words that say the same."""
+    start, end = found.span()
+    if kind == "logical":
+        return [_Token(*_LOGICAL[found[0]], start, end)]
+    if kind != "quantifier" or not (parts := _QUANTIFIER.match(found.string, start)):
+        return [_Token(kind, found[0], start, end)]
+    role = _Token("iri" if parts[2][0] == "<" else "name" if ":" in parts[2] else "word", parts[2], *parts.span(2))
+    keyword = _Token("word", "some" if parts[1] == "∃" else "only", start, start + 1)
+    return [_Token("word", "inverse", *parts.span(3)), role, keyword] if parts[3] else [role, keyword]
 
 
 class _Parser:
@@ -93,7 +110,7 @@ class _Parser:
         self._defined_datatypes = defined_datatypes
         self._depth = 0
         found = _token_pattern().finditer(text.content)
-        tokens = [_Token(each.lastgroup, each[0], *each.span()) for each in found if each.lastgroup]
+        tokens = [token for each in found if each.lastgroup for token in _tokens(each.lastgroup, each)]
         end = tokens[-1].end if tokens else 0
         self._pending = [_Token("end", "", end, end)] * 2 + tokens[::-1]
 

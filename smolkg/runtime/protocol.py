@@ -14,6 +14,7 @@ from smolkg.runtime.class_table import ClassInfo, Computation, FieldInfo
 from smolkg.text import Text
 
 if TYPE_CHECKING:
+    from smolkg.runtime.knowledge import KnowledgeBase, Reader
     from smolkg.runtime.mirror import Wishes
 
 NO_TEXT = -1
@@ -102,6 +103,9 @@ class Host(Protocol):
     def wishes(self, class_name: str) -> "Wishes":
         """What the mapping asks for a class of this name or qualified name. Only a Mirror needs to know."""
 
+    def knowledge(self) -> "KnowledgeBase":
+        """The graph as a Reader sees it. It cannot be asked for while the program is being loaded."""
+
     def refuse(self, error: InputError) -> None:
         """Raise an error that keeps the program from running. A check only notes it, and loading goes on."""
 
@@ -109,5 +113,5 @@ class Host(Protocol):
         """The stream that `write` writes to."""
 
 
-Loader: TypeAlias = Callable[[Sequence[Text], Host], Runtime]
+Loader: TypeAlias = Callable[[Sequence[Text], Host], "Runtime | Reader"]
 """What an entry point of the group `smolkg.interpreters` names. Its name is the bare file suffix."""
