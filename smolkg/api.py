@@ -37,13 +37,19 @@ def load(
     mapping: File | None = None,
     without: Collection[str] = (),
     output: TextIO | None = None,
+    endpoint: str | None = None,
+    allow_hosts: Collection[str] = (),
+    watch: bool = False,
 ) -> "KnowledgeGraph":
     """Load a program's source files, RDF files, or both. The program does not start until `run`.
 
     `reasoner` is "off", "rdfs" or "owl". `without` names sources to switch off: "heap", "stack", "classes",
     "smol" or "domain". The program prints to `output`, or else to standard output.
+
+    `endpoint` is the URL of a SPARQL endpoint whose triples join the files'. SERVICE may ask `allow_hosts`,
+    each HOST or HOST:PORT. With `watch`, an RDF file that changes is reloaded before the next question.
     """
-    options = _options(domain, prefixes, reasoner, mapping, without, output)
+    options = _options(domain, prefixes, reasoner, mapping, without, output, endpoint, allow_hosts, watch)
     return KnowledgeGraph(Workspace(list(map(Path, files)), _paths(ontology), options))
 
 
@@ -55,9 +61,12 @@ def lift(
     reasoner: str = "owl",
     mapping: File | None = None,
     without: Collection[str] = (),
+    endpoint: str | None = None,
+    allow_hosts: Collection[str] = (),
+    watch: bool = False,
 ) -> "KnowledgeGraph":
     """The Python objects that the roots lead to at each query. The options are those of `load`."""
-    options = _options(domain, prefixes, reasoner, mapping, without, None)
+    options = _options(domain, prefixes, reasoner, mapping, without, None, endpoint, allow_hosts, watch)
     return KnowledgeGraph(Workspace([], _paths(ontology), options, roots))
 
 
@@ -72,11 +81,26 @@ def _options(
     mapping: File | None,
     without: Collection[str],
     output: TextIO | None,
+    endpoint: str | None,
+    allow_hosts: Collection[str],
+    watch: bool,
 ) -> Options:
     chosen = mapping if mapping is None or isinstance(mapping, str) else Path(mapping)
     return Options(
-        domain, prefixes or {}, reasoner, chosen, [without] if isinstance(without, str) else without, output
+        domain,
+        prefixes or {},
+        reasoner,
+        chosen,
+        _several(without),
+        output,
+        endpoint=endpoint,
+        allow_hosts=_several(allow_hosts),
+        watch=watch,
     )
+
+
+def _several(given: Collection[str]) -> Collection[str]:
+    return [given] if isinstance(given, str) else given
 
 
 class KnowledgeGraph:
@@ -89,6 +113,13 @@ class KnowledgeGraph:
     def run(self) -> bool:
         """Run to the next breakpoint or to the end, and say whether there is more to run."""
         return not self._debugger.run().is_final
+
+    def reload(self) -> bool:
+        """Read the RDF files and the endpoint anew, and say whether any has changed. Any thread may call it.
+
+        One that cannot be read, or has lost all its triples, keeps its last good version, with a warning.
+        """
+        return bool(self._workspace.reload())
 
     @property
     def lock(self) -> AbstractContextManager[None]:
@@ -216,7 +247,7 @@ class KnowledgeGraph:
         from smolkg.server.settings import Settings
 
         _ = self._store  # the engine is set up here, not by the first client's thread
-        settings = Settings(host, port, token, [cors] if isinstance(cors, str) else cors, timeout, max_rows)
+        settings = Settings(host, port, token, _several(cors), timeout, max_rows)
         return Server(self._debugger, settings, listen(settings), Driver(self._debugger, reports=False))
 
     def iri(self, obj: object, /) -> "rdflib.URIRef":

@@ -2,14 +2,16 @@
 
 import re
 import sys
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
-from smolkg.errors import Diagnostic, InputError, collecting_caveats, did_you_mean, warn
+from smolkg.background import Background, each_once, text_of
+from smolkg.errors import Diagnostic, InputError, collecting_caveats, did_you_mean
 from smolkg.rdf.vocabulary import standard_prefixes
+from smolkg.remote.addresses import Hosts
 from smolkg.runtime import Answers, ClassInfo, Loader, Runtime, Stop
 from smolkg.runtime.checking import Annotation, Checkable, QueryType, ValueType
 from smolkg.runtime.mirror import Mirror, Wishes, lifter
@@ -42,6 +44,9 @@ class Options:
     copied: Collection[str] = ()  # the sources that are not virtual
     unguarded: Collection[str] = ()  # those that are generated whole for each question
     checking: bool = False  # a program that cannot run is loaded as far as possible, for `diagnose`
+    endpoint: str | None = field(default=None, repr=False)  # its triples are background knowledge
+    allow_hosts: Collection[str] = ()  # for SERVICE, and for redirects
+    watch: bool = False  # reload the RDF files when they change
 
 
 class Workspace:
@@ -61,11 +66,15 @@ class Workspace:
         self._prefixes = _declared_prefixes(options)
         self.refusals: list[Diagnostic] = []
         loaders = {file: interpreter_for(_path_of(file).suffix) for file in files}
-        self._documents = self._read_documents([*(file for file in files if not loaders[file]), *ontologies])
+        self.hosts = Hosts(options.allow_hosts)
+        rdf_files = [*(file for file in files if not loaders[file]), *ontologies]
+        self._background = Background(rdf_files, self._prefixes, options.endpoint, self.hosts)
         self._mapping = self._read_mapping(options.mapping) if options.mapping else None
         programs = {file: loader for file, loader in loaders.items() if loader}
         self.has_sources = bool(programs)
         self.runtime = self._load_program(programs) if roots is None else lifter()(roots, self)
+        if options.watch:
+            self.turns.refresh = self.follow_files
         if isinstance(self.runtime, Mirror):
             self.turns.refresh = partial(self._refresh, self.runtime)
         elif options.mapping or any(cls.links for cls in self.runtime.classes()):
@@ -113,7 +122,7 @@ class Workspace:
     def has_ontology(self) -> bool:
         """Whether a state could contradict anything: files, or else what `links` texts state."""
         linked = any(cls.links or cls.computes_links for cls in self.runtime.classes())
-        return bool(self._documents or linked or self._mapping)
+        return bool(self._background.documents or linked or self._mapping)
 
     def refuse(self, error: InputError) -> None:
         if not self.options.checking:
@@ -128,10 +137,20 @@ class Workspace:
             for made_from_options in ("engine", "store", "_reflection"):
                 vars(self).pop(made_from_options, None)
 
+    def reload(self) -> list[str]:
+        """Read the RDF files and the endpoint anew, at the next safepoint, and name those that changed."""
+        with self.turns.soon():
+            return self._background.reload(self._adopt)
+
+    def follow_files(self) -> None:
+        """Between two questions, take up the watched files that have changed."""
+        if self.options.watch:
+            self._background.follow(self._adopt)
+
     def begin_question(self) -> None:
-        """For a caller with the program to itself: refresh a Mirror, and the sources without guards."""
+        """For a caller with the program to itself: refresh the state, and the sources without guards."""
         if self.turns.refresh:
-            with self.turns:
+            with self.turns.asking():
                 pass
         if set(self.options.unguarded).difference(self.options.copied):
             self.engine.forget()
@@ -143,21 +162,7 @@ class Workspace:
 
     @cached_property
     def engine(self) -> "Engine":
-        from smolkg.engine.engine import Engine
-        from smolkg.engine.sources import Sources
-
-        has_program = not isinstance(self.runtime, NoProgram)
-        options = self.options
-        copied = {*options.copied, *options.unguarded}
-        sources = Sources(
-            self._lifted, self._documents, options.reasoner, options.without, has_program, copied
-        )
-        # A query may also use the prefixes of the files, where we have none of that name.
-        prefixes = dict(self._prefixes)
-        of_files = (self._lifted.mapping.prefixes, *(document.prefixes for document in self._documents))
-        for declared in (*of_files, {"": prefixes["domain"]}):
-            prefixes |= {prefix: iri for prefix, iri in declared.items() if prefix not in prefixes}
-        return Engine(sources, prefixes)
+        return self._new_engine(self._background.documents)
 
     @cached_property
     def store(self) -> "VirtualStore":
@@ -189,13 +194,15 @@ class Workspace:
 
     def select(self, query: Text, arguments: Mapping[str, object]) -> Answers:
         self._note_progress()
-        self.begin_question()
-        return self._reflection.select(query, arguments)
+        with self.turns.asking():
+            self.begin_question()
+            return self._reflection.select(query, arguments)
 
     def member(self, expression: Text) -> list[object]:
         self._note_progress()
-        self.begin_question()
-        return self._reflection.member(expression)
+        with self.turns.asking():
+            self.begin_question()
+            return self._reflection.member(expression)
 
     def validate(self, shapes: Path) -> bool:
         self._note_progress()
@@ -209,6 +216,32 @@ class Workspace:
         mirror.refresh()
         if self._lifted.catch_up() and "engine" in vars(self):
             self.engine.take_classes()
+        self.follow_files()
+
+    def _new_engine(self, documents: "Sequence[Document]") -> "Engine":
+        from smolkg.engine.engine import Engine
+        from smolkg.engine.sources import Sources
+
+        has_program = not isinstance(self.runtime, NoProgram)
+        options = self.options
+        copied = {*options.copied, *options.unguarded}
+        sources = Sources(self._lifted, documents, options.reasoner, options.without, has_program, copied)
+        # A query may also use the prefixes of the files, where we have none of that name.
+        prefixes = dict(self._prefixes)
+        of_files = (self._lifted.mapping.prefixes, *(document.prefixes for document in documents))
+        for declared in (*of_files, {"": prefixes["domain"]}):
+            prefixes |= {prefix: iri for prefix, iri in declared.items() if prefix not in prefixes}
+        return Engine(sources, prefixes)
+
+    def _adopt(self, documents: "Sequence[Document]") -> None:
+        engine = self._new_engine(documents)
+        engine.sources.tbox(())  # faulty axioms are found while the old engine is still in place
+        self.engine = engine
+        vars(self).pop("_reflection", None)
+        if "store" in vars(self):
+            self.store.take_engine(engine)
+        if pause := self.turns.pause_program:
+            pause()  # a debugger then looks at its conditions, which may read other fields now
 
     def _note_progress(self) -> None:
         if "_lifted" in vars(self):
@@ -232,19 +265,6 @@ class Workspace:
 
         return load_mapping(choice, self._prefixes)
 
-    def _read_documents(self, files: Sequence[Path | Text]) -> "list[Document]":
-        if not files:
-            return []
-        from smolkg.rdf.reading import missing_imports, read_rdf
-
-        texts = enumerate(_texts(files), 1)
-        documents = [read_rdf(text, self._prefixes, f"f{number}n") for number, text in texts]
-        for missing in missing_imports(documents):
-            warn(
-                f"the import <{missing.value}> is not among the files given", hint="smolkg never fetches one"
-            )
-        return documents
-
     def _load_program(self, loaders: Mapping[Path | Text, Loader]) -> Runtime:
         if not loaders:
             return NoProgram()
@@ -252,7 +272,7 @@ class Workspace:
         if others:
             names = ", ".join(str(_path_of(file)) for file in loaders)
             raise InputError(f"a program's files must be in one language: {names}")
-        return loader(list(_texts(list(loaders))), self)
+        return loader(list(map(text_of, each_once(loaders))), self)
 
 
 class _LateJudge:
@@ -287,14 +307,6 @@ class _LateJudge:
 
 def _path_of(file: Path | Text) -> Path:
     return file if isinstance(file, Path) else Path(file.name)
-
-
-def _texts(files: Sequence[Path | Text]) -> Iterator[Text]:
-    """A file that is named twice is read once."""
-    first: dict[Path | Text, Path | Text] = {}
-    for file in files:
-        first.setdefault(file.absolute() if isinstance(file, Path) else file, file)
-    return (read_text(file) if isinstance(file, Path) else file for file in first.values())
 
 
 def _check_options(options: Options) -> None:

@@ -16,6 +16,7 @@ DUMP_FORMATS = ("turtle", "nt", "nquads", "trig", "json-ld", "xml")
 def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
     parser = ArgumentParser(prog="smolkg", description="A running program, seen as a knowledge graph.")
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
+    parser.set_defaults(endpoint=None, allow_host=(), watch=False)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str) -> ArgumentParser:
@@ -61,7 +62,7 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
     dump.add_argument("--inferred", action="store_true", help="also write what follows")
     dump.add_argument("-o", "--output", type=Path, metavar="F", help="default: standard output")
 
-    command("repl", "run and question a program by hand")
+    repl = command("repl", "run and question a program by hand")
 
     serve = command("serve", "answer SPARQL over HTTP while the program runs, with a console at /")
     add = serve.add_argument
@@ -78,6 +79,9 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
     )
     add("--timeout", type=_positive(float), metavar="SECONDS", help="for one query; default: 10")
     add("--max-rows", type=_positive(int), metavar="N", help="in one answer; default: 100000")
+
+    for lasting in (run, dump, repl, serve):
+        lasting.add_argument("--watch", action="store_true", help="reload an RDF file when it changes")
 
     summary = "serve an editor with diagnostics, types and definitions"
     lsp = commands.add_parser("lsp", parents=[_loading_options("*")], help=summary, description=summary)
@@ -114,6 +118,8 @@ def _loading_options(files: str) -> ArgumentParser:
 def _common_options() -> ArgumentParser:
     parser = _loading_options("+")
     add = parser.add_argument
+    add("--endpoint", metavar="URL", help="a SPARQL endpoint whose triples are background knowledge")
+    add_allowed_hosts(parser)
     add("--at", type=_stop, metavar="end|breakpoint[:N]", help="where the program stops; default: end")
     add(
         "--break-when",
@@ -123,6 +129,11 @@ def _common_options() -> ArgumentParser:
         help="stop once an ASK query, a class expression, 'shapes F' or 'inconsistent' holds (repeatable)",
     )
     return parser
+
+
+def add_allowed_hosts(parser: ArgumentParser) -> None:
+    summary = "let SERVICE ask this host (repeatable)"
+    parser.add_argument("--allow-host", action="append", default=[], metavar="HOST[:PORT]", help=summary)
 
 
 def _port(text: str) -> int:

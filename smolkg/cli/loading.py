@@ -45,7 +45,15 @@ class Program:
 
 def workspace_options(options: Namespace, output: TextIO | None) -> Options:
     return Options(
-        options.domain, dict(options.prefix), options.reasoner, options.mapping, options.without, output
+        options.domain,
+        dict(options.prefix),
+        options.reasoner,
+        options.mapping,
+        options.without,
+        output,
+        endpoint=options.endpoint,
+        allow_hosts=options.allow_host,
+        watch=options.watch,
     )
 
 

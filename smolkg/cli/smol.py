@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
-from smolkg.cli.arguments import _prefix
+from smolkg.cli.arguments import _prefix, add_allowed_hosts
 from smolkg.cli.commands import DONE
 from smolkg.cli.loading import report_types
 from smolkg.cli.main import exit_status, status_of
@@ -14,7 +14,7 @@ from smolkg.repl.console import complain
 from smolkg.repl.session import Session
 from smolkg.repl.settings import LIFTED_SOURCES
 from smolkg.repl.shell import interact, replay
-from smolkg.text import Text, read_text
+from smolkg.text import read_text
 from smolkg.workspace import REASONERS, Options
 
 
@@ -73,6 +73,8 @@ def _parser() -> ArgumentParser:
         metavar="URL",
         help="read its triples as background knowledge",
     )
+    add_allowed_hosts(parser)
+    add("--watch", action="store_true", help="reload an RDF file when it changes")
     add("-r", "--replay", type=Path, metavar="FILE", help="carry out these REPL commands first")
     add("-o", "--outdir", type=Path, default=Path(), metavar="PATH", help="the folder that dump writes to")
     add("-m", "--materialize", "--materialise", action="store_true", help="switch virtualisation off")
@@ -92,14 +94,17 @@ def _run(options: Namespace) -> int:
 
 
 def _session(options: Namespace) -> Session:
-    ontologies: list[Path | Text] = list(options.back)
-    if options.endpoint:
-        from smolkg.cli.endpoint import read_endpoint
-
-        ontologies.append(read_endpoint(options.endpoint))
     copied = LIFTED_SOURCES if options.materialize else ()
-    chosen = Options(options.domain, dict(options.prefixes), options.reasoner, copied=copied)
-    session = Session([*options.input, *options.files], ontologies, chosen)
+    chosen = Options(
+        options.domain,
+        dict(options.prefixes),
+        options.reasoner,
+        copied=copied,
+        endpoint=options.endpoint,
+        allow_hosts=options.allow_host,
+        watch=options.watch,
+    )
+    session = Session([*options.input, *options.files], options.back, chosen)
     session.output_folder, session.verbose = options.outdir, options.verbose
     return session
 

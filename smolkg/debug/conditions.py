@@ -32,14 +32,16 @@ class Condition:
 
     def has_come_true(self) -> bool:
         """Whether it holds now, and did not when it was last asked. A lasting error is raised once."""
+        self._workspace.follow_files()
         engine = self._workspace.engine
         heap, before = engine.heap, self.finding
         if self._stamp == self._present_stamp():
             return False
         heap.reading = reading = set[Dependency]()
         try:
-            self._workspace.begin_question()
-            self.finding = self._find()
+            with self._workspace.turns.asking():
+                self._workspace.begin_question()
+                self.finding = self._find()
             self._trouble = None
         except Error as error:
             heap.reading = None

@@ -74,7 +74,7 @@ def blank_label(blank: Blank) -> str:
 
 def _converted(quads: Iterable[Quad], format: str) -> Iterator[ox.Quad]:
     has_named_graphs = FORMATS[format].supports_datasets
-    convert = lru_cache(maxsize=1 << 12)(_to_oxigraph)
+    convert = lru_cache(maxsize=1 << 12)(to_oxigraph)
     for subject, predicate, value, graph in quads:
         if graph is not None and not has_named_graphs:
             raise Error(f"{format} cannot hold the named graph {show(graph, {})}", hint="use trig or nquads")
@@ -82,10 +82,10 @@ def _converted(quads: Iterable[Quad], format: str) -> Iterator[ox.Quad]:
             triple = " ".join(show(term, {}) for term in (subject, predicate, value))
             raise Error(f"cannot write {triple}: it is not an RDF triple")
         name = None if graph is None else convert(graph)
-        yield ox.Quad(convert(subject), convert(predicate), _to_oxigraph(value), name)
+        yield ox.Quad(convert(subject), convert(predicate), to_oxigraph(value), name)
 
 
-def _to_oxigraph(term: Term) -> Any:
+def to_oxigraph(term: Term) -> Any:
     try:
         if isinstance(term, IRI):
             return ox.NamedNode(term.value)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import nullcontext
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -105,6 +106,7 @@ COMMANDS = (
     Command(("stack",), "[N]", "show the calls, or the innermost N", inspecting.stack),
     Command(("list",), "[[FILE:]LINE]", "show the source around a line", inspecting.list_source),
     Command(("info",), "", "show the files, settings and prefixes", settings.info),
+    Command(("reload",), "", "read the RDF files and the endpoint anew", settings.reload),
     Command(("outdir",), "[PATH]", "set the folder that dump writes to", settings.outdir, Takes.FILES),
     Command(("source",), "[NAME true|false]", "switch a source on or off", settings.source),
     Command(("reasoner",), "[off|rdfs|owl]", "choose the reasoner", settings.reasoner),
@@ -134,7 +136,9 @@ def execute(session: Session, text: Text) -> None:
         raise arguments.fault(argument, f"{command.names[0]} takes no argument")
     if not argument.content and command.usage and not command.usage.startswith("["):
         raise arguments.fault(name, "an argument is missing", f"write: {command.names[0]} {command.usage}")
-    command.run(session, argument)
+    is_question = command.run.__module__ == questions.__name__
+    with session.workspace.turns.asking() if is_question else nullcontext():
+        command.run(session, argument)
 
 
 def _named(name: Text) -> Command:

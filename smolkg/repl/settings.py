@@ -3,8 +3,10 @@
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
+from smolkg.errors import collecting_caveats
+from smolkg.remote.addresses import Address
 from smolkg.repl import arguments
-from smolkg.repl.console import say
+from smolkg.repl.console import complain, say
 from smolkg.repl.session import Session
 from smolkg.text import Text
 from smolkg.workspace import REASONERS, SOURCES
@@ -21,6 +23,8 @@ def info(session: Session, _: Text) -> None:
     ontologies = (each.name if isinstance(each, Text) else each for each in session.ontologies)
     say(f"files: {', '.join(map(str, session.files)) or 'none'}")
     say(f"ontologies: {', '.join(map(str, ontologies)) or 'none'}")
+    if options.endpoint:
+        say(f"endpoint: {Address.of(options.endpoint)}")
     if session.debugger.has_program:
         say("program: " + session.debugger.describe().partition("\n")[0])
     say(f"mapping: {options.mapping or 'the default'}")
@@ -31,6 +35,14 @@ def info(session: Session, _: Text) -> None:
     say("prefixes:")
     for name, iri in workspace.engine.prefixes.items():
         say(f"  {name}: <{iri}>")
+
+
+def reload(session: Session, _: Text) -> None:
+    with collecting_caveats() as caveats:  # to be said each time, which a warning is not
+        changed = session.workspace.reload()
+    for caveat in caveats:
+        complain(caveat.render("warning: "))
+    say(f"reloaded {', '.join(changed)}" if changed else "nothing new")
 
 
 def outdir(session: Session, folder: Text) -> None:

@@ -1,13 +1,16 @@
 """One thread at a time runs the program or reads its state."""
 
+import math
 import time
 from _thread import LockType
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from threading import Lock, get_ident
 
 _ASK_AGAIN_SECONDS = 0.02
 _LONGEST_OWED_SECONDS = 1.0
+_WITHOUT_TURN = -1  # no depth
+_NOTHING_TO_DO = nullcontext()
 
 
 class Turns:
@@ -54,6 +57,23 @@ class Turns:
         if not self._depth:
             self._holder = None
             self._lock.release()
+
+    def asking(self) -> AbstractContextManager[None]:
+        """One question, of a caller that has the program to itself, and so takes no turn."""
+        return self._question(self.refresh) if self.refresh and not self._asked_at else _NOTHING_TO_DO
+
+    @contextmanager
+    def _question(self, refresh: Callable[[], None]) -> Iterator[None]:
+        self._asked_at = _WITHOUT_TURN
+        try:
+            refresh()
+            yield
+        finally:
+            self._asked_at = 0
+
+    def soon(self) -> AbstractContextManager[object]:
+        """Like a Hold, but a running program gives way at its next safepoint."""
+        return Hold(self) if self._holder == get_ident() else self.interrupting(math.inf)
 
     @contextmanager
     def interrupting(self, seconds: float) -> Iterator[bool]:

@@ -58,6 +58,7 @@ class Endpoint:
         self._worker = worker
         self._most_rows = settings.max_rows
         self._asked: dict[Question, _History] = {}
+        self._asked_of = workspace.engine
 
     async def respond(self, request: Request) -> Response:
         question, accept = await read_question(request), request.headers.get("accept", "")
@@ -80,6 +81,8 @@ class Endpoint:
         return response
 
     def _answer(self, question: Question, accept: str, base: str) -> _Answer:
+        if self._asked_of is not self._workspace.engine:  # the files have been reloaded
+            self._asked, self._asked_of = {}, self._workspace.engine
         warnings, start = self._asked.pop(question, _History()).warnings, time.monotonic()
         try:
             with collecting_caveats() as caveats:

@@ -35,7 +35,7 @@ class ReadOnlyError(Error):
 
 
 class _SteadyGraph(rdflib.Graph):
-    """rdflib's writers look up each subject, and would have Python objects read anew each time."""
+    """rdflib's writers look up each subject, and would have the state refreshed each time."""
 
     def serialize(self, *arguments: Any, **options: Any) -> Any:
         if not isinstance(self.store, VirtualStore):  # rdflib makes its copies of the same class
@@ -61,29 +61,37 @@ class VirtualStore(Store):
 
     def __init__(self, engine: Engine, turns: Turns) -> None:
         super().__init__()
-        self._engine = engine
         self.heap = engine.heap
         self._turns = turns
         self._namespaces = SimpleMemory()
+        self._names: dict[Identifier, GraphName] = {}
+        self._graphs: dict[GraphName, rdflib.Graph] = {}  # also those that a reload has emptied
+        self.take_engine(engine)
+        self.default_graph = (_SteadyGraph if turns.refresh else rdflib.Graph)(self, DATASET_DEFAULT_GRAPH_ID)
+
+    def take_engine(self, engine: Engine) -> None:
+        """Answer from another engine over the same heap. The graphs that users hold follow."""
+        self._engine = engine
         for prefix, iri in engine.prefixes.items():
             if prefix and self.prefix(rdflib.URIRef(iri)) is None:
                 self.bind(prefix, rdflib.URIRef(iri))
-        self._names = {to_rdflib(name): name for name in engine.sources.names}
-        self._graphs = {name: rdflib.Graph(self, identifier) for identifier, name in self._names.items()}
-        self.default_graph = (_SteadyGraph if engine.heap.mirror else rdflib.Graph)(
-            self, DATASET_DEFAULT_GRAPH_ID
-        )
+        for name in engine.sources.names:
+            if name not in self._graphs:
+                self._names[to_rdflib(name)] = name
+                self._graphs[name] = rdflib.Graph(self, to_rdflib(name))
 
     def triples(self, triple_pattern: Any, context: rdflib.Graph | None = None) -> Iterator[Any]:
-        chosen, turns, term = self._chosen(context), self._turns, self.heap.term
+        turns, term = self._turns, self.heap.term
         subject, predicate, value = triple_pattern
         if self.heap.mirror:  # the objects may change between any two triples, so all are found at once
             with turns:
+                chosen = self._chosen(context)
                 found = [(tuple(map(term, row)), row) for row in self._match(triple_pattern, chosen)]
             for terms, each in found:
                 yield _as_rdflib(triple_pattern, terms), self._graphs_with(each, chosen)
             return
         with turns:
+            chosen = self._chosen(context)
             rows, runs = iter(self._match(triple_pattern, chosen)), turns.runs
         while True:
             with turns:
@@ -105,7 +113,8 @@ class VirtualStore(Store):
 
     def contexts(self, triple: Any = None) -> Generator[rdflib.Graph, None, None]:
         with self._turns:
-            names = [name for name in self._graphs if triple is None or any(self._match(triple, (name,)))]
+            present = self._engine.sources.names
+            names = [name for name in present if triple is None or any(self._match(triple, (name,)))]
         yield from map(self._graphs.__getitem__, names)
 
     def query(
@@ -125,14 +134,18 @@ class VirtualStore(Store):
             if not hasattr(query, "_original_args"):
                 raise NotImplementedError  # an algebra without its text: rdflib evaluates it over `triples`
             query, prefixes, base = query._original_args
-        graphs = Graphs(self._named(queryGraph))
+        graphs = None
         if default_graphs is not None or named_graphs is not None:
             graphs = Graphs(
                 tuple(map(IRI, map(str, default_graphs or ()))), tuple(map(IRI, map(str, named_graphs or ())))
             )
         given = {str(name).lstrip("?$"): value for name, value in initBindings.items()}
-        engine, text = self._engine, Text(query, "<query>")
         with self._turns:
+            engine, text, graphs = (
+                self._engine,
+                Text(query, "<query>"),
+                graphs or Graphs(self._named(queryGraph)),
+            )
             prepared = engine.prepare(text, tuple(given), graphs, tuple((prefixes or {}).items()), base)
             return result_of(prepared, list(map(self.value_of, given.values())), self.heap, engine.prefixes)
 

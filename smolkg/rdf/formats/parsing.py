@@ -30,7 +30,7 @@ def run_parser(
 ) -> Parsed:
     """Raises Oxigraph's SyntaxError, for the caller to place in the user's text."""
     parser = ox.parse(source, format, base_iri=base)
-    terms = _Terms(blank_prefix)
+    terms = Terms(blank_prefix)
     graphs: Graphs = {None: []}
     current, triples = None, graphs[None]
     for quad in parser:
@@ -52,7 +52,7 @@ def cause_of(error: SyntaxError) -> str:
     return cause[0].lower() + cause[1:] if re.match("[A-Z][a-z ]", cause) else cause
 
 
-class _Terms(dict[object, Value]):
+class Terms(dict[object, Value]):
     """Converts each distinct term once, so that equal terms also share their memory."""
 
     def __init__(self, blank_prefix: str) -> None:

@@ -1,0 +1,1 @@
+"""Talking to other servers: one HTTP client, and the two SPARQL protocols on top of it."""

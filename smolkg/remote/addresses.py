@@ -1,0 +1,83 @@
+"""URLs that keep their credentials out of messages, and the hosts that the user has allowed."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from urllib.parse import SplitResult, quote, unquote, urlsplit
+
+from smolkg.errors import InputError
+
+_PORTS = {"http": 80, "https": 443}
+_HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([\w.-]+))(?::([0-9]{1,5}))?")
+
+
+@dataclass(frozen=True)
+class Address:
+    """As a string, it has neither its user and password nor its query, which may hold a key."""
+
+    host: str
+    port: int
+    parts: SplitResult = field(repr=False)
+
+    @classmethod
+    def of(cls, url: str) -> "Address":
+        try:
+            parts = urlsplit(url.strip())
+            if parts.scheme not in _PORTS:
+                raise InputError("the URL of a server begins with http:// or https://")
+            host, port = _host_and_port(parts.netloc.rpartition("@")[2])
+        except ValueError:
+            raise InputError(
+                "the URL has no valid host and port", hint="in a password, write / as %2F"
+            ) from None
+        return cls(host, port or _PORTS[parts.scheme], parts)
+
+    def __str__(self) -> str:
+        return f"{self.parts.scheme}://{self.authority}{self.parts.path}"
+
+    @property
+    def authority(self) -> str:
+        return self.parts.netloc.rpartition("@")[2]
+
+    @property
+    def target(self) -> str:
+        """The path and the query, as a request names them."""
+        query = self.parts.query and f"?{self.parts.query}"
+        return quote(f"{self.parts.path or '/'}{query}", safe="%/?:@!$&'()*+,;=", errors="replace")
+
+    @property
+    def credentials(self) -> str | None:
+        user, password = self.parts.username, self.parts.password
+        return None if user is None else f"{unquote(user)}:{unquote(password or '')}"
+
+    def has_server_of(self, other: "Address") -> bool:
+        """Whether it is on the same server as the other, and no less secure."""
+        mine, theirs = (self.parts.scheme, self.port), (other.parts.scheme, other.port)
+        return self.host == other.host and (
+            mine == theirs or (mine, theirs) == (("https", 443), ("http", 80))
+        )
+
+
+class Hosts:
+    """Each is HOST, for all its ports, or HOST:PORT. Names are compared as they are written."""
+
+    def __init__(self, allowed: Iterable[str] = ()) -> None:
+        try:
+            self._allowed = set(map(_host_and_port, allowed))
+        except ValueError:
+            hint = "leave out the scheme and the path"
+            raise InputError("an allowed host is written HOST or HOST:PORT", hint=hint) from None
+
+    def __contains__(self, address: Address) -> bool:
+        return not self._allowed.isdisjoint([(address.host, None), (address.host, address.port)])
+
+
+def permission_hint(address: Address) -> str:
+    return f"allow it with --allow-host {address.authority}, or allow_hosts= in Python"
+
+
+def _host_and_port(text: str) -> tuple[str, int | None]:
+    found = _HOST.fullmatch(text.lower())
+    if not found or not 0 < int(found[3] or 1) < 65536:
+        raise ValueError
+    return found[1] or found[2], int(found[3]) if found[3] else None
