@@ -1,6 +1,6 @@
 """A running program, seen as a knowledge graph."""
 
-from smolkg.api import KnowledgeGraph, lift, load
+from smolkg.api import KnowledgeGraph, checked, lift, load
 from smolkg.errors import Caveat, CheckError, Error, InconsistentError, InputError, ProgramError
 from smolkg.runtime.modelling import domain, hidden, links, rule
 from smolkg.runtime.tracking import tracked
@@ -13,6 +13,7 @@ __all__ = [
     "InputError",
     "KnowledgeGraph",
     "ProgramError",
+    "checked",
     "domain",
     "hidden",
     "lift",

@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TextIO, TypeAlias
+from typing import TYPE_CHECKING, Any, ParamSpec, TextIO, TypeAlias, TypeVar
 
 from smolkg.debug.debugger import Debugger
 from smolkg.errors import CheckError, Diagnostic, InputError, described, warn
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from rdflib.query import Result
     from rdflib.store import Store
 
+    from smolkg.classes.namespace import Namespace
+    from smolkg.classes.universe import Universe
     from smolkg.engine.explanations import Explanation, Verdict
     from smolkg.lifting.heap import Heap
     from smolkg.notebook.picture import Picture
@@ -26,6 +28,8 @@ if TYPE_CHECKING:
     from smolkg.store.virtual import VirtualStore
 
 File: TypeAlias = str | PathLike[str]
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
 
 
 def load(
@@ -68,6 +72,13 @@ def lift(
     """The Python objects that the roots lead to at each query. The options are those of `load`."""
     options = _options(domain, prefixes, reasoner, mapping, without, None, endpoint, allow_hosts, watch)
     return KnowledgeGraph(Workspace([], _paths(ontology), options, roots))
+
+
+def checked(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """A decorator: at each call, check the arguments and the result that are annotated with OWL classes."""
+    from smolkg.classes.methods import checking
+
+    return checking(function)
 
 
 def _paths(given: File | Iterable[File] | None) -> list[Path]:
@@ -217,6 +228,12 @@ class KnowledgeGraph:
             warn(each.message, each.span, each.hint)
         return types
 
+    def classes(self, namespace: str | None = None, /) -> "Namespace":
+        """The classes, properties and individuals of a prefix or a namespace IRI, as Python's own."""
+        from smolkg.classes.namespace import Namespace
+
+        return Namespace(self._universe, namespace and str(namespace))
+
     def explain(self, triple: "str | tuple[Any, Any, Any]", /) -> "Explanation | None":
         """Why the graph has a triple, or None if it has not. Its parts are as the bindings of `query`."""
         with self._workspace.turns:
@@ -284,6 +301,13 @@ class KnowledgeGraph:
             with self._workspace.turns:
                 return find(heap)
         return found
+
+    @cached_property
+    def _universe(self) -> "Universe":
+        from smolkg.classes.universe import Universe
+
+        with self._workspace.turns:
+            return Universe(self._workspace)
 
     @cached_property
     def _store(self) -> "VirtualStore":

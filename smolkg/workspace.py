@@ -2,11 +2,11 @@
 
 import re
 import sys
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING, TextIO, cast
 
 from smolkg.background import Background, each_once, text_of
 from smolkg.errors import Diagnostic, InputError, collecting_caveats, did_you_mean
@@ -14,6 +14,7 @@ from smolkg.rdf.vocabulary import standard_prefixes
 from smolkg.remote.addresses import Hosts
 from smolkg.runtime import Answers, ClassInfo, Loader, Runtime, Stop
 from smolkg.runtime.checking import Annotation, Checkable, QueryType, ValueType
+from smolkg.runtime.knowledge import KnowledgeBase, Reader
 from smolkg.runtime.mirror import Mirror, Wishes, lifter
 from smolkg.runtime.plugins import NoProgram, interpreter_for
 from smolkg.runtime.turns import Hold, Turns
@@ -21,6 +22,7 @@ from smolkg.text import Text, read_text
 
 if TYPE_CHECKING:
     from smolkg.checking.judge import Judge
+    from smolkg.checking.knowledge import Knowledge
     from smolkg.engine.engine import Engine
     from smolkg.engine.reflection import Reflection
     from smolkg.lifting.lifted import Lifted
@@ -65,6 +67,7 @@ class Workspace:
         self.hold = Hold(self.turns)
         self._prefixes = _declared_prefixes(options)
         self.refusals: list[Diagnostic] = []
+        self._knowledge: Knowledge | None = None
         loaders = {file: interpreter_for(_path_of(file).suffix) for file in files}
         self.hosts = Hosts(options.allow_hosts)
         rdf_files = [*(file for file in files if not loaders[file]), *ontologies]
@@ -72,7 +75,10 @@ class Workspace:
         self._mapping = self._read_mapping(options.mapping) if options.mapping else None
         programs = {file: loader for file, loader in loaders.items() if loader}
         self.has_sources = bool(programs)
-        self.runtime = self._load_program(programs) if roots is None else lifter()(roots, self)
+        self.runtime, self.reader = (
+            self._load_programs(programs) if roots is None else (lifter()(roots, self), None)
+        )
+        self.edits: Document | None = None
         if options.watch:
             self.turns.refresh = self.follow_files
         if isinstance(self.runtime, Mirror):
@@ -85,14 +91,24 @@ class Workspace:
         with self.hold:
             self.turns.runs += 1
             try:
-                return self.runtime.run()
+                stop = self.runtime.run()
             finally:
                 self._note_progress()
+        if stop is Stop.END:
+            self.run_reader()
+        return stop
+
+    def run_reader(self) -> None:
+        """Run the program that only reads the graph, if there is one and it has not run yet."""
+        if self.reader:
+            with self.turns:
+                self.reader.read()
 
     def diagnose(self, thorough: bool = True) -> list[Diagnostic]:
         """What checks find without a run, in the order of the text. `thorough` asks more of the ontology."""
         found = list(self.refusals)
         with self.turns:
+            found += self.reader.diagnostics() if self.reader else ()
             if isinstance(self.runtime, Checkable):
                 judge = _LateJudge(self, thorough)
                 found += self.runtime.check(judge)
@@ -103,8 +119,10 @@ class Workspace:
 
     def annotations(self) -> Sequence[Annotation]:
         with self.turns:
-            checkable = self.runtime if isinstance(self.runtime, Checkable) else None
-            return checkable.annotations(_LateJudge(self, thorough=False)) if checkable else ()
+            found = list(self.reader.annotations() if self.reader else ())
+            if isinstance(self.runtime, Checkable):
+                found += self.runtime.annotations(_LateJudge(self, thorough=False))
+            return found
 
     def infer(
         self,
@@ -162,7 +180,7 @@ class Workspace:
 
     @cached_property
     def engine(self) -> "Engine":
-        return self._new_engine(self._background.documents)
+        return self._new_engine(self._background.documents, self.edits)
 
     @cached_property
     def store(self) -> "VirtualStore":
@@ -181,6 +199,20 @@ class Workspace:
         with self.turns:
             self.begin_question()
             return validate(self.store.default_graph, shapes, self.engine)
+
+    def edit(self, edits: "Document", approve: "Callable[[Engine], None]") -> None:
+        """Replace the facts that were stated from Python, unless `approve` raises for an engine with them."""
+        engine = self._new_engine(self._background.documents, edits)
+        approve(engine)
+        self.edits = edits
+        self._install(engine)
+
+    def knowledge(self) -> "KnowledgeBase":
+        from smolkg.checking.knowledge import Knowledge
+
+        if not self._knowledge or self._knowledge.engine is not self.engine:
+            self._knowledge = Knowledge(self.engine)
+        return cast("KnowledgeBase", self._knowledge)  # whose opaque types are ours
 
     def write(self, line: str) -> None:
         self.output().write(f"{line}\n")
@@ -218,12 +250,12 @@ class Workspace:
             self.engine.take_classes()
         self.follow_files()
 
-    def _new_engine(self, documents: "Sequence[Document]") -> "Engine":
+    def _new_engine(self, documents: "Sequence[Document]", edits: "Document | None") -> "Engine":
         from smolkg.engine.engine import Engine
         from smolkg.engine.sources import Sources
 
         has_program = not isinstance(self.runtime, NoProgram)
-        options = self.options
+        options, documents = self.options, [*documents, edits] if edits else documents
         copied = {*options.copied, *options.unguarded}
         sources = Sources(self._lifted, documents, options.reasoner, options.without, has_program, copied)
         # A query may also use the prefixes of the files, where we have none of that name.
@@ -234,8 +266,11 @@ class Workspace:
         return Engine(sources, prefixes)
 
     def _adopt(self, documents: "Sequence[Document]") -> None:
-        engine = self._new_engine(documents)
+        engine = self._new_engine(documents, self.edits)
         engine.sources.tbox(())  # faulty axioms are found while the old engine is still in place
+        self._install(engine)
+
+    def _install(self, engine: "Engine") -> None:
         self.engine = engine
         vars(self).pop("_reflection", None)
         if "store" in vars(self):
@@ -265,14 +300,20 @@ class Workspace:
 
         return load_mapping(choice, self._prefixes)
 
-    def _load_program(self, loaders: Mapping[Path | Text, Loader]) -> Runtime:
-        if not loaders:
-            return NoProgram()
-        loader, *others = dict.fromkeys(loaders.values())
-        if others:
+    def _load_programs(self, loaders: Mapping[Path | Text, Loader]) -> tuple[Runtime, Reader | None]:
+        """One language may have the heap, and another may read it."""
+        runtimes, readers = list[Runtime](), list[Reader]()
+        for loader in dict.fromkeys(loaders.values()):
+            files = each_once(file for file in loaders if loaders[file] is loader)
+            program = loader(list(map(text_of, files)), self)
+            if isinstance(program, Reader):
+                readers.append(program)
+            else:
+                runtimes.append(program)
+        if runtimes[1:] or readers[1:]:
             names = ", ".join(str(_path_of(file)) for file in loaders)
             raise InputError(f"a program's files must be in one language: {names}")
-        return loader(list(map(text_of, each_once(loaders))), self)
+        return runtimes[0] if runtimes else NoProgram(), readers[0] if readers else None
 
 
 class _LateJudge:

@@ -26,7 +26,7 @@ LAYERS = [
     ("checking", "notebook"),
     ("store", "background"),
     ("workspace",),
-    ("debug",),
+    ("debug", "classes"),
     ("server",),
     ("api",),
     ("repl", "lsp"),

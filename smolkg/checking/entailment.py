@@ -24,7 +24,9 @@ class Entailment:
             decision = self._decide(sub, sup)
             if decision.answer is None:
                 narrow, wide = (show_concept(each, self.world.prefixes) for each in (sub, sup))
-                raise InputError(f"it cannot be decided whether {narrow} lies within {wide}: {decision.reason}")
+                raise InputError(
+                    f"it cannot be decided whether {narrow} lies within {wide}: {decision.reason}"
+                )
             self._known[sub, sup] = decision.answer
         return self._known[sub, sup]
 

@@ -26,17 +26,17 @@ class Knowledge:
     """Implements `runtime.knowledge.KnowledgeBase`."""
 
     def __init__(self, engine: Engine) -> None:
-        self._engine = engine
+        self.engine = engine
         self._world = World(engine, files_stay=True)
         self._entailment = Entailment(self._world)
         self.is_subclass = self._entailment.is_subclass
         self.is_satisfiable = self._entailment.is_satisfiable
 
     def concept(self, text: Text) -> m.Concept | type:
-        concept, mentions = self._engine.parse_type(text)
+        concept, mentions = self.engine.parse_type(text)
         for iri, start, end in mentions:
             if not self._is_known(iri):
-                hint = self._engine.names.nearest(text.content[start:end].rpartition(":")[2])
+                hint = self.engine.names.nearest(text.content[start:end].rpartition(":")[2])
                 raise text.error(f"the knowledge base has no {text.content[start:end]}", start, end, hint)
         return _type_of(concept)
 
@@ -72,37 +72,45 @@ class Knowledge:
         self, query: Text, arguments: Mapping[str, m.Concept | type], strict: bool
     ) -> tuple[list[Column] | None, list[Diagnostic]]:
         given = {name: _concept_of(each) for name, each in arguments.items()}
-        concepts, question, found = Typer(self._world, self._entailment.prover).types(query, given, {}, strict)
+        concepts, question, found = Typer(self._world, self._entailment.prover).types(
+            query, given, {}, strict
+        )
         if question is None or any(each.is_error for each in found):
             return [], found
         if question.query.form != "SELECT":
             refusal = Diagnostic("query", "a program can ask only SELECT and ASK queries", question.span())
             return None, found if question.query.form == "ASK" else [refusal]
-        sorts = question.sorts({Var(name): s.sorts_of_range(each) for name, each in given.items()}, is_open=True)
+        sorts = question.sorts(
+            {Var(name): s.sorts_of_range(each) for name, each in given.items()}, is_open=True
+        )
         if isinstance(sorts, Diagnostic):
             return [], [sorts]
         selected = (each for each in question.query.select.variables if each.name not in given)
-        return [Column(_type_of(concepts[v.name]), bool(sorts.get(v, s.MISSING) & s.MISSING)) for v in selected], found
+        return [
+            Column(_type_of(concepts[v.name]), bool(sorts.get(v, s.MISSING) & s.MISSING)) for v in selected
+        ], found
 
     def members(self, concept: m.Concept) -> list[Value]:
-        return self._engine.membership(concept).members()
+        return self.engine.membership(concept).members()
 
     def is_member(self, individual: Value, concept: m.Concept) -> bool:
-        return self._engine.membership(concept).has(self._settled(individual))
+        return self.engine.membership(concept).has(self._settled(individual))
 
     def are_same(self, first: Value, second: Value) -> bool:
         first, second = self._settled(first), self._settled(second)
         if first == second or not self._world.possible_by_cases.may_merge:
             return bool(first == second)
-        return self.is_member(second, m.OneOf((Const(self._engine.heap.term(first)),)))
+        return self.is_member(second, m.OneOf((Const(self.engine.heap.term(first)),)))
 
     def values(self, individual: Value, role: m.Role, column: Column) -> list[object]:
         ends = (ANY, self._settled(individual)) if role.inverse else (self._settled(individual), ANY)
-        triples = self._engine.match(ends[0], role.iri, ends[1], None)
+        triples = self.engine.match(ends[0], role.iri, ends[1], None)
         return [self._as(column.type, triple[0 if role.inverse else 2]) for triple in triples]
 
-    def rows(self, query: Text, arguments: Mapping[str, object], columns: Sequence[Column]) -> list[list[object]]:
-        prepared = self._engine.prepare(query, tuple(arguments))
+    def rows(
+        self, query: Text, arguments: Mapping[str, object], columns: Sequence[Column]
+    ) -> list[list[object]]:
+        prepared = self.engine.prepare(query, tuple(arguments))
         places = [place for place, name in enumerate(prepared.variables) if name not in arguments]
         return [
             [self._cell(column, row[place]) for column, place in zip(columns, places, strict=False)]
@@ -111,9 +119,9 @@ class Knowledge:
 
     def show(self, thing: Any) -> str:
         if isinstance(thing, m.Role):
-            return show_role(thing, self._engine.prefixes)
+            return show_role(thing, self.engine.prefixes)
         is_concept = isinstance(thing, m.Concept)
-        return show_concept(thing, self._engine.prefixes) if is_concept else self._engine.show(thing)
+        return show_concept(thing, self.engine.prefixes) if is_concept else self.engine.show(thing)
 
     def _iri(self, name: Text) -> IRI:
         match self.concept(name):
@@ -123,11 +131,11 @@ class Knowledge:
 
     def _is_known(self, iri: IRI) -> bool:
         is_standard = iri.value.startswith("http://www.w3.org/")
-        return is_standard or self._engine.names.is_known(iri) or self._engine.heap.may_name_object(iri)
+        return is_standard or self.engine.names.is_known(iri) or self.engine.heap.may_name_object(iri)
 
     def _settled(self, value: Value) -> Value:
         """A name in the program's text may have come to stand for an object."""
-        return self._engine.heap.value(value) if type(value) is IRI else value
+        return self.engine.heap.value(value) if type(value) is IRI else value
 
     def _cell(self, column: Column, value: Value) -> object:
         if column.may_be_unbound:

@@ -115,7 +115,9 @@ class Target:
 
 def native_type(sorts: Sorts) -> type:
     """The narrowest that takes all these literals. Any literal can be read as its text."""
-    fitting = (kind for kind, names in _DATATYPES.items() if all(sort[1:] and sort[1] in names for sort in sorts))
+    fitting = (
+        kind for kind, names in _DATATYPES.items() if all(sort[1:] and sort[1] in names for sort in sorts)
+    )
     return next(fitting, str)
 
 

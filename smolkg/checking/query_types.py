@@ -16,7 +16,7 @@ from smolkg.logic.terms import Var
 from smolkg.owl import model as m
 from smolkg.owl.data_ranges import contains, is_data_range
 from smolkg.owl.showing import show_concept, show_role
-from smolkg.sparql.scope import in_scope, is_hole, is_visible
+from smolkg.sparql.scope import in_scope, is_visible
 from smolkg.text import Text
 
 
@@ -71,9 +71,7 @@ class Typer:
     ) -> Iterator[Diagnostic]:
         world, prover = self._world, self._prover
         if world.engine.sources.has_program and not world.heap.mirror:
-            sorts = question.sorts(
-                {each: sorts_of_range(concept) for each, concept in given.items()}, True
-            )
+            sorts = question.sorts({each: sorts_of_range(concept) for each, concept in given.items()}, True)
             if isinstance(sorts, Diagnostic):
                 yield sorts
                 return

@@ -65,6 +65,7 @@ def _find(options: Namespace, findings: _Findings) -> None:
     # A clause that is sure to be inconsistent does not keep the program from showing the objects at fault.
     can_run = all(each.code == "inconsistent-links" for each in findings.errors)
     if can_run and not options.static and _has_state_to_check(workspace, options):
+        workspace.reader = None  # it changes nothing
         Program(workspace, options).advance_for_question()
         verdict = workspace.engine.verdict()
         findings.verdict = Diagnostic("inconsistent", str(verdict), is_error=not verdict)

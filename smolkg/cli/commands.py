@@ -14,7 +14,7 @@ _GRAPH_FORMATS = {None: "turtle", "turtle": "turtle", "json": "json-ld", "xml": 
 
 def run(options: Namespace) -> int:
     program = load_program(options, sys.stdout)
-    if not report_types(program.workspace, options.strict) and options.strict:
+    if not report_types(program.workspace, options.strict):
         return ANSWER_IS_NO
     program.advance()
     return DONE

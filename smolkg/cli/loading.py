@@ -33,6 +33,7 @@ class Program:
             )
         elif self.debugger.breakpoints:
             warn("no condition of --break-when came to hold")
+        self.workspace.run_reader()
 
     def advance_for_question(self) -> None:
         self.advance()
@@ -62,9 +63,10 @@ def load_program(options: Namespace, output: TextIO) -> Program:
 
 
 def report_types(workspace: Workspace, strict: bool) -> bool:
-    """Print the errors of a program that is about to run, and say whether it has none."""
+    """Print the errors of a program that is about to run, and say whether it may run in spite of them."""
     with collecting_caveats():  # the run will meet them again, where they matter
         errors = [each for each in workspace.diagnose(thorough=strict) if each.is_error]
     for error in errors:
         complain(str(error))
-    return not errors
+    of_reader = workspace.reader.diagnostics() if workspace.reader else ()
+    return not any(strict or error in of_reader for error in errors)

@@ -9,7 +9,7 @@ from typing import Any
 
 from smolkg.cli.arguments import parse_arguments
 from smolkg.cli.commands import ANSWER_IS_NO, COMMANDS
-from smolkg.errors import Caveat, Error, InconsistentError, ProgramError
+from smolkg.errors import Caveat, CheckError, Error, InconsistentError, ProgramError
 from smolkg.repl.console import complain
 
 BAD_INPUT, PROGRAM_FAILED, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
@@ -21,7 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def status_of(error: Error) -> int:
-    if isinstance(error, InconsistentError):
+    if isinstance(error, InconsistentError | CheckError):
         return ANSWER_IS_NO
     return PROGRAM_FAILED if isinstance(error, ProgramError) else BAD_INPUT
 

@@ -5,11 +5,13 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from itertools import count
 from typing import Any, TypeVar, cast
 
+from smolkg.engine.consistency import Fault
 from smolkg.engine.explanations import Explainer, Explanation, Verdict
 from smolkg.engine.membership import BY_CASES, Membership
 from smolkg.engine.names import Names
 from smolkg.engine.prepared import Graphs, PreparedQuery, within_limits
 from smolkg.engine.sources import GraphName, Sources
+from smolkg.engine.theory import Theory
 from smolkg.engine.views import Views
 from smolkg.errors import InconsistentError, InputError
 from smolkg.lifting.template import parse_template
@@ -74,7 +76,9 @@ class Engine:
         )
 
     def members(self, text: Text) -> list[Value]:
-        membership = self._cached((Membership, text.content), lambda views: self._membership(self._concept(text), views))
+        membership = self._cached(
+            (Membership, text.content), lambda views: self._membership(self._concept(text), views)
+        )
         self._insist_on_consistency()
         return membership.members()
 
@@ -85,9 +89,19 @@ class Engine:
         return membership
 
     def _insist_on_consistency(self) -> None:
-        if faults := self._views.faults():
-            reasons = str(self._explainer().of_fault(faults[0])).replace("\n", "\n  ")
+        if faults := self.faults():
+            reasons = str(self.explain_fault(faults[0])).replace("\n", "\n  ")
             raise InconsistentError(f"the state is inconsistent with the ontology:\n  {reasons}")
+
+    def faults(self) -> list[Fault]:
+        """Those that the rules find."""
+        return self._current_views().faults()
+
+    def explain_fault(self, fault: Fault) -> Explanation:
+        return self._explainer().of_fault(fault)
+
+    def theory(self) -> Theory:
+        return self._current_views().of(None).theory
 
     def check_expression(self, text: Text) -> None:
         """Raise what is wrong with a class expression, in any state."""
@@ -152,7 +166,7 @@ class Engine:
 
     def vocabulary(self) -> tuple[list[IRI], list[IRI]]:
         """The named classes that may have a member, and the properties that may have a triple."""
-        rulebook = self._current_views().of(None).theory.rulebook
+        rulebook = self.theory().rulebook
         return [cls.name for cls in rulebook.classes() if isinstance(cls.name, IRI)], rulebook.properties()
 
     def take_classes(self) -> None:

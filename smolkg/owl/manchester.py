@@ -90,7 +90,9 @@ def _tokens(kind: str, found: re.Match[str]) -> list[_Token]:
         return [_Token(*_LOGICAL[found[0]], start, end)]
     if kind != "quantifier" or not (parts := _QUANTIFIER.match(found.string, start)):
         return [_Token(kind, found[0], start, end)]
-    role = _Token("iri" if parts[2][0] == "<" else "name" if ":" in parts[2] else "word", parts[2], *parts.span(2))
+    role = _Token(
+        "iri" if parts[2][0] == "<" else "name" if ":" in parts[2] else "word", parts[2], *parts.span(2)
+    )
     keyword = _Token("word", "some" if parts[1] == "∃" else "only", start, start + 1)
     return [_Token("word", "inverse", *parts.span(3)), role, keyword] if parts[3] else [role, keyword]
 

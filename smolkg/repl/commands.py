@@ -130,6 +130,9 @@ def split(text: Text) -> tuple[Command | None, Text, Text]:
 
 def execute(session: Session, text: Text) -> None:
     command, name, argument = split(text)
+    is_sparql = argument.content.lower().startswith(tuple(_QUERY_WORDS))
+    if session.workspace.reader and (command is None or (name.content == "query" and not is_sparql)):
+        command, argument = BY_NAME["eval"], text
     if command is None:
         raise _unknown(name)
     if argument.content and not command.usage:

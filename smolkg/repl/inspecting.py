@@ -14,6 +14,10 @@ _LINES_AROUND = 5
 
 
 def evaluate(session: Session, expression: Text) -> None:
+    if reader := session.workspace.reader:
+        with session.workspace.turns:
+            reader.enter(expression)
+        return
     program = session.debugger.program
     say(program.show(program.evaluate(expression)))
 

@@ -3,7 +3,7 @@
 import os
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
@@ -15,20 +15,28 @@ from smolkg.errors import InputError
 from smolkg.rdf.writing import Quad, write_rdf
 
 _BY_SUFFIX = {".nt": "nt", ".nq": "nquads", ".trig": "trig", ".jsonld": "json-ld", ".json": "json-ld"}
-_BY_SUFFIX |= {".rdf": "xml", ".xml": "xml"}
+_BY_SUFFIX |= {".rdf": "xml", ".owl": "xml", ".xml": "xml"}
 _BATCH = 100_000
 
 
 def write_dump(engine: Engine, format: str | None, inferred: bool, target: Path | None) -> None:
-    format = format or _BY_SUFFIX.get(target.suffix.lower() if target else "", "turtle")
+    format = format or format_of(target)
     quads = _by_graph(engine, inferred) if format in ("nquads", "trig") else _merged(engine, inferred)
+    write_quads(quads, format, target, engine.prefixes)
+
+
+def format_of(target: Path | None) -> str:
+    return _BY_SUFFIX.get(target.suffix.lower() if target else "", "turtle")
+
+
+def write_quads(quads: Iterator[Quad], format: str, target: Path | None, prefixes: Mapping[str, str]) -> None:
     quads = _grouped(quads)
     if target is None:
-        write_rdf(quads, format, sys.stdout.buffer, engine.prefixes)
+        write_rdf(quads, format, sys.stdout.buffer, prefixes)
         return
     try:
         with _replacing(target) as output:
-            write_rdf(quads, format, output, engine.prefixes)
+            write_rdf(quads, format, output, prefixes)
     except OSError as error:
         raise InputError(f"{target}: cannot write it: {error.strerror or error}") from None
 

@@ -36,15 +36,19 @@ class Checker:
     """`meanings` gains what the names in each term stand for, which is what evaluation needs."""
 
     def __init__(self, knowledge: KnowledgeBase) -> None:
-        self.lattice = Lattice(knowledge)
         self.meanings: dict[t.Term, Any] = {}
         self.diagnostics: list[Diagnostic] = []
         self.annotations: list[Annotation] = []
-        self._knowledge = knowledge
+        self.take(knowledge)
+
+    def take(self, knowledge: KnowledgeBase) -> None:
+        """A REPL may have reloaded the files."""
+        self._knowledge, self.lattice = knowledge, Lattice(knowledge)
 
     def type(self, term: t.Term, scope: Scope) -> Type:
         while isinstance(term, t.Let) and term.body:
-            term, scope = term.body, self.define(term, scope)
+            scope = self.define(term, scope)
+            term = term.body
         try:
             return self._type(term, scope)
         except InputError as error:
@@ -81,7 +85,9 @@ class Checker:
             case t.Query(_, text):
                 self.meanings[term] = concept = self._concept(text)
                 if not self._knowledge.is_satisfiable(concept):
-                    raise TypeFaultError("unsatisfiable", "this query can never have an answer", t.span_of(text))
+                    raise TypeFaultError(
+                        "unsatisfiable", "this query can never have an answer", t.span_of(text)
+                    )
                 return list_of(Class(concept))
             case t.Projection():
                 return self._projection(term, scope)
@@ -104,13 +110,19 @@ class Checker:
             if not error.message.startswith("unknown name"):
                 raise
             message = f"there is no variable or individual '{name.text.content}'"
-            raise TypeFaultError("unknown-name", message, name.at, did_you_mean(name.text.content, scope)) from None
+            raise TypeFaultError(
+                "unknown-name", message, name.at, did_you_mean(name.text.content, scope)
+            ) from None
         return Class(concept)
 
     def _declared(self, written: t.WrittenType) -> Type:
         if isinstance(written, Text):
             return type_of(self._knowledge.concept(written))
-        return UNIT if written.form == "unit" else Compound(written.form, tuple(map(self._declared, written.parts)))
+        return (
+            UNIT
+            if written.form == "unit"
+            else Compound(written.form, tuple(map(self._declared, written.parts)))
+        )
 
     def _concept(self, text: Text) -> Concept:
         if isinstance(concept := self._knowledge.concept(text), type):
@@ -122,7 +134,9 @@ class Checker:
         found = self.type(term, scope)
         if isinstance(found, Compound) and found != NEVER:
             hint = "`head` gives the first of a list, and `map` goes over all" * (found.form == "list")
-            raise TypeFaultError("mismatch", f"expected an individual, found {self.lattice.show(found)}", term.at, hint)
+            raise TypeFaultError(
+                "mismatch", f"expected an individual, found {self.lattice.show(found)}", term.at, hint
+            )
         return found.concept if isinstance(found, Class) else None
 
     def _projection(self, term: t.Projection, scope: Scope) -> Type:
@@ -166,7 +180,13 @@ class Checker:
                 message = f"this branch can never match a member of {knowledge.show(subject)}"
                 self.diagnostics.append(Diagnostic("impossible-branch", message, at))
             elif wider := [each for each in concepts[:number] if knowledge.is_subclass(concept, each)]:
-                message = f"this branch is never reached: it is subsumed by the one for {knowledge.show(wider[0])}"
+                message = (
+                    f"this branch is never reached: it is subsumed by the one for {knowledge.show(wider[0])}"
+                )
                 self.diagnostics.append(Diagnostic("subsumed-branch", message, at))
-            results.append(Operand(branch.body, self.type(branch.body, self._with(scope, branch.name, Class(concept)))))
-        return result_type(self.lattice, "either", [*results, Operand(term.default, self.type(term.default, scope))])
+            results.append(
+                Operand(branch.body, self.type(branch.body, self._with(scope, branch.name, Class(concept))))
+            )
+        return result_type(
+            self.lattice, "either", [*results, Operand(term.default, self.type(term.default, scope))]
+        )

@@ -15,9 +15,17 @@ _Steps: TypeAlias = Generator[tuple[t.Term, Environment], Any, Any]
 DEEPEST_STACK = 1_000_000
 _PRIMITIVES = (bool, int, float, str)
 _OPERATORS: Mapping[str, Callable[..., object]] = {
-    **{"+": operator.add, "++": operator.add, "-": operator.sub, "*": operator.mul, "not": operator.not_},
-    **{"/": operator.truediv, "%": operator.mod, "<": operator.lt, "<=": operator.le},
-    **{">": operator.gt, ">=": operator.ge},
+    "+": operator.add,
+    "++": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "not": operator.not_,
+    "/": operator.truediv,
+    "%": operator.mod,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
 }
 
 
@@ -50,7 +58,9 @@ class Closure:
 
 
 class Evaluator:
-    def __init__(self, knowledge: KnowledgeBase, meanings: Mapping[t.Term, Any], write: Callable[[str], None]) -> None:
+    def __init__(
+        self, knowledge: KnowledgeBase, meanings: Mapping[t.Term, Any], write: Callable[[str], None]
+    ) -> None:
         self._knowledge = knowledge
         self._meanings = meanings
         self._write = write
@@ -67,7 +77,9 @@ class Evaluator:
             except InputError as error:
                 raise ProgramError(error.message, error.span or term.at, error.hint) from None
             except (ArithmeticError, ValueError) as error:
-                cause = "division by zero" if isinstance(error, ZeroDivisionError) else "this number is too large"
+                cause = (
+                    "division by zero" if isinstance(error, ZeroDivisionError) else "this number is too large"
+                )
                 raise ProgramError(cause, term.at) from None
             else:
                 if len(stack) > DEEPEST_STACK:
@@ -87,7 +99,7 @@ class Evaluator:
         return repr(value).lower() if isinstance(value, _PRIMITIVES) else self._knowledge.show(value)
 
     def _steps(self, term: t.Term, environment: Environment) -> _Steps:
-        knowledge, meaning = self._knowledge, self._meanings.get(term)
+        knowledge, meaning = self._knowledge, self._meanings.get(term, ())
         match term:
             case t.Name(_, text):
                 value = environment.get(text.content, meaning)
@@ -118,7 +130,7 @@ class Evaluator:
                 for each in names:
                     arguments[each.text.content] = yield each, environment
                 rows = knowledge.rows(text, arguments, meaning or ())
-                return bool(rows) if meaning is None else _list(list(map(_row, rows)))
+                return bool(rows) if self._meanings[term] is None else _list(list(map(_row, rows)))
         return NIL
 
     def _operation(self, term: t.Operation, environment: Environment) -> _Steps:

@@ -5,7 +5,19 @@ from typing import NamedTuple
 
 from smolkg.errors import InputError, Span
 from smolkg_interp.ldl import tree as t
-from smolkg_interp.ldl.types import BOOL, FLOAT, INT, NEVER, STRING, UNIT, Class, Compound, Lattice, Type, list_of
+from smolkg_interp.ldl.types import (
+    BOOL,
+    FLOAT,
+    INT,
+    NEVER,
+    STRING,
+    UNIT,
+    Class,
+    Compound,
+    Lattice,
+    Type,
+    list_of,
+)
 
 
 class TypeFaultError(InputError):
@@ -23,7 +35,9 @@ class Operand(NamedTuple):
 
 def result_type(lattice: Lattice, name: str, operands: Sequence[Operand]) -> Type:
     def fault(operand: Operand, wanted: str) -> TypeFaultError:
-        return TypeFaultError("mismatch", f"expected {wanted}, found {lattice.show(operand.type)}", operand.term.at)
+        return TypeFaultError(
+            "mismatch", f"expected {wanted}, found {lattice.show(operand.type)}", operand.term.at
+        )
 
     def expect(wanted: Type, *given: Operand) -> None:
         for operand in given:
@@ -36,7 +50,9 @@ def result_type(lattice: Lattice, name: str, operands: Sequence[Operand]) -> Typ
         return operand.type.parts
 
     def element(operand: Operand) -> Operand:
-        return operand if operand.type == NEVER else operand._replace(type=parts(operand, "list", "a list")[0])
+        return (
+            operand if operand.type == NEVER else operand._replace(type=parts(operand, "list", "a list")[0])
+        )
 
     def applied(function: Operand, argument: Operand) -> Type:
         if function.type == NEVER:

@@ -22,7 +22,9 @@ def parse(text: Text) -> list[t.Term]:
     items = []
     while not parser.is_at_end:
         items.append(parser.term(may_define=True))
-        if not (parser.accept(";") or parser.is_at_end or parser.is_in_first_column or parser.token in KEYWORDS):
+        if not (
+            parser.accept(";") or parser.is_at_end or parser.is_in_first_column or parser.token in KEYWORDS
+        ):
             raise parser.expected("the end of the term")
     return items
 
@@ -161,7 +163,9 @@ class _Parser(Scanner):
             return parts[0] if len(parts) == 1 else t.Operation(at, "tuple", tuple(parts))
         if self.token in KEYWORDS or not (name := self.take(NAME)):
             error = self.expected("a term")
-            error.hint = "put it in parentheses" if self.token in (*_ARITIES, "query", "λ", "fun", "if") else ""
+            error.hint = (
+                "put it in parentheses" if self.token in (*_ARITIES, "query", "λ", "fun", "if") else ""
+            )
             raise error
         return t.Name(at, name)
 
@@ -202,7 +206,10 @@ def _unescaped(string: Text) -> str:
 
 
 def _spliced_names(query: Text) -> tuple[t.Name, ...]:
-    found = {each[1]: each for each in _SPLICED.finditer(query.content) if each[1] and re.match(WORD, each[1])}
+    found = {
+        each[1]: each for each in _SPLICED.finditer(query.content) if each[1] and re.match(WORD, each[1])
+    }
     return tuple(
-        t.Name(query.span(*each.span()), Text(name, query.name, query, each.start(1))) for name, each in found.items()
+        t.Name(query.span(*each.span()), Text(name, query.name, query, each.start(1)))
+        for name, each in found.items()
     )

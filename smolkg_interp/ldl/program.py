@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 from smolkg.errors import CheckError, Diagnostic, InputError
 from smolkg.runtime import Host
@@ -13,6 +13,8 @@ from smolkg_interp.ldl.checker import Checker, Scope
 from smolkg_interp.ldl.evaluation import Evaluator
 from smolkg_interp.ldl.parser import parse
 from smolkg_interp.ldl.types import UNIT, Type
+
+_Typed: TypeAlias = tuple[t.Term, Type, Scope]
 
 
 class Program:
@@ -41,6 +43,7 @@ class Program:
 
     def enter(self, text: Text) -> None:
         self.read()
+        self._checker.take(self._host.knowledge())
         typed, diagnostics = self._check(_parsed(text))
         _insist(diagnostics)
         self._run(typed, with_types=True)
@@ -50,12 +53,12 @@ class Program:
         return Checker(self._host.knowledge())
 
     @cached_property
-    def _checked(self) -> tuple[list[tuple[t.Term, Type, Scope]], list[Diagnostic]]:
+    def _checked(self) -> tuple[list[_Typed], list[Diagnostic]]:
         return self._check(self._items)
 
-    def _check(self, items: Sequence[t.Term]) -> tuple[list[tuple[t.Term, Type, Scope]], list[Diagnostic]]:
+    def _check(self, items: Sequence[t.Term]) -> tuple[list[_Typed], list[Diagnostic]]:
         """Each item with its type and the scope after it, which is taken up only once the item has run."""
-        checker, scope, typed = self._checker, self._scope, []
+        checker, scope, typed = self._checker, self._scope, list[_Typed]()
         checker.diagnostics = []
         for item in items:
             try:
@@ -68,7 +71,7 @@ class Program:
                 raise InputError("this is nested too deeply", item.at) from None
         return typed, list(dict.fromkeys(checker.diagnostics))
 
-    def _run(self, typed: Sequence[tuple[t.Term, Type, Scope]], with_types: bool) -> None:
+    def _run(self, typed: Sequence[_Typed], with_types: bool) -> None:
         evaluator = Evaluator(self._host.knowledge(), self._checker.meanings, self._host.write)
         for item, found, scope in typed:
             shown = f" : {self._checker.lattice.show(found)}" if with_types else ""

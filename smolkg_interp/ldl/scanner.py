@@ -5,10 +5,9 @@ import re
 from smolkg.errors import InputError, Span
 from smolkg.text import Text
 
-KEYWORDS = frozenset(
-    "let letrec in fun if then else case of type as default query sparql strictsparql "
-    "fix cons null head tail nil true false not print show length map filter".split()
-)
+_WORDS = """let letrec in fun if then else case of type as default query sparql strictsparql
+    fix cons null head tail nil true false not print show length map filter"""
+KEYWORDS = frozenset(_WORDS.split())
 WORD = r"(?!λ)[^\W\d]\w*+'*+"
 NAME = rf"<[A-Za-z][^<>\s]*:[^<>\s]*>|(?:{WORD})?:\w(?:[\w-]*\w)?|{WORD}"
 
@@ -19,7 +18,7 @@ _IN_CONCEPT = re.compile(
       | \d+(?:\.\d+)? | -> | \S""",
     re.VERBOSE,
 )
-_AFTER_CONCEPT = (KEYWORDS - {"not", "true", "false"}) | {"list", *"-> → , = ; . ) ] }".split()}
+_AFTER_CONCEPT = (KEYWORDS - {"not", "true", "false"}) | {"list", "->", *"→,=;.)]}"}
 _STRING = re.compile(r'"""((?s:.*?))"""|"((?:[^"\\\n]|\\.)*+)"')
 
 
@@ -104,7 +103,13 @@ class Scanner:
         for found in _IN_CONCEPT.finditer(self.text.content, self.position):
             if found[0] in ("list", "->", "→") or (found[0] == "," and brackets[-1] == "("):
                 return True
-            brackets = brackets[:-1] if found[0] in ")]}" else [*brackets, found[0]] if found[0] in "([{" else brackets
+            brackets = (
+                brackets[:-1]
+                if found[0] in ")]}"
+                else [*brackets, found[0]]
+                if found[0] in "([{"
+                else brackets
+            )
             if not brackets:
                 break
         return False

@@ -49,7 +49,8 @@ class Lattice:
             return self._knowledge.is_subclass(sub.concept, sup.concept)
         pairs = _parts(sub, sup)
         return pairs is not None and all(
-            self.is_subtype(wide, narrow) if flips else self.is_subtype(narrow, wide) for narrow, wide, flips in pairs
+            self.is_subtype(wide, narrow) if flips else self.is_subtype(narrow, wide)
+            for narrow, wide, flips in pairs
         )
 
     def bound(self, first: Type, second: Type, upper: bool = True) -> Type | None:
@@ -73,7 +74,9 @@ class Lattice:
             case Class(concept):
                 return self._knowledge.show(concept)
             case Compound("list", (element,)):
-                is_bare = element.form != "->" if isinstance(element, Compound) else " " not in self.show(element)
+                is_bare = (
+                    element.form != "->" if isinstance(element, Compound) else " " not in self.show(element)
+                )
                 return f"{part(element, is_bare)} list"
             case Compound("->", (parameter, result)):
                 return f"{part(parameter, parameter[0] != '->')} -> {self.show(result)}"

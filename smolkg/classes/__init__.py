@@ -1,0 +1,1 @@
+"""OWL classes as Python classes, and individuals as their instances."""
