@@ -1,5 +1,8 @@
 """Subsumption and satisfiability for one who can also look at the present state."""
 
+from functools import cached_property
+
+from smolkg.checking.concepts import conjuncts_of
 from smolkg.checking.prover import Decision, Prover
 from smolkg.checking.world import World
 from smolkg.errors import InputError
@@ -31,6 +34,8 @@ class Entailment:
         return self._known[sub, sup]
 
     def _decide(self, sub: m.Concept, sup: m.Concept) -> Decision:
+        if self._is_told(sub, sup):
+            return Decision(True)
         by_rules = self.prover.is_subclass(sub, sup, by_cases=False)
         if by_rules.answer is not None:
             return by_rules
@@ -38,3 +43,25 @@ class Entailment:
         if narrow.has_any_by_rules() and not all(map(wide.has, narrow.members())) and not wide.is_in_doubt:
             return Decision(False)
         return self.prover.is_subclass(sub, sup)
+
+    def _is_told(self, sub: m.Concept, sup: m.Concept) -> bool:
+        """Whether a chain of axioms leads from one to the other, which is the common case."""
+        above = dict.fromkeys(queue := [m.THING, *conjuncts_of(sub)])
+        for concept in queue:
+            new = {
+                part: None
+                for each in self._parents.get(concept, ())
+                for part in conjuncts_of(each)
+                if part not in above
+            }
+            above |= new
+            queue += new
+        return all(part in above for part in conjuncts_of(sup))
+
+    @cached_property
+    def _parents(self) -> dict[m.Concept, list[m.Concept]]:
+        tbox, parents = self.world.theory.tbox, dict[m.Concept, list[m.Concept]]()
+        for axiom in (*tbox.axioms, *tbox.own):
+            if isinstance(axiom, m.SubClass):
+                parents.setdefault(axiom.sub, []).append(axiom.sup)
+        return parents

@@ -10,7 +10,7 @@ from smolkg.checking.world import World
 from smolkg.classes.guard import approve
 from smolkg.engine.dispatch import ANY
 from smolkg.engine.engine import Engine
-from smolkg.errors import InputError
+from smolkg.errors import InputError, collecting_caveats
 from smolkg.owl import model as m
 from smolkg.owl.reading import read_ontology
 from smolkg.rdf.reading import Document
@@ -26,6 +26,7 @@ _OF_CLASSES = (RDFS.subClassOf, OWL.equivalentClass, OWL.disjointWith)
 _TO_CLASSES = (*_OF_CLASSES, RDF.type, RDFS.domain, RDFS.range, OWL.someValuesFrom, OWL.allValuesFrom)
 _OF_PROPERTIES = (RDFS.subPropertyOf, RDFS.domain, RDFS.range, OWL.inverseOf)
 _TO_PROPERTIES = (RDFS.subPropertyOf, OWL.inverseOf, OWL.onProperty)
+_AXIOMS = (*_OF_CLASSES, *_OF_PROPERTIES, OWL.equivalentProperty)
 _CLASSES = (OWL.Class, RDFS.Class, RDFS.Datatype, OWL.Restriction)
 _PROPERTIES = (RDF.Property, OWL.ObjectProperty, OWL.DatatypeProperty, OWL.AnnotationProperty)
 _STANDARD_PROPERTIES = (
@@ -111,24 +112,29 @@ class Graph:
 
     def is_subclass(self, sub: m.Concept, sup: m.Concept) -> bool:
         with self.workspace.turns:
-            if (
-                isinstance(sub, m.Named)
-                and isinstance(sup, m.Named)
-                and self.has(sub.name, RDFS.subClassOf, sup.name)
-            ):
-                return True
             if not self._entailment or self._entailment[0] is not self.engine.names:
                 self._entailment = self.engine.names, Entailment(World(self.engine))
             return self._entailment[1].is_subclass(sub, sup)
 
-    def has(self, subject: Term, predicate: IRI, value: Term) -> bool:
-        return any(self._match(subject, predicate, value, None))
-
     def values(self, subject: Term, predicate: IRI) -> list[Value]:
-        return [value for _, _, value in self._match(subject, predicate, ANY, None)]
+        """The axioms come as they are stated, since all that follows from them would fill pages."""
+        if predicate not in _AXIOMS:
+            return [value for _, _, value in self._match(subject, predicate, ANY, None)]
+        subjects = [subject]
+        for each in subjects if predicate in (RDFS.domain, RDFS.range) else ():
+            subjects += (wider for wider in self.stated(each, RDFS.subPropertyOf) if wider not in subjects)
+        return list(dict.fromkeys(value for each in subjects for value in self.stated(each, predicate)))
 
-    def predicates(self, subject: Term) -> set[IRI]:
-        return {predicate for _, predicate, _ in self._match(subject, ANY, ANY, None)}
+    def properties_for(self, subject: Term) -> list[str]:
+        """The names of those that it is stated to have, and of those whose domain it is known to be in."""
+        with self.workspace.turns, collecting_caveats():
+            has = {predicate for _, predicate, _ in self._match(subject, ANY, ANY, self.engine.sources.names)}
+            types = set(self.values(subject, RDF.type))
+            return [
+                name
+                for name, options in self.vocabulary.by_local_name.items()
+                if any(each in has or types.intersection(self.values(each, RDFS.domain)) for each in options)
+            ]
 
     def write(self, added: Sequence[Triple], removed: Collection[Triple] = ()) -> None:
         """All of it or nothing. Only what was written here can be removed."""

@@ -40,7 +40,9 @@ def _wrong_kinds(engine: Engine, added: Collection[Triple]) -> Iterator[str]:
     for _, predicate, value in added:
         is_literal = type(value) in LITERAL_TYPES
         other = OWL.ObjectProperty if is_literal else OWL.DatatypeProperty
-        if any(engine.match(predicate, RDF.type, other, None)) or (is_literal and predicate == RDF.type):
+        if any(engine.match(predicate, RDF.type, other, engine.sources.names)) or (
+            is_literal and predicate == RDF.type
+        ):
             wanted = "an individual" if is_literal else "a literal"
             yield f"{engine.show(predicate)} takes {wanted}, so {engine.show(value)} is outside its range"
 

@@ -18,7 +18,7 @@ from smolkg.owl.showing import show_concept
 from smolkg.owl.writing import ConceptWriter
 from smolkg.rdf.iris import as_local_name
 from smolkg.rdf.rdflib_terms import to_rdflib
-from smolkg.rdf.values import IRI, LITERAL_TYPES, Blank, Literal, Term, Triple, Value
+from smolkg.rdf.values import IRI, LITERAL_TYPES, Blank, Literal, Term, Triple, Value, key
 from smolkg.rdf.vocabulary import OWL, RDF, RDFS
 from smolkg.text import Text
 from smolkg.workspace import Workspace
@@ -154,22 +154,14 @@ class Universe:
                     f"{entity!r} has no property or method '{name}'" + f"; {hint}" * bool(hint)
                 )
             values = self._values(node, predicate)
-            if graph.has(predicate, RDF.type, OWL.FunctionalProperty):
+            if OWL.FunctionalProperty in graph.vocabulary.types.get(predicate, ()):
                 return values[0] if values else None
         return Values(values, partial(self._change, node, predicate))
 
     def attributes(self, entity: Entity) -> list[str]:
-        """The properties that it has, those whose domain it is in, and its methods."""
         graph, node = self.graph, entity._node
         with graph.workspace.turns:
-            types, has = set(graph.values(node, RDF.type)), graph.predicates(node)
-            names = [
-                name
-                for name, properties in graph.vocabulary.by_local_name.items()
-                if any(
-                    each in has or types.intersection(graph.values(each, RDFS.domain)) for each in properties
-                )
-            ]
+            names = graph.properties_for(node)
             names += (
                 name
                 for name, options in self.methods.by_name.items()
@@ -178,7 +170,15 @@ class Universe:
         return [*names, "iri", *(("instances", "method") if isinstance(entity, type) else ())]
 
     def _values(self, node: Term, predicate: IRI) -> list[Any]:
-        return list(map(self.python_value, self.graph.values(node, predicate)))
+        """One name for each individual, from the subject's namespace if there is a choice."""
+        values, home = self.graph.values(node, predicate), self._namespace(node)
+        representative, chosen = self.graph.engine.theory().partition.representative, dict[Value, Value]()
+        for value in values:
+            if (same := key(representative(value))) not in chosen or (
+                type(value) is IRI and split(value)[0] == home
+            ):
+                chosen[same] = value
+        return list(map(self.python_value, chosen.values()))
 
     def _property(self, node: IRI | Blank, name: str) -> IRI:
         """The one of that local name. Among several, and for a new one, the subject's namespace decides."""
@@ -224,11 +224,11 @@ class Universe:
         pairs += ((RDFS.subClassOf, self.class_of(self.concept_of(base))) for base in bases)
         pairs += [(RDF.type, metaclass)] if "_universe" in vars(metaclass) else []
         self._describe(
-            node, pairs, {key: each for key, each in body.items() if not isinstance(each, FunctionType)}
+            node, pairs, {word: each for word, each in body.items() if not isinstance(each, FunctionType)}
         )
-        for key, function in body.items():
+        for word, function in body.items():
             if isinstance(function, FunctionType):
-                self.methods.add(m.Named(node), key, function)
+                self.methods.add(m.Named(node), word, function)
         return self.class_of(m.Named(node))
 
     def _describe(

@@ -18,6 +18,7 @@ from smolkg.reasoning.partition import Merge
 from smolkg.reasoning.predicates import Claimed, Clash, Doomed, Has, Predicate
 from smolkg.reasoning.tbox import Limit
 
+_MOST_WITNESS_TESTS = 5000  # of an existential against an axiom; the wine ontology would take minutes
 _X, _Y = Var("x"), Var("y")
 _DIFFERENT = Characteristic("irreflexive", Role(OWL.differentFrom))
 _NOTHING_IS_EMPTY = SubClass(NOTHING, NOTHING)
@@ -56,9 +57,11 @@ class Consistency:
     def goals(self) -> list[Predicate]:
         """The predicates whose members are at fault."""
         theory = self._theory
-        existentials = (each for claims in theory.tbox.existentials.values() for each in claims)
-        claimed = (each for each in existentials if theory.may_have_members(Claimed(each)))
-        return [*theory.tbox.clashes(), *map(Doomed, claimed if theory.tbox.clashes() else ())]
+        clashes = theory.tbox.clashes()
+        existentials = [each for claims in theory.tbox.existentials.values() for each in claims]
+        if not 0 < len(existentials) * len(clashes) <= _MOST_WITNESS_TESTS:
+            return [*clashes]  # an existential is a cause for case analysis in any case
+        return [*clashes, *(Doomed(each) for each in existentials if theory.may_have_members(Claimed(each)))]
 
     @cached_property
     def _tests(self) -> list[_Test]:

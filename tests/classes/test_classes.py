@@ -1,6 +1,8 @@
 """OWL classes as Python classes, with the examples of the SWCLOS paper."""
 
+import runpy
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
 import rdflib
@@ -211,10 +213,15 @@ def test_the_papers_wines(wines):
     vin, food = wines
     assert isinstance(vin.ElyseZinfandel, vin.Wine) and isinstance(vin.ElyseZinfandel, food.PotableLiquid)
     assert issubclass(vin.Zinfandel, food.PotableLiquid) and vin.ElyseZinfandel.hasColor == vin.Red
-    assert vin.Wine in vin.hasColor.domain and vin.WineDescriptor in vin.hasColor.range
+    assert vin.Wine in vin.hasColor.domain and vin.hasColor.range == [vin.WineColor, vin.WineDescriptor]
     assert sorted(vin.Wine.label) == ["vin", "wine"] and isinstance(vin.Red, vin.WineColor)
     mine = vin.Wine("MyHomeMadeWine", hasMaker=vin.MyHome)
     assert isinstance(vin.MyHome, vin.Winery) and "hasSugar" in dir(mine)
     with pytest.raises(smolkg.InconsistentError, match="hasMaker"):
         mine.hasMaker = [vin.MyHome, vin.Elyse]
     assert mine.hasMaker == vin.MyHome
+
+
+def test_the_example(capsys):
+    runpy.run_path(Path(__file__).parents[2] / "examples/zoo/zoo.py")
+    assert capsys.readouterr().out == ":harry is peaceful\n:harry hunts [:nemo]\n"
