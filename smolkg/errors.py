@@ -1,5 +1,6 @@
 """Everything that smolkg raises or warns about, and how it is shown."""
 
+import re
 import reprlib
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,6 +11,7 @@ from types import ModuleType
 from typing import NamedTuple
 
 _WIDEST_EXCERPT = 160
+_CREDENTIALS = re.compile(r"(?<=://)[^\s/<>\"]+(?=@)")
 
 
 class Span(NamedTuple):
@@ -66,6 +68,7 @@ class _Report(Exception):  # noqa: N818 - also the base of a warning
     def render(self, label: str = "") -> str:
         """The message with its place, the source line and a caret."""
         head = f"{self.span}: {label}{self.message}" if self.span else f"{label}{self.message}"
+        head = _without_credentials(head)
         if self.span and self.span.source_line.strip():
             return f"{head}\n{_excerpt(self.span)} {self.hint}".rstrip()
         return f"{head}; {self.hint}" if self.hint else head
@@ -156,9 +159,14 @@ def described(value: object) -> str:
     return reprlib.repr(value) if is_ours else f"this {type(value).__name__}"
 
 
+def _without_credentials(text: str) -> str:
+    """With stars for the user and password of each URL."""
+    return _CREDENTIALS.sub(lambda found: "*" * len(found[0]), text)
+
+
 def _excerpt(span: Span) -> str:
     start = max(0, span.column - 1 - _WIDEST_EXCERPT // 2) if len(span.source_line) > _WIDEST_EXCERPT else 0
-    window = span.source_line[start : start + _WIDEST_EXCERPT]
+    window = _without_credentials(span.source_line)[start : start + _WIDEST_EXCERPT]
     # One blank for a tab or control character keeps the caret aligned and the terminal safe.
     shown = "".join(char if char.isprintable() else " " for char in window).rstrip()
     indent = min(len(shown) - len(shown.lstrip()), span.column - 1 - start)

@@ -231,7 +231,7 @@ class Workspace:
         of_files = (self._lifted.mapping.prefixes, *(document.prefixes for document in documents))
         for declared in (*of_files, {"": prefixes["domain"]}):
             prefixes |= {prefix: iri for prefix, iri in declared.items() if prefix not in prefixes}
-        return Engine(sources, prefixes)
+        return Engine(sources, prefixes, self.hosts)
 
     def _adopt(self, documents: "Sequence[Document]") -> None:
         engine = self._new_engine(documents)

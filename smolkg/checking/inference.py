@@ -18,6 +18,7 @@ from smolkg.owl import model as m
 from smolkg.owl.data_ranges import is_data_range
 from smolkg.owl.facets import BOUNDS
 from smolkg.plan.rewrites import conjuncts
+from smolkg.plan.variables import certain as surely_bound
 from smolkg.rdf import datatypes
 from smolkg.rdf.values import IRI, LITERAL_TYPES, Blank
 from smolkg.rdf.vocabulary import RDF
@@ -69,6 +70,8 @@ class Inference:
                 return _filtered(self.of(inner), condition)
             case a.InGraph(name, inner):
                 return _joined(self.of(inner), _always({name: m.THING}))
+            case a.Service(_, _, variables):
+                return Typing(dict.fromkeys(variables, m.THING), frozenset(surely_bound(pattern)))
             case a.Values(variables, rows):
                 empty = _always(dict.fromkeys(variables, m.NOTHING))
                 cells = (zip(variables, row, strict=True) for row in rows)

@@ -12,7 +12,7 @@ from smolkg.checking.world import World
 from smolkg.logic.terms import Const, Var
 from smolkg.owl.model import Named
 from smolkg.plan.rewrites import conjuncts
-from smolkg.plan.variables import mentioned
+from smolkg.plan.variables import certain, mentioned
 from smolkg.rdf.values import IRI
 from smolkg.rdf.vocabulary import RDF
 from smolkg.reasoning.predicates import Has
@@ -72,6 +72,10 @@ class Solutions:
             case a.InGraph(name, inner):
                 self._infers = False
                 return self._joined([Case({name: frozenset({s.RESOURCE})})], self._cases(inner))
+            case a.Service(_, _, variables):
+                sure = certain(pattern)
+                anything: Domains = {v: s.ANYTHING if v in sure else s.ANYTHING | _UNBOUND for v in variables}
+                return [Case(anything | self._arguments)]
             case a.Group():
                 return self._grouped(pattern)
             case a.Select(inner, variables):

@@ -161,7 +161,9 @@ class _PipelineWriter:
                 return [self._each_object(f"tuple({found})" if self._pausing else found, extent, blocks)]
             case s.Probe():
                 return self._each_row(
-                    self._probed(step, environment), [[Operand("")] * len(step.outs)], blocks
+                    self._probed(step, environment),
+                    [[Operand("", bound=not isinstance(step, s.Fetch))] * len(step.outs)],
+                    blocks,
                 )
             case s.Rows(_, rows):
                 return self._each_given_row(rows, len(step.outs), environment, blocks)

@@ -25,18 +25,21 @@ from smolkg.rdf.values import IRI, Blank, Triple, Value
 from smolkg.rdf.writing import show
 from smolkg.reasoning.predicates import Binary, Closure
 from smolkg.reasoning.unfolding import Tabled
+from smolkg.remote.addresses import Hosts
 from smolkg.sparql.parser import parse_query
 from smolkg.text import Text
 
 _Plan = TypeVar("_Plan")
 MOST_PLANS = 512
 _USUAL_GRAPHS = Graphs()
+_NO_HOSTS = Hosts()
 
 
 class Engine:
-    """`prefixes` need no declaration in a query or a class expression."""
+    """`prefixes` need no declaration in a query or a class expression. SERVICE may ask `hosts`."""
 
-    def __init__(self, sources: Sources, prefixes: Mapping[str, str]) -> None:
+    def __init__(self, sources: Sources, prefixes: Mapping[str, str], hosts: Hosts = _NO_HOSTS) -> None:
+        self._hosts = hosts
         self.sources = sources
         self.prefixes = prefixes
         self.heap = sources.lifted.heap
@@ -200,7 +203,7 @@ class Engine:
                     hint = "FROM chooses among the loaded graphs, and fetches nothing"
                     raise text.error(f"there is no graph {self.show(each.iri)}", each.start, each.end, hint)
         parameters = list(dict.fromkeys(hole for hole, _ in query.holes)) if bound is None else bound
-        return PreparedQuery(query, parameters, views, graphs, self.sources.names)
+        return PreparedQuery(query, parameters, views, graphs, self.sources.names, self._hosts)
 
     def _concept(self, text: Text) -> Concept:
         concept, mentions = self.parse_concept(text)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from smolkg.compile.pipeline import Compiled, compile_plan
 from smolkg.engine.dispatch import ANY
@@ -17,7 +17,11 @@ from smolkg.plan.reads import read_by_plan
 from smolkg.plan.scope import Context
 from smolkg.plan.statistics import Statistics
 from smolkg.rdf.values import IRI, LITERAL_TYPES, UNBOUND, Blank, Term, Triple, Value
+from smolkg.remote.addresses import Hosts
 from smolkg.sparql.algebra import Query
+
+if TYPE_CHECKING:
+    from smolkg.engine.federation import Federation
 
 
 @contextmanager
@@ -47,6 +51,12 @@ class _Variant(NamedTuple):
     statistics: Statistics
 
 
+def _federation(query: Query, views: Views, hosts: Hosts) -> "Federation":
+    from smolkg.engine.federation import Federation
+
+    return Federation(query.services, views.machine, hosts)
+
+
 class PreparedQuery:
     """`parameters` are the variables whose values each run is given, in order."""
 
@@ -57,6 +67,7 @@ class PreparedQuery:
         views: Views,
         graphs: Graphs,
         all_graphs: Sequence[GraphName],
+        hosts: Hosts,
     ) -> None:
         self.query = query
         self.variables = tuple(variable.name for variable in query.select.variables)
@@ -68,12 +79,16 @@ class PreparedQuery:
             all_graphs if graphs.named is None else [name for name in graphs.named if name in all_graphs]
         )
         self._variants: dict[tuple[type, ...], _Variant] = {}
+        self.federation = _federation(query, views, hosts) if query.services else None
 
     def rows(self, arguments: Sequence[Value] = ()) -> Iterator[Row]:
         """The solutions, to be used up before the program goes on."""
         plan, compiled, late, _ = self._variant(arguments)
         if self._heap.reading is not None:
             self._heap.reading.update(read_by_plan(plan))
+        if self.federation:
+            values = [*arguments, *map(self._heap.value, late)]
+            return iter(self.federation.rows(lambda: compiled(*values)()))
         return compiled(*arguments, *map(self._heap.value, late))()
 
     def plan(self, arguments: Sequence[Value] = ()) -> s.Plan:
@@ -102,7 +117,7 @@ class PreparedQuery:
         context = Context(
             self._heap, statistics, lambda: {name: self._views.of((name,)) for name in self._named}, typed
         )
-        plan = plan_query(self.query, self._view, context)
+        plan = plan_query(self.query, self._view, context, self.federation)
         parameters: dict[Arg, type | None] = {**context.types, **dict.fromkeys(context.late.values())}
         return _Variant(
             plan, compile_plan(plan, self._views.machine, parameters), tuple(context.late), statistics

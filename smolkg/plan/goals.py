@@ -1,6 +1,6 @@
 """The parts of a query that travel through unfolding as atoms, and what the planner asks of a graph."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -9,6 +9,7 @@ from smolkg.logic.rules import Rule
 from smolkg.logic.terms import Arg, Var
 from smolkg.plan import steps as s
 from smolkg.plan.statistics import Statistics
+from smolkg.sparql.algebra import Service
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,12 @@ class Pairing(Dispatch):
 
 class Stored(Dispatch):
     """Rows at hand, which are quick to find by any of their places."""
+
+
+class Remotes(Protocol):
+    def relation(self, service: Service, slots: Sequence[int], keys: Sequence[Var]) -> Dispatch:
+        """From the service's name unless it is fixed, the terms for these places of its text, and the values
+        of these variables, to the values of all its variables."""
 
 
 class View(Protocol):

@@ -6,7 +6,7 @@ from dataclasses import replace
 from smolkg.logic.terms import Arg, Const, Var
 from smolkg.plan import steps as s
 from smolkg.plan.basic import BasicPlanner
-from smolkg.plan.goals import View
+from smolkg.plan.goals import Remotes, View
 from smolkg.plan.liveness import drop_unused
 from smolkg.plan.rewrites import conjuncts, expand_paths, merge_joins, push_filters
 from smolkg.plan.scope import (
@@ -23,17 +23,18 @@ from smolkg.plan.scope import (
 )
 from smolkg.plan.variables import certain, mentioned, unsafe
 from smolkg.sparql import algebra as a
-from smolkg.sparql.scope import in_scope, is_visible
+from smolkg.sparql.scope import in_scope, is_hole, is_visible
 
 
-def plan_query(query: a.Query, view: View, context: Context) -> s.Plan:
+def plan_query(query: a.Query, view: View, context: Context, remotes: Remotes | None) -> s.Plan:
     """The plan for the variables that a query selects."""
-    steps, scope = _Planner(context, query.base).plan_rewritten(query.select, context.start(view))
+    steps, scope = _Planner(context, query.base, remotes).plan_rewritten(query.select, context.start(view))
     return drop_unused(s.Plan(tuple(steps), tuple(map(scope.arg, query.select.variables))))
 
 
 class _Planner:
-    def __init__(self, context: Context, base: str | None) -> None:
+    def __init__(self, context: Context, base: str | None, remotes: Remotes | None) -> None:
+        self._remotes = remotes
         self._context = context
         self._slots = context.slots
         self._base = base
@@ -88,6 +89,8 @@ class _Planner:
                 return steps + tests, scope
             case a.InGraph():
                 return self._in_graph(pattern, scope)
+            case a.Service():
+                return self._service(pattern, scope)
             case a.Values():
                 return self._join_once(*self._values(pattern, scope), scope)
             case a.Group():
@@ -138,6 +141,25 @@ class _Planner:
         if not branches:
             return [s.Test((), Const(False))], scope
         return self._context.union(branches, scope)
+
+    def _service(self, service: a.Service, scope: Scope) -> Planned:
+        assert self._remotes
+        steps: list[s.Step] = []
+        constants = scope.pinned.difference(service.variables)
+        slots = {
+            place: self._evaluated(piece, scope, steps).arg
+            for place, piece in enumerate(service.text)
+            if isinstance(piece, a.Call)
+            or (isinstance(piece, Var) and (is_hole(piece) or piece in constants))
+        }
+        keys = [variable for variable in service.variables if variable in scope.bindings]
+        name = [scope.arg(service.name)] if isinstance(service.name, Var) else []
+        sure = certain(service)
+        outs = {v: Binding(self._slots.new(v.name), v in sure) for v in service.variables}
+        inputs = (*name, *slots.values(), *map(scope.arg, keys), *(None for _ in outs))
+        steps.append(s.Fetch(slots_of(outs), self._remotes.relation(service, list(slots), keys), inputs))
+        tests, scope = self._context.merged(scope, outs)
+        return steps + tests, scope
 
     def _values(self, values: a.Values, scope: Scope) -> tuple[list[s.Step], dict[Var, Binding]]:
         def cell(given: Const | Var | None) -> Arg:

@@ -8,7 +8,7 @@ from math import prod
 from smolkg.logic.terms import Const, Var
 from smolkg.plan.variables import certain, is_movable, mentioned, unsafe
 from smolkg.sparql import algebra as a
-from smolkg.sparql.scope import is_hole
+from smolkg.sparql.scope import in_scope, is_hole
 
 _MOST_COPIES = 16
 
@@ -31,7 +31,7 @@ def merge_joins(pattern: a.Pattern) -> a.Pattern:
         inner for part in pattern.parts for inner in (part.parts if isinstance(part, a.Join) else (part,))
     ]
     parts: list[a.Pattern] = []
-    for part in sorted(flat, key=lambda part: not isinstance(part, a.Values)):
+    for part in _around_services(sorted(flat, key=lambda part: not isinstance(part, a.Values))):
         if parts and isinstance(part, a.Basic) and (both := _with_triples(parts[-1], part)):
             parts[-1] = both
         else:
@@ -56,6 +56,25 @@ def conjuncts(condition: a.Expression) -> Iterator[a.Expression]:
             yield from conjuncts(argument)
     else:
         yield condition
+
+
+def _around_services(parts: list[a.Pattern]) -> list[a.Pattern]:
+    """Order a join so that each SERVICE has bindings to send, but never a product of unrelated ones."""
+    if not any(isinstance(part, a.Service) for part in parts):
+        return parts
+    waiting, ordered, bound = list[a.Pattern](), list[a.Pattern](), set[Var]()
+    for part in parts:
+        waiting += [a.Basic((each,)) for each in part.triples] if isinstance(part, a.Basic) else [part]
+
+    def rank(part: a.Pattern) -> tuple[bool, bool, bool]:
+        name = part.name if isinstance(part, a.Service) else None
+        lacks_name = isinstance(name, Var) and name not in bound and not is_hole(name)
+        return lacks_name, bound.isdisjoint(in_scope(part)), name is not None
+
+    while waiting:
+        ordered.append(waiting.pop(min(range(len(waiting)), key=lambda place: rank(waiting[place]))))
+        bound.update(in_scope(ordered[-1]))
+    return ordered
 
 
 def _with_triples(pattern: a.Pattern, more: a.Basic) -> a.Pattern | None:
@@ -135,6 +154,6 @@ def _with_children(pattern: a.Pattern, rewrite: Callable[[a.Pattern], a.Pattern]
             return replace(pattern, parts=tuple(map(rewrite, parts)))
         case a.LeftJoin(left, right) | a.Minus(left, right):
             return replace(pattern, left=rewrite(left), right=rewrite(right))
-        case a.Basic() | a.Values():
+        case a.Basic() | a.Values() | a.Service():
             return pattern
     return replace(pattern, pattern=rewrite(pattern.pattern))

@@ -115,6 +115,11 @@ class Probe(Step):
 
 
 @dataclass(frozen=True)
+class Fetch(Probe):
+    """A probe of another server. Its inputs and outs may be UNBOUND."""
+
+
+@dataclass(frozen=True)
 class Rows(Step):
     rows: tuple[tuple[Arg, ...], ...]
 

@@ -24,6 +24,8 @@ def certain(pattern: a.Pattern) -> set[Var]:
             return {variable for place, variable in enumerate(variables) if all(row[place] for row in rows)}
         case a.InGraph(name, inner):
             return certain(inner) | ({name} if isinstance(name, Var) else set())
+        case a.Service(_, remote, variables, _, silent):
+            return set() if silent else certain(remote).intersection(variables)
         case a.Group(inner, kept) | a.Select(inner, kept):
             return certain(inner).intersection(kept)
 
@@ -45,6 +47,8 @@ def mentioned(node: a.Pattern | a.Expression | None) -> Iterator[Var]:
                 yield from mentioned(part)
         case a.Values(variables) | a.Select(_, variables):
             yield from variables
+        case a.Service(name, _, _, text):
+            yield from (each for each in (name, *text) if isinstance(each, Var))
         case a.Group(_, keys, aggregates):
             yield from (*keys, *(aggregate.variable for aggregate in aggregates))
         case a.LeftJoin() | a.Minus() | a.Filter() | a.Extend() | a.InGraph() | a.Exists():

@@ -108,6 +108,8 @@ class Endpoint:
             if error.span and _UPDATE.match(error.span.source_line[error.span.column - 1 :]):
                 raise RefusalError(403, "updates are refused: the graph is a view of a program") from None
             raise
+        if prepared.query.services:
+            raise InputError("SERVICE is refused: no client can make this server ask another")
         form, term = prepared.query.form, engine.heap.term
         media_type = negotiate(accept, is_graph=form not in ("SELECT", "ASK"))
         if form == "ASK":

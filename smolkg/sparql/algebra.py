@@ -135,6 +135,20 @@ class InGraph:
 
 
 @dataclass(frozen=True)
+class Service:
+    """A pattern for another server, which gets `text`: words, and the variables and terms among them.
+
+    `remote` tells only which variables it binds. It is never evaluated or checked here.
+    """
+
+    name: Var | Const
+    remote: Pattern
+    variables: tuple[Var, ...]
+    text: tuple[str | Var | Const | Call, ...]
+    silent: bool
+
+
+@dataclass(frozen=True)
 class Aggregate:
     """Binds `variable` for each group. COUNT(*) has no expression."""
 
@@ -173,7 +187,7 @@ class Select:
 
 
 Pattern: TypeAlias = (
-    Basic | Join | LeftJoin | Minus | Union | Filter | Extend | Values | InGraph | Group | Select
+    Basic | Join | LeftJoin | Minus | Union | Filter | Extend | Values | InGraph | Service | Group | Select
 )
 
 # Queries
@@ -211,3 +225,4 @@ class Query:
     base: str | None = None
     mentions: tuple[Mention, ...] = ()
     holes: tuple[tuple[Var, int], ...] = ()
+    services: tuple[Service, ...] = ()

@@ -22,5 +22,5 @@ def parse_query(
 
 
 def check_syntax(text: Text, prefixes: Mapping[str, str], base: str | None = None) -> None:
-    """Raise what `parse_query` would, except for valid SPARQL that we cannot evaluate, such as SERVICE."""
+    """Raise what `parse_query` would, but for valid SPARQL that we lack, such as an unknown function."""
     QueryParser(text, prefixes, base, holes=False).parse()

@@ -28,7 +28,7 @@ def in_scope(pattern: algebra.Pattern) -> tuple[Var, ...]:
                 pending += (variable, inner)
             case algebra.InGraph(name, inner):
                 pending += (inner, name)
-            case algebra.Values(variables) | algebra.Select(variables=variables):
+            case algebra.Values(variables) | algebra.Select(_, variables) | algebra.Service(_, _, variables):
                 pending += reversed(variables)
             case algebra.Group(_, keys, aggregates):
                 pending += reversed([*keys, *(aggregate.variable for aggregate in aggregates)])

@@ -204,7 +204,7 @@ def test_without_holes_a_percent_sign_is_text():
         ("SELECT * { _:b :p ?v OPTIONAL { §_:b :q ?w } }", "two basic graph patterns"),
         ("SELECT * { VALUES (?v §?v) {} }", "twice"),
         ("SELECT * {} LIMIT §-1", "whole number"),
-        ("SELECT * { §SERVICE <e:x> {} }", "SERVICE is not supported"),
+        ("SELECT * { SERVICE SILENT §{} }", "an IRI or a variable"),
         ("CONSTRUCT { ?s §:p/:q ?v } {}", "property path"),
         ("§INSERT DATA {}", "SPARQL Update"),
         ("ASK { §%1 :p ?v }", "only a program's query"),
@@ -218,7 +218,7 @@ def test_errors_have_a_place_and_a_cause(marked, words):
 
 
 def test_what_is_valid_but_unsupported_passes_the_syntax_check():
-    text = Text("ASK { SERVICE SILENT <e:x> { FILTER <e:f>(1) } }", "query")
+    text = Text("ASK { FILTER <e:f>(1) }", "query")
     assert check_syntax(text, {}) is None
 
 

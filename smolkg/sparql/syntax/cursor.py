@@ -10,7 +10,8 @@ DEEPEST_NESTING = 64
 
 _KEYWORDS = (
     *("SELECT", "CONSTRUCT", "ASK", "DESCRIBE", "PREFIX", "BASE", "DISTINCT", "FROM", "WHERE", "OPTIONAL"),
-    *("UNION", "MINUS", "FILTER", "BIND", "VALUES", "GRAPH", "GROUP", "HAVING", "ORDER", "LIMIT", "OFFSET"),
+    *("UNION", "MINUS", "FILTER", "BIND", "VALUES", "GRAPH", "SERVICE", "GROUP", "HAVING", "ORDER", "LIMIT"),
+    "OFFSET",
 )
 
 
@@ -33,6 +34,14 @@ class Cursor:
         self.token = self._tokens[self._index]
         self.kind = self.token[0]
         return token
+
+    @property
+    def place(self) -> int:
+        return self._index
+
+    def go_to(self, place: int) -> None:
+        self._index = place - 1
+        self.advance()
 
     def accept(self, kind: str) -> bool:
         if self.kind != kind:

@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from smolkg.logic.terms import Const, Var
 from smolkg.sparql import algebra
 from smolkg.sparql.algebra import Basic, Call, Expression, Pattern
-from smolkg.sparql.scope import in_scope
+from smolkg.sparql.scope import in_scope, is_visible
 from smolkg.sparql.syntax.expressions import ExpressionParser, combine
 from smolkg.sparql.syntax.lexer import Token
+from smolkg.sparql.syntax.services import remote_text
 from smolkg.sparql.syntax.terms import IRI_KINDS
 from smolkg.sparql.syntax.triples import TRIPLE_START, Block
 from smolkg.text import Text
@@ -87,6 +88,7 @@ class PatternParser(ExpressionParser):
     def __init__(self, text: Text, prefixes: Mapping[str, str], base: str | None, holes: bool) -> None:
         super().__init__(text, prefixes, base, holes)
         self.labels: dict[str, Block] = {}
+        self.services: list[algebra.Service] = []
 
     @abstractmethod
     def select(self) -> algebra.Select:
@@ -146,10 +148,8 @@ class PatternParser(ExpressionParser):
             group.add(algebra.Union(tuple(branches)) if len(branches) > 1 else branches[0])
         elif self.accept("GRAPH"):
             group.add(self._in_graph())
-        elif self.kind == "SERVICE":
-            self.unsupported.append(self.error("SERVICE is not supported", self.advance()))
-            self.accept("SILENT")
-            group.add(self._in_graph())
+        elif self.accept("SERVICE"):
+            group.add(self._service())
         elif self.kind == "SELECT":
             raise self.error("a subquery needs braces of its own", self.token)
         else:
@@ -168,11 +168,23 @@ class PatternParser(ExpressionParser):
         group.add_binding(variable, expression)
 
     def _in_graph(self) -> Pattern:
+        block, name = self._name()
+        return after_computed_terms(block, algebra.InGraph(name, self.group()))
+
+    def _service(self) -> Pattern:
+        silent, (block, name) = self.accept("SILENT"), self._name()
+        start, unsupported, services = self.place, len(self.unsupported), len(self.services)
+        pattern = self.group()
+        del self.unsupported[unsupported:], self.services[services:]  # those are for the other server
+        variables = tuple(filter(is_visible, in_scope(pattern)))
+        self.services.append(algebra.Service(name, pattern, variables, remote_text(self, start), silent))
+        return after_computed_terms(block, self.services[-1])
+
+    def _name(self) -> tuple[Block, Var | Const]:
         if self.kind not in IRI_KINDS and self.kind not in ("variable", "hole"):
             raise self.expected("an IRI or a variable")
         block = Block(self.labels)
-        name = self.term(block, "an IRI or a variable")
-        return after_computed_terms(block, algebra.InGraph(name, self.group()))
+        return block, self.term(block, "an IRI or a variable")
 
     def _value_variables(self) -> list[Var]:
         self.expect("(", "a variable or '('")

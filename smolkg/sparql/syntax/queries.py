@@ -45,7 +45,13 @@ class QueryParser(PatternParser):
             raise self.error("the query is nested too deeply", self.token) from None
         if self.kind != "end":
             raise self.expected("the end of the query")
-        return replace(query, base=self.base, mentions=tuple(self.mentions), holes=tuple(self.holes))
+        return replace(
+            query,
+            base=self.base,
+            mentions=tuple(self.mentions),
+            holes=tuple(self.holes),
+            services=tuple(self.services),
+        )
 
     def select(self) -> Select:
         head = self._select_clause()
