@@ -61,6 +61,10 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
     dump.add_argument("--format", choices=DUMP_FORMATS, help="default: by the suffix of -o, or else turtle")
     dump.add_argument("--inferred", action="store_true", help="also write what follows")
     dump.add_argument("-o", "--output", type=Path, metavar="F", help="default: standard output")
+    add = dump.add_argument
+    add("--to", metavar="URL", help="replace a graph of a triple store: .../store?graph=IRI or ...?default")
+    add("--every", type=_positive(float), metavar="SECONDS", help="with --to: also while the program runs")
+    add("--update", metavar="URL", help="with --to: the store's SPARQL Update; default: 'update' beside it")
 
     repl = command("repl", "run and question a program by hand")
 
@@ -91,6 +95,13 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
     options, rest = parser.parse_known_args(arguments)
     if unknown := [word for word in rest if word.startswith("-")]:
         parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+    if options.command == "dump":
+        if options.to is None and (options.every or options.update):
+            dump.error("--every and --update need --to")
+        if options.to is not None and (options.output or options.format):
+            dump.error("--to takes neither -o nor --format")
+        if options.watch and not options.every:
+            dump.error("--watch needs --every")
     options.files += map(Path, rest)
     return options
 

@@ -29,7 +29,10 @@ def query(options: Namespace) -> int:
     workspace = program.workspace
     engine, output = workspace.engine, sys.stdout.buffer
     with program.before_the_run():
-        form = engine.prepare(text).query.form
+        prepared = engine.prepare(text)
+    form = prepared.query.form
+    if prepared.federation and not options.plan:
+        prepared.federation.check_hosts()
     if options.format == "turtle" and form in ("SELECT", "ASK"):
         raise InputError(
             f"turtle is for CONSTRUCT and DESCRIBE, not for {form}", hint="use table, csv, tsv, json or xml"
@@ -98,6 +101,11 @@ def explain(options: Namespace) -> int:
 def dump(options: Namespace) -> int:
     from smolkg.store.dumping import write_dump
 
+    if options.to is not None:
+        from smolkg.cli.pushing import push_dumps
+
+        push_dumps(options)
+        return DONE
     inputs = {path.resolve() for path in (*options.files, *options.ontology)}
     if options.output and options.output.resolve() in inputs:
         raise InputError(

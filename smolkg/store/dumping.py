@@ -5,13 +5,16 @@ import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from hashlib import blake2s
 from itertools import islice
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, BinaryIO, cast
 
 from smolkg.engine.dispatch import ANY
 from smolkg.engine.engine import Engine
 from smolkg.errors import InputError
+from smolkg.rdf.values import Blank, Value
+from smolkg.rdf.vocabulary import RUN
 from smolkg.rdf.writing import Quad, write_rdf
 
 _BY_SUFFIX = {".nt": "nt", ".nq": "nquads", ".trig": "trig", ".jsonld": "json-ld", ".json": "json-ld"}
@@ -22,7 +25,7 @@ _BATCH = 100_000
 def write_dump(engine: Engine, format: str | None, inferred: bool, target: Path | None) -> None:
     format = format or _BY_SUFFIX.get(target.suffix.lower() if target else "", "turtle")
     quads = _by_graph(engine, inferred) if format in ("nquads", "trig") else _merged(engine, inferred)
-    quads = _grouped(quads)
+    quads = _grouped(_with_own_blanks(quads, engine))
     if target is None:
         write_rdf(quads, format, sys.stdout.buffer, engine.prefixes)
         return
@@ -31,6 +34,23 @@ def write_dump(engine: Engine, format: str | None, inferred: bool, target: Path 
             write_rdf(quads, format, output, engine.prefixes)
     except OSError as error:
         raise InputError(f"{target}: cannot write it: {error.strerror or error}") from None
+
+
+def write_triples(engine: Engine, inferred: bool, output: IO[bytes]) -> None:
+    """As N-Triples, each as soon as it is found."""
+    write_rdf(_with_own_blanks(_merged(engine, inferred), engine), "nt", cast(BinaryIO, output), {})
+
+
+def _with_own_blanks(quads: Iterator[Quad], engine: Engine) -> Iterator[Quad]:
+    """A run with a namespace of its own gets labels of its own, for a reader that joins several dumps."""
+    if (namespace := engine.prefixes["run"]) == RUN.base:
+        return quads
+    mark = f"t{blake2s(namespace.encode(errors='replace'), digest_size=6).hexdigest()}_"
+
+    def own(term: Value) -> Value:
+        return Blank(mark + term.label) if type(term) is Blank else term
+
+    return ((own(subject), predicate, own(value), own(graph)) for subject, predicate, value, graph in quads)
 
 
 def _merged(engine: Engine, inferred: bool) -> Iterator[Quad]:

@@ -1,0 +1,69 @@
+"""`smolkg dump --to`."""
+
+import signal
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from tempfile import TemporaryFile
+from threading import TIMEOUT_MAX, Event, Thread
+
+from smolkg.cli.loading import load_program
+from smolkg.errors import Error, InputError
+from smolkg.remote.graph_store import RemoteGraph
+from smolkg.repl.console import complain
+from smolkg.store.dumping import write_triples
+from smolkg.workspace import Workspace
+
+
+def push_dumps(options: Namespace) -> None:
+    program = load_program(options, sys.stderr)
+    graph = RemoteGraph(options.to, options.update, program.workspace.hosts)
+    push = partial(_push, program.workspace, graph, options.inferred)
+    if options.every:
+        with _repeating(push, options.every):
+            program.advance()
+    else:
+        program.advance()
+    push()
+
+
+def _push(workspace: Workspace, graph: RemoteGraph, inferred: bool) -> None:
+    """By way of a file, so that the program never waits for the network, and a request can be repeated."""
+    try:
+        with TemporaryFile() as snapshot:
+            with workspace.turns.soon(), workspace.turns:
+                write_triples(workspace.engine, inferred, snapshot)
+            graph.put(snapshot)
+    except OSError as error:
+        raise InputError(
+            f"cannot write the snapshot to a temporary file: {error.strerror or error}"
+        ) from None
+
+
+@contextmanager
+def _repeating(push: Callable[[], None], seconds: float) -> Iterator[None]:
+    """A failure does not stop the program. It is reported once, until a push succeeds again."""
+    is_over = Event()
+
+    def repeat() -> None:
+        trouble = None
+        while not is_over.wait(min(seconds, TIMEOUT_MAX)):
+            try:
+                push()
+                trouble = None
+            except Error as error:
+                if trouble != (trouble := str(error)):
+                    complain(f"warning: a snapshot was not pushed: {trouble}")
+
+    thread = Thread(target=repeat, name="smolkg pushes", daemon=True)
+    # The end of the process must not leave a draft in the store.
+    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    thread.start()
+    try:
+        yield
+    finally:
+        is_over.set()
+        signal.signal(signal.SIGTERM, handler)
+        thread.join()
