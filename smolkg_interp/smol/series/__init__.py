@@ -1,0 +1,1 @@
+"""Time series from InfluxDB, for `access` in the mode INFLUXDB."""
