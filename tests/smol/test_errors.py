@@ -103,7 +103,7 @@ def test_a_fault_found_at_load(marked, words):
         ("x = «access(5)»;", "'access' needs a String"),
         ('x = «construct("q")»;', "declare its result"),
         ('FMO[in Double a, out Int b] f = «simulate("f.fmu", a=1, b:=2)»; f.tick(1.0);', "'simulate' is not"),
-        ('x = access("q", «INFLUXDB("c.yml")», 1);', "'INFLUXDB' is not supported yet"),
+        ('x = construct("q", «INFLUXDB("c.yml")», 1);', "only 'access' can read a time series"),
         ("«adapt(room)»;", "'adapt' is not supported yet"),
         ("Room r = «classify(room)»;", "'classify' is not supported yet"),
     ],

@@ -252,12 +252,17 @@ class Scope:
         if not arguments or (len(arguments) > 1 and not takes_holes):
             return _wrong_arity(f"'{form}'", 1, arguments, at)
         text, *values = arguments
+        holes: list[tuple[str, Expression]] = []
         match values:
-            case [tree.Application("INFLUXDB") as mode, *_]:
-                return Fault("'INFLUXDB' is not supported yet: time series cannot be read", at=mode.at)
+            case [tree.Application("INFLUXDB", files) as mode, *values]:
+                if form != "access":
+                    return Fault("only 'access' can read a time series", at=mode.at)
+                if len(files) != 1:
+                    return _wrong_arity("'INFLUXDB'", 1, files, mode.at)
+                holes.append(("INFLUXDB", self._expression(files[0])))
             case [tree.Name("SPARQL"), *rest] if "SPARQL" not in self._locals:
                 values = rest
-        holes = [(f"%{number}", self._expression(value)) for number, value in enumerate(values, 1)]
+        holes += [(f"%{number}", self._expression(value)) for number, value in enumerate(values, 1)]
         if self._owner and takes_holes:
             holes.append(("%this", tree.This(at=at)))
         element = wanted.argument(0).name

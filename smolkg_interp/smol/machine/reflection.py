@@ -64,6 +64,12 @@ class Reflection:
             hole: None if value is UNIT else live(value)
             for (hole, _), value in zip(query.holes, values, strict=True)
         }
+        if "INFLUXDB" in arguments:
+            from smolkg_interp.smol.series.reading import read_series
+
+            name = _as_text(arguments["INFLUXDB"], "INFLUXDB", "<file>").content
+            file = shapes_file(name, query.at, self._program)
+            return self._list(read_series(text, file, arguments), element)
         answers = self._host.select(text, arguments)
         if query.form == "construct":
             return self._list(self._construct(answers, element), element)
