@@ -64,7 +64,6 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
     add = dump.add_argument
     add("--to", metavar="URL", help="replace a graph of a triple store: .../store?graph=IRI or ...?default")
     add("--every", type=_positive(float), metavar="SECONDS", help="with --to: also while the program runs")
-    add("--update", metavar="URL", help="with --to: the store's SPARQL Update; default: 'update' beside it")
 
     repl = command("repl", "run and question a program by hand")
 
@@ -96,8 +95,8 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
     if unknown := [word for word in rest if word.startswith("-")]:
         parser.error(f"unrecognized arguments: {' '.join(unknown)}")
     if options.command == "dump":
-        if options.to is None and (options.every or options.update):
-            dump.error("--every and --update need --to")
+        if options.to is None and options.every:
+            dump.error("--every needs --to")
         if options.to is not None and (options.output or options.format):
             dump.error("--to takes neither -o nor --format")
         if options.watch and not options.every:

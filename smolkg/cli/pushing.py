@@ -1,6 +1,5 @@
 """`smolkg dump --to`."""
 
-import signal
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
@@ -11,15 +10,16 @@ from threading import TIMEOUT_MAX, Event, Thread
 
 from smolkg.cli.loading import load_program
 from smolkg.errors import Error, InputError
-from smolkg.remote.graph_store import RemoteGraph
+from smolkg.remote.addresses import Address
+from smolkg.remote.graph_store import graph_address, put_graph
 from smolkg.repl.console import complain
 from smolkg.store.dumping import write_triples
 from smolkg.workspace import Workspace
 
 
 def push_dumps(options: Namespace) -> None:
+    graph = graph_address(options.to)
     program = load_program(options, sys.stderr)
-    graph = RemoteGraph(options.to, options.update, program.workspace.hosts)
     push = partial(_push, program.workspace, graph, options.inferred)
     if options.every:
         with _repeating(push, options.every):
@@ -29,13 +29,13 @@ def push_dumps(options: Namespace) -> None:
     push()
 
 
-def _push(workspace: Workspace, graph: RemoteGraph, inferred: bool) -> None:
+def _push(workspace: Workspace, graph: Address, inferred: bool) -> None:
     """By way of a file, so that the program never waits for the network, and a request can be repeated."""
     try:
         with TemporaryFile() as snapshot:
             with workspace.turns.soon(), workspace.turns:
                 write_triples(workspace.engine, inferred, snapshot)
-            graph.put(snapshot)
+            put_graph(graph, snapshot, workspace.hosts)
     except OSError as error:
         raise InputError(
             f"cannot write the snapshot to a temporary file: {error.strerror or error}"
@@ -58,12 +58,9 @@ def _repeating(push: Callable[[], None], seconds: float) -> Iterator[None]:
                     complain(f"warning: a snapshot was not pushed: {trouble}")
 
     thread = Thread(target=repeat, name="smolkg pushes", daemon=True)
-    # The end of the process must not leave a draft in the store.
-    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     thread.start()
     try:
         yield
     finally:
         is_over.set()
-        signal.signal(signal.SIGTERM, handler)
-        thread.join()
+    thread.join()  # an older snapshot must not arrive after the last

@@ -32,12 +32,11 @@ class RemoteError(InputError):
 
 
 class Request(NamedTuple):
-    """One that is `repeatable` does no harm if it is carried out twice."""
+    """It must do no harm if it is carried out twice."""
 
     method: str
     headers: Mapping[str, str]
     body: bytes | IO[bytes] = b""
-    repeatable: bool = True
     extra_seconds: float = 0
 
 
@@ -50,7 +49,7 @@ class Reply(NamedTuple):
 def send(address: Address, request: Request, hosts: Hosts) -> Reply:
     """A whole and successful reply. A redirect may lead to the same server, or to one of `hosts`."""
     seconds = SECONDS + request.extra_seconds
-    deadline, pauses = time.monotonic() + seconds, list(PAUSES if request.repeatable else ())
+    deadline, pauses = time.monotonic() + seconds, list(PAUSES)
     while True:
         try:
             reply = _followed(address, request, hosts, deadline)

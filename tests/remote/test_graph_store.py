@@ -57,13 +57,13 @@ def test_two_twins_share_no_object_and_no_blank_node(cli):
 def test_a_reader_sees_only_whole_states_of_a_running_program(oxigraph, cli):
     Path("bank.smol").write_text(BANK)
     Path("bank.ttl").write_text("domain:bank domain:is 'open' .")
-    query = "SELECT ?m FROM <urn:bank> { ?a ?p ?m FILTER STRENDS(STR(?p), '#Account_money') }"
+    query = "SELECT ?m { GRAPH ?g { ?a ?p ?m } FILTER STRENDS(STR(?p), '#Account_money') }"
 
     def read():
         states = set()
         try:
             for _ in range(20_000):
-                if (state := frozenset(m for (m,) in oxigraph.select(query, "m"))) or states:
+                if (state := tuple(sorted(m for (m,) in oxigraph.select(query, "m")))) or states:
                     states.add(state)
                 if len(states) > 5:
                     break
@@ -76,25 +76,34 @@ def test_a_reader_sees_only_whole_states_of_a_running_program(oxigraph, cli):
         target = f"{oxigraph.url}/store?graph=urn:bank"
         status, _, err = cli("dump", "bank.smol", "bank.ttl", "--watch", "--every", "0.01", "--to", target)
     assert (status, err, len(reader.result())) == (0, "", 6)
-    assert all(state and sum(state) == 0 for state in reader.result())
+    assert all(len(state) == 2 and sum(state) == 0 for state in reader.result())
     assert sorted(oxigraph.select(query, "m")) == [(-(10**9),), (10**9,)]
 
 
-def test_a_failed_upload_moves_nothing_and_drops_its_draft(puppet, cli):
-    puppet.behave = lambda request: request.reply(status=204) if request.command == "POST" else None
-    status, _, err = cli("dump", "rooms.smol", "--to", f"http://ann:secret@{puppet.host}/ds/data?default")
-    assert (status, err) == (2, f"{puppet.url}/ds/data: the answer was cut off\n")
-    assert [each.body[:4] if each.path == "/ds/update" else each.command for each in puppet.requests] == [
-        *("DROP", "PUT", "PUT", "PUT", "DROP")
-    ]
-    assert len({each.body for each in puppet.requests[1:4]}) == 1
+def test_an_upload_is_tried_three_times(puppet, cli):
+    puppet.behave = lambda request: None
+    status, _, err = cli("dump", "rooms.smol", "--to", f"http://ann:secret@{puppet.host}/data?default")
+    assert (status, err) == (2, f"{puppet.url}/data: the answer was cut off\n")
+    assert [each.body for each in puppet.requests] == [cli("dump", "rooms.smol", "--format", "nt")[1]] * 3
 
 
-def test_a_store_without_updates_gets_a_plain_put_and_a_warning(puppet, cli):
-    puppet.behave = lambda request: request.reply(status=404 if request.command == "POST" else 204)
-    status, _, err = cli("dump", "rooms.smol", "--to", f"{puppet.url}/data?default")
-    assert (status, "half replaced" in err, puppet.requests[-1].path) == (0, True, "/data?default")
-    assert cli("dump", "rooms.smol", "--to", f"{puppet.url}/data?default", "--update", puppet.url)[0] == 2
+def test_a_program_outlasts_a_failing_store_with_one_warning(puppet, cli):
+    def behave(request):
+        if len(puppet.requests) == 3:
+            Path("bank.ttl").write_text("domain:bank domain:is 'closed' .")
+        request.reply(status=204 if puppet.requests[3:] else 500)
+
+    puppet.behave = behave
+    Path("bank.smol").write_text(BANK)
+    Path("bank.ttl").write_text("domain:bank domain:is 'open' .")
+    status, _, err = cli(
+        "dump", "bank.smol", "bank.ttl", "--watch", "--every", "0.05", "--to", f"{puppet.url}?default"
+    )
+    assert (status, err) == (
+        0,
+        f"warning: a snapshot was not pushed: {puppet.url}: the server answered 500\n",
+    )
+    assert '"1000000000"' in puppet.requests[-1].body
 
 
 @pytest.mark.parametrize(
@@ -104,7 +113,8 @@ def test_a_store_without_updates_gets_a_plain_put_and_a_warning(puppet, cli):
         ("--to {}/store", "must name the one graph"),
         ("--to {}/store?graph=a>b", "not an absolute IRI"),
         ("--to {}/store?default -o out.ttl", "neither -o"),
-        ("--every 1", "need --to"),
+        ("--to {}/store?graph=urn:a#b", "write it as %23"),
+        ("--every 1", "needs --to"),
     ],
 )
 def test_bad_options(cli, closed_port, options, cause):

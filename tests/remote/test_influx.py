@@ -108,6 +108,11 @@ def test_a_faulty_file(config, old, new, cause):
     assert cause in failure()
 
 
+def test_a_damaged_file_is_not_quoted(config):
+    config.write_bytes(f"org: Gärtnerei\ntoken: {TOKEN}".encode() + b"\xff")
+    assert "influx.yml:2:22: the file is not valid UTF-8" in failure()
+
+
 def test_without_the_extra(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "influxdb_client", None)
     assert "pip install 'smolkg[influx]'" in cli("run", "twin.smol")[2]

@@ -34,9 +34,17 @@ def read_settings(path: Path) -> Settings:
     return settings
 
 
+def _content(path: Path) -> str:
+    try:
+        return read_text(path).content
+    except InputError as error:
+        message = f"{error.span}: {error.message}" if error.span else error.message
+    raise InputError(message)  # out here, so that it does not carry the other, which shows a line
+
+
 def _entries(path: Path) -> dict[str, object]:
     yaml = import_extra("yaml", "influx", "'INFLUXDB'")
-    content, line = read_text(path).content, ""
+    content, line = _content(path), ""
     try:
         entries = yaml.load(content, yaml.BaseLoader)  # all values are texts, even an org of digits
     except (yaml.YAMLError, RecursionError) as error:
