@@ -8,6 +8,8 @@ import time
 import warnings
 from pathlib import Path
 from types import SimpleNamespace
+from urllib.parse import urlencode
+from urllib.request import Request, urlopen
 
 import pytest
 from rdflib import URIRef
@@ -187,6 +189,20 @@ def test_a_condition_comes_true_through_a_file(house, monkeypatch, capsys):
     monkeypatch.setattr(sys, "stdout", Editor(lambda: house.write_text(HALL + HIGH.format(-3))))
     assert main(["run", "counting.smol", "house.ttl", "--watch", "--break-when", "domain:High"]) == 0
     assert "members: run:obj1" in capsys.readouterr().err
+
+
+def test_the_endpoint_follows_a_watched_file(house, wait, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+
+    def served():
+        request = Request(f"{server.endpoint}?{urlencode({'query': ROOMS})}", headers={"Accept": "text/csv"})
+        with urlopen(request) as answer:
+            return answer.read().split()[1:]
+
+    with smolkg.load(house, watch=True).serve(0) as server:
+        assert served() == [b"hall"]
+        house.write_text(ATTIC)
+        assert [wait(1) or served() for _ in range(2)][-1] == [b"attic"]
 
 
 def test_the_repls_command(house, monkeypatch, capsys):

@@ -28,27 +28,34 @@ def select(
     """The terms of these variables in each solution, or UNBOUND."""
     form = urlencode({"query": query}, errors="replace").encode()
     _, headers, body = send(address, Request("POST", _HEADERS, form), hosts)
-    kind, terms = headers.get_content_type(), Terms(blank_prefix)
+    kind = headers.get_content_type()
     if not body.strip():
         raise RemoteError(address, "the answer is empty")
     is_xml = kind.endswith("xml") and "html" not in kind
     if not is_xml and not kind.endswith("json"):
         raise RemoteError(address, f"the answer is {kind}, not SPARQL results")
+    rows = _rows(body, is_xml, variables, Terms(blank_prefix))
+    if isinstance(rows, str):
+        raise RemoteError(address, rows)
+    if (most := headers.get("X-SPARQL-MaxRows", "")).isdecimal() and len(rows) >= int(most):
+        raise RemoteError(address, f"the server cut its answer at {most} rows")
+    return rows
+
+
+def _rows(body: bytes, is_xml: bool, variables: Sequence[str], terms: Terms) -> list[tuple[Value, ...]] | str:
+    """Or what is wrong. A traceback would keep Oxigraph's parser, which no other thread may free."""
     terms[None] = UNBOUND
     try:
         solutions = ox.parse_query_results(
             body, ox.QueryResultsFormat.XML if is_xml else ox.QueryResultsFormat.JSON
         )
-        if not isinstance(solutions, ox.QuerySolutions) or (is_xml and not _XML_END.search(body[-1000:])):
-            raise SyntaxError
-        rows = [tuple([terms[solution[name]] for name in variables]) for solution in solutions]
+        if isinstance(solutions, ox.QuerySolutions) and (not is_xml or _XML_END.search(body[-1000:])):
+            return [tuple([terms[solution[name]] for name in variables]) for solution in solutions]
     except UnsupportedTermError as error:
-        raise RemoteError(address, error.msg) from None
+        return error.msg
     except (SyntaxError, ValueError, OSError):
-        raise RemoteError(address, "the answer was cut off, or is no table of SPARQL results") from None
-    if (most := headers.get("X-SPARQL-MaxRows", "")).isdecimal() and len(rows) >= int(most):
-        raise RemoteError(address, f"the server cut its answer at {most} rows")
-    return rows
+        pass
+    return "the answer was cut off, or is no table of SPARQL results"
 
 
 def all_triples(address: Address, hosts: Hosts, blank_prefix: str) -> list[Triple]:

@@ -84,7 +84,8 @@ def test_an_upload_is_tried_three_times(puppet, cli):
     puppet.behave = lambda request: None
     status, _, err = cli("dump", "rooms.smol", "--to", f"http://ann:secret@{puppet.host}/data?default")
     assert (status, err) == (2, f"{puppet.url}/data: the answer was cut off\n")
-    assert [each.body for each in puppet.requests] == [cli("dump", "rooms.smol", "--format", "nt")[1]] * 3
+    lines = sorted(cli("dump", "rooms.smol", "--format", "nt")[1].splitlines())
+    assert [sorted(each.body.splitlines()) for each in puppet.requests] == [lines] * 3
 
 
 def test_a_program_outlasts_a_failing_store_with_one_warning(puppet, cli):

@@ -79,7 +79,7 @@ def test_history_completion_and_several_lines(terminal, folder):
 
 def test_completions(session):
     expected = {
-        "re": "read reada reasoner",
+        "re": "read reada reasoner reload",
         "read shelter.s": "shelter.smol",
         "multiread a;./shelter.t": "shelter.ttl",
         "source st": "stack staticTable",
