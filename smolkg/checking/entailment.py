@@ -11,7 +11,7 @@ from smolkg.owl.showing import show_concept
 
 
 class Entailment:
-    """A member, or one that is missing from the wider class, spares the DL reasoner a run for the question."""
+    """A member, or one that the wider class lacks, spares the DL reasoner a run for the question."""
 
     def __init__(self, world: World) -> None:
         self.world = world

@@ -41,7 +41,7 @@ class Typing(NamedTuple):
         return {variable: _Resolver(self.concepts).concept(variable) for variable in self.concepts}
 
     def by_blame(self) -> list[Var]:
-        """One whose own concept is empty, or has many parts, is likelier at fault than one that refers to it."""
+        """One whose own concept is empty or large is likelier at fault than one that refers to it."""
         alone = {each: _Resolver({each: concept}).concept(each) for each, concept in self.concepts.items()}
         return sorted(alone, key=lambda each: (alone[each] != m.NOTHING, -len(conjuncts_of(alone[each]))))
 

@@ -21,7 +21,7 @@ from smolkg.text import Text
 
 
 class QueryTypes(NamedTuple):
-    """The concepts, by the variables' names and with the selected ones first, unless an error is in the way."""
+    """`concepts` goes by the variables' names, with the selected ones first."""
 
     concepts: dict[str, m.Concept]
     question: Question | None
