@@ -58,7 +58,7 @@ def theirs():
     world.get_ontology("urn:wines").load(fileobj=io.BytesIO(text), format="ntriples")
     owlready2.sync_reasoner(world, debug=0)
     vin, food = world.get_namespace(WINE), world.get_namespace(FOOD)
-    wines = [each for each in world.individuals() if isinstance(each, vin.Wine)]
+    wines = list(vin.Wine.instances())
     return papers_questions(vin, food), memberships(wines, list(world.classes()))
 
 

@@ -136,6 +136,11 @@ class Heap:
         text = site.prefix + identifier + site.suffix
         return Blank(text) if site.blank else IRI(text)
 
+    def object_iris(self, objects: Iterable[object]) -> list[str]:
+        """Those of live objects whose classes have no keys."""
+        prefix, suffix = self._object_site.prefix, self._object_site.suffix
+        return [f"{prefix}{identifier}{suffix}" for identifier in map(self.runtime.identify, objects)]
+
     def value(self, term: Term | Unbound) -> Value:
         """The value that stands for an RDF term now."""
         if type(term) is IRI:

@@ -4,7 +4,7 @@ rdflib's constructors validate, normalise and log. Ours are valid already and mu
 forms, so they are built directly, which is also several times faster.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -45,6 +45,14 @@ def to_rdflib(term: Term) -> Identifier:
     node._datatype = datatype
     node._language = node._ill_typed = None
     return node
+
+
+def strings_to_rdflib(strings: Iterable[str]) -> Iterator[Identifier]:
+    for string in strings:
+        node = _new(_Literal, string)
+        node._value = string
+        node._datatype = node._language = node._ill_typed = None
+        yield node
 
 
 def from_rdflib(node: object) -> Term:

@@ -1,8 +1,9 @@
 """Writing RDF: whole datasets through Oxigraph's serialisers, and single terms in Turtle's form."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache
+from itertools import islice
 from typing import Any, BinaryIO, Final, TypeAlias
 
 import pyoxigraph as ox
@@ -25,6 +26,8 @@ FORMATS: Final = {
 }
 
 _SAFE_LABEL = re.compile(r"(?!x_)[A-Za-z][A-Za-z0-9_-]*")
+_PLAIN_IRI = re.compile(r"https?://[\w.-]+/[\w./-]*(?:#[\w.-]*)?", re.ASCII).fullmatch
+_LINES_IN_A_WRITE = 1024
 _TURTLE_DECIMAL = re.compile(r"[+-]?[0-9]*\.[0-9]+")
 _NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|^`\\]')
 _ESCAPED = {character: "\\" + letter for letter, character in STRING_ESCAPES.items() if letter != "'"}
@@ -36,6 +39,11 @@ def write_rdf(quads: Iterable[Quad], format: str, output: BinaryIO, prefixes: Ma
         raise InputError(f"unknown RDF format '{format}'", hint=did_you_mean(format, FORMATS))
     if format == "xml":
         write_rdf_xml(_converted(quads, format), output, prefixes)
+        return
+    if format == "nt":
+        lines = map(_n_triple, quads)
+        while batch := "".join(islice(lines, _LINES_IN_A_WRITE)):
+            output.write(batch.encode())
         return
     try:
         ox.serialize(_converted(quads, format), output, FORMATS[format], prefixes=dict(prefixes))
@@ -72,9 +80,31 @@ def blank_label(blank: Blank) -> str:
     return label if _SAFE_LABEL.fullmatch(label) else "x_" + label.encode("utf-8", "surrogatepass").hex()
 
 
-def _converted(quads: Iterable[Quad], format: str) -> Iterator[ox.Quad]:
+def _n_triple(quad: Quad) -> str:
+    """Plain IRIs and numbers are written here, which is quicker than making Oxigraph's terms for them."""
+    subject, predicate, value, graph = quad
+    if graph is None and type(subject) is IRI and type(predicate) is IRI and _PLAIN_IRI(subject[0]):
+        start = f"<{subject[0]}> {_n_triples_term(predicate)}"
+        if type(value) is IRI:
+            return (
+                f"{start} <{value[0]}> .\n" if _PLAIN_IRI(value[0]) else f"{start} {to_oxigraph(value)} .\n"
+            )
+        if type(value) is int or type(value) is float:
+            return f'{start} "{lexical_form(value)}"^^<{datatype_of(value)}> .\n'
+        return f"{start} {to_oxigraph(value)} .\n"
+    return f"{next(_converted([quad], 'nt', to_oxigraph))} .\n"
+
+
+@lru_cache(maxsize=1 << 12)
+def _n_triples_term(iri: IRI) -> str:
+    return str(to_oxigraph(iri))
+
+
+def _converted(
+    quads: Iterable[Quad], format: str, convert: Callable[[Term], Any] | None = None
+) -> Iterator[ox.Quad]:
     has_named_graphs = FORMATS[format].supports_datasets
-    convert = lru_cache(maxsize=1 << 12)(to_oxigraph)
+    convert = convert or lru_cache(maxsize=1 << 12)(to_oxigraph)
     for subject, predicate, value, graph in quads:
         if graph is not None and not has_named_graphs:
             raise Error(f"{format} cannot hold the named graph {show(graph, {})}", hint="use trig or nquads")

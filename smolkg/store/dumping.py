@@ -33,7 +33,7 @@ def format_of(target: Path | None) -> str:
 
 
 def write_quads(quads: Iterator[Quad], format: str, target: Path | None, prefixes: Mapping[str, str]) -> None:
-    quads = _grouped(quads)
+    quads = quads if format in ("nt", "nquads") else _grouped(quads)
     if target is None:
         write_rdf(quads, format, sys.stdout.buffer, prefixes)
         return

@@ -1,6 +1,7 @@
 """The answer to a query, as an rdflib Result that is complete before the program goes on."""
 
 from collections.abc import Iterator, Mapping, MutableSequence, Sequence
+from functools import lru_cache, partial
 from heapq import nsmallest
 from typing import Any
 
@@ -12,7 +13,8 @@ from smolkg.engine.prepared import PreparedQuery
 from smolkg.lifting.heap import Heap
 from smolkg.notebook.table import MOST_ROWS, html_answer, html_table
 from smolkg.rdf.rdflib_terms import from_rdflib, to_rdflib
-from smolkg.rdf.values import UNBOUND, Value
+from smolkg.rdf.values import Value
+from smolkg.store.columns import converted
 from smolkg.store.terms import for_xml_results, to_rdflib_object
 
 _XML_FORMATS = ("xml", "application/sparql-results+xml")
@@ -23,10 +25,12 @@ def result_of(
 ) -> Result:
     form = prepared.query.form
     if form == "SELECT":
-        term = heap.term
-        rows = prepared.rows(arguments)
-        terms = [[None if v is UNBOUND else to_rdflib(term(v)) for v in row] for row in rows]
-        return _Solutions(prepared.variables, terms, prefixes)
+        rows = list(prepared.rows(arguments))
+        columns = [converted(column, heap, to_rdflib) for column in zip(*rows, strict=True)]
+        make = partial(tuple.__new__, _row_class(prepared.variables))
+        return _Solutions(
+            prepared.variables, list(map(make, zip(*columns, strict=True) if columns else rows)), prefixes
+        )
     result = _Result(form, prefixes)
     if form == "ASK":
         result.askAnswer = next(prepared.rows(arguments), None) is not None
@@ -37,6 +41,21 @@ def result_of(
     for subject, predicate, value in prepared.triples(arguments):
         result.graph.add((to_rdflib(subject), to_rdflib(predicate), to_rdflib_object(value)))
     return result
+
+
+@lru_cache(maxsize=256)
+def _row_class(names: tuple[str, ...]) -> type[ResultRow]:
+    """With the labels in the class, a row needs no dictionary of its own."""
+    labels = {name: place for place, name in enumerate(names)}
+    return type(ResultRow.__name__, (ResultRow,), {"labels": labels, "__reduce__": _reduced})
+
+
+def _reduced(row: ResultRow) -> tuple[object, ...]:
+    return _restored, (tuple(row.labels), tuple(row))
+
+
+def _restored(names: tuple[str, ...], values: tuple[Identifier, ...]) -> ResultRow:
+    return tuple.__new__(_row_class(names), values)
 
 
 def _texts(triple: Sequence[object]) -> list[str]:
@@ -65,13 +84,10 @@ class _Result(Result):
 class _Solutions(_Result):
     """Keeps rows, and makes rdflib's dictionary for each only if `bindings` is asked for."""
 
-    def __init__(
-        self, names: Sequence[str], rows: list[list[Identifier | None]], prefixes: Mapping[str, str]
-    ) -> None:
+    def __init__(self, names: Sequence[str], rows: list[Any], prefixes: Mapping[str, str]) -> None:
         super().__init__("SELECT", prefixes)
         self.vars = [str.__new__(rdflib.Variable, name) for name in names]
-        self._labels = {name: place for place, name in enumerate(names)}
-        self._rows: list[list[Identifier | None]] | None = rows
+        self._rows: list[ResultRow] | None = rows
 
     @property
     def bindings(self) -> MutableSequence[Mapping[rdflib.Variable, Identifier]]:
@@ -99,9 +115,4 @@ class _Solutions(_Result):
         return len(self.bindings if self._rows is None else self._rows)
 
     def __iter__(self) -> Iterator[Any]:
-        if self._rows is None:
-            yield from super().__iter__()
-        for values in self._rows or ():
-            row = tuple.__new__(ResultRow, values)
-            row.labels = self._labels
-            yield row
+        return super().__iter__() if self._rows is None else iter(self._rows)

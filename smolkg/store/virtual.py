@@ -1,6 +1,7 @@
 """An rdflib Store that stores nothing."""
 
 from collections.abc import Generator, Iterable, Iterator, Mapping
+from itertools import islice, repeat
 from typing import Any, NoReturn
 
 import rdflib
@@ -20,11 +21,13 @@ from smolkg.rdf.rdflib_terms import from_rdflib, to_rdflib
 from smolkg.rdf.values import IRI, Value
 from smolkg.runtime.literals import converter
 from smolkg.runtime.turns import Hold, Turns
+from smolkg.store.columns import converted
 from smolkg.store.results import result_of
 from smolkg.store.terms import to_rdflib_object
 from smolkg.text import Text
 
 _TERMS = (rdflib.URIRef, rdflib.BNode, rdflib.Literal)
+_FIRST_BATCH, _LARGEST_BATCH = 1, 1024  # small at first, for a caller that wants only one triple
 _MAKE_A_COPY = "make a copy: rdflib.Graph() + graph"
 
 
@@ -44,13 +47,8 @@ class _SteadyGraph(rdflib.Graph):
             return super().serialize(*arguments, **options)
 
 
-def _as_rdflib(pattern: Any, terms: Row) -> tuple[Identifier, Identifier, Identifier]:
-    subject, predicate, value = pattern
-    return (
-        to_rdflib(terms[0]) if subject is None else subject,
-        to_rdflib(terms[1]) if predicate is None else predicate,
-        to_rdflib_object(terms[2]) if value is None else value,
-    )
+def _ran_meanwhile() -> Error:
+    return Error("the program ran while its triples were being read", hint="put them in a list first")
 
 
 class VirtualStore(Store):
@@ -81,31 +79,34 @@ class VirtualStore(Store):
                 self._graphs[name] = rdflib.Graph(self, to_rdflib(name))
 
     def triples(self, triple_pattern: Any, context: rdflib.Graph | None = None) -> Iterator[Any]:
-        turns, term = self._turns, self.heap.term
-        subject, predicate, value = triple_pattern
-        if self.heap.mirror:  # the objects may change between any two triples, so all are found at once
-            with turns:
-                chosen = self._chosen(context)
-                found = [(tuple(map(term, row)), row) for row in self._match(triple_pattern, chosen)]
-            for terms, each in found:
-                yield _as_rdflib(triple_pattern, terms), self._graphs_with(each, chosen)
-            return
+        turns, graphs_with = self._turns, self._graphs_with
+        # A mirror's objects may change between any two triples, so there all are found at once.
+        size: int | None = None if self.heap.mirror else _FIRST_BATCH
         with turns:
             chosen = self._chosen(context)
             rows, runs = iter(self._match(triple_pattern, chosen)), turns.runs
+            triples = self._as_rdflib(triple_pattern, batch := list(islice(rows, size)))
         while True:
+            for triple_and_graphs in zip(triples, map(graphs_with, batch, repeat(chosen)), strict=True):
+                yield triple_and_graphs
+                if turns.runs != runs and size:
+                    raise _ran_meanwhile()
+            if size is None or len(batch) < size:
+                return
             with turns:
                 if turns.runs != runs:
-                    hint = "put them in a list first"
-                    raise Error("the program ran while its triples were being read", hint=hint)
-                if (row := next(rows, None)) is None:
-                    return
-                triple = (
-                    to_rdflib(term(row[0])) if subject is None else subject,
-                    to_rdflib(term(row[1])) if predicate is None else predicate,
-                    to_rdflib_object(term(row[2])) if value is None else value,
-                )
-            yield triple, self._graphs_with(row, chosen)
+                    raise _ran_meanwhile()
+                size = min(2 * size, _LARGEST_BATCH)
+                triples = self._as_rdflib(triple_pattern, batch := list(islice(rows, size)))
+
+    def _as_rdflib(self, pattern: Any, rows: list[Row]) -> Iterable[Any]:
+        if not rows:
+            return ()
+        columns = (
+            converted(column, self.heap, to_rdflib_object) if given is None else [given] * len(rows)
+            for given, column in zip(pattern, zip(*rows, strict=True), strict=True)
+        )
+        return zip(*columns, strict=True)
 
     def __len__(self, context: rdflib.Graph | None = None) -> int:
         with self._turns:

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from smolkg.errors import Error
-from smolkg.rdf.datatypes import literal
+from smolkg.rdf.datatypes import LANG_STRING, literal
 from smolkg.rdf.reading import parse_turtle, read_rdf
 from smolkg.rdf.values import IRI, Blank, Literal, key, same_term
 from smolkg.rdf.vocabulary import RDF, XSD
@@ -93,3 +93,13 @@ def test_show_is_short_and_printable(term, shown):
 def test_show_writes_turtle(term):
     [(_, _, found)] = parse_turtle(Text(f"e:a e:a {show(term, PREFIXES)} .", "shown"), PREFIXES, "b")
     assert same_term(found, term)
+
+
+def test_our_n_triples_are_oxigraphs():
+    names = [IRI("http://example.org/a#b"), IRI("urn:x:é"), Blank("b 1")]
+    values = [*names, 1, 10**30, -0.0, float("inf"), True, 'a "\n\\ \x01 é', Literal("x", LANG_STRING, "en")]
+    quads = [(subject, names[0], value, None) for subject in names for value in values]
+    ours, theirs = io.BytesIO(), io.BytesIO()
+    write_rdf(quads, "nt", ours, {})
+    write_rdf(quads, "nquads", theirs, {})
+    assert ours.getvalue() == theirs.getvalue()
