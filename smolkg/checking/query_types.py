@@ -1,5 +1,6 @@
 """The concept of each variable of a query that stands alone, and the errors that this shows."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -161,10 +162,12 @@ def infer_types(
 
     def parsed(types: Mapping[str, str]) -> dict[str, m.Concept]:
         texts = {name: Text(written, f"<type of {name}>") for name, written in types.items()}
-        found = {name: engine.parse_type(text) for name, text in texts.items()}
+        found = {name: engine.parse_type(text, prefixes) for name, text in texts.items()}
         misspelt.extend(d for name, text in texts.items() for d in name_faults(world, text, found[name][1]))
         return {name: concept for name, (concept, _) in found.items()}
 
+    declared = re.findall(r"(?i)\bPREFIX\s+([\w.-]*):\s*<([^<>\s]*)>", query.content)
+    prefixes = {**engine.prefixes, **dict(declared)}
     world, misspelt = World(engine), list[Diagnostic]()
     with within_limits():
         concepts, _, found = Typer(world, Prover(world)).types(

@@ -8,13 +8,14 @@ from smolkg.checking import sorts as s
 from smolkg.checking.freezing import conjunctions, frozen
 from smolkg.checking.narrowing import Conflict, Domains
 from smolkg.checking.prover import Prover
-from smolkg.checking.solutions import Solutions
+from smolkg.checking.solutions import Impossible, Solutions
 from smolkg.checking.sorts import Sorts
 from smolkg.checking.world import World
 from smolkg.errors import Diagnostic, Span, collecting_caveats
 from smolkg.logic.terms import Const, Var
 from smolkg.owl import model as m
 from smolkg.plan.rewrites import expand_paths
+from smolkg.plan.variables import mentioned
 from smolkg.rdf.values import IRI
 from smolkg.rdf.vocabulary import RDF
 from smolkg.rdf.writing import show
@@ -86,9 +87,15 @@ class Question:
         because = f"it contradicts the axiom {reason}" if reason else "it contradicts the ontology"
         return Diagnostic("unsatisfiable", f"{NEVER}: {because}", self.span())
 
-    def _never(self, conflict: Conflict | None) -> Diagnostic:
+    def _never(self, conflict: Conflict | Impossible | None) -> Diagnostic:
         if conflict is None:
             return Diagnostic("unsatisfiable", f"{NEVER}: its parts rule each other out", self.span())
+        if isinstance(conflict, Impossible):
+            tested = next(mentioned(conflict.condition), None)
+            message = f"{NEVER}: no value of {shown_variable(tested) if tested else 'any variable'} can meet its condition"
+            return Diagnostic(
+                "unsatisfiable", message, self.span(tested), "is it compared with a value of another type?"
+            )
         (table, keys, triple), prefixes = conflict.constraint, self._world.prefixes
         assert isinstance(triple, a.TriplePattern)
         name = (
@@ -98,6 +105,10 @@ class Question:
         reason = f"{shown} never relates the things that stand with it here"
         if not table.rows:
             reason = f"nothing can {'be in' if len(keys) == 1 else 'have'} {shown}"
+            hidden = (cls.name for cls in self._world.heap.classes if cls.hidden)
+            reason += "".join(
+                f", as class {each} is hidden" for each in hidden if f"{shown}_".startswith(f"prog:{each}_")
+            )
         for position, key in enumerate(keys if table.rows else ()):
             known, needed = conflict.domains.get(key, s.ANYTHING), table.column(position)
             if not s.meet(known, needed):

@@ -29,6 +29,12 @@ class Case(NamedTuple):
     constraints: tuple[Constraint, ...] = ()
 
 
+class Impossible(NamedTuple):
+    """A condition that no solution can meet."""
+
+    condition: a.Expression
+
+
 class Solutions:
     """If it `is_open`, the user's own vocabulary may have any triples, and not only those that it can now.
 
@@ -40,7 +46,7 @@ class Solutions:
         self._arguments: Domains = {**arguments}  # type: ignore[dict-item]
         self._is_open = is_open
         self._infers = infers
-        self.conflict: Conflict | None = None
+        self.conflict: Conflict | Impossible | None = None
 
     def of(self, pattern: a.Pattern) -> Domains | None:
         """None if it has no solution."""
@@ -142,7 +148,12 @@ class Solutions:
     def _filtered(self, cases: list[Case], condition: a.Expression, must_share: bool = False) -> list[Case]:
         """With `must_share`, as for MINUS, the condition says nothing where its variable is unbound."""
         for part in conjuncts(condition):
-            cases = [left for case in cases for left in self._passing(case, part, must_share)]
+            had_cases, cases = (
+                bool(cases),
+                [left for case in cases for left in self._passing(case, part, must_share)],
+            )
+            if had_cases and not cases:
+                self.conflict = self.conflict or Impossible(part)
         return cases
 
     def _passing(self, case: Case, condition: a.Expression, must_share: bool) -> list[Case]:

@@ -117,9 +117,11 @@ class Engine:
             raise text.error("this is a range of values, not a class", 0, len(text.content))
         return concept, mentions
 
-    def parse_type(self, text: Text) -> tuple[Concept, tuple[tuple[IRI, int, int], ...]]:
+    def parse_type(
+        self, text: Text, prefixes: Mapping[str, str] | None = None
+    ) -> tuple[Concept, tuple[tuple[IRI, int, int], ...]]:
         """Like `parse_concept`, but it may also be a data range."""
-        return parse_concept(text, self.prefixes, self.names.resolve, self.sources.datatypes)
+        return parse_concept(text, prefixes or self.prefixes, self.names.resolve, self.sources.datatypes)
 
     def verdict(self) -> Verdict:
         """Whether, and how, the state contradicts the ontology."""

@@ -80,6 +80,13 @@ def test_a_strict_argument_replaces_its_inferred_concept(university):
             ["unsatisfiable"],
         ),
         ("SELECT ?x { { ?x a :Person, :Department } UNION { ?x a :Chair } }", {}, {"x": ":Chair"}, False, []),
+        (
+            "PREFIX u: <http://example.org/university#> SELECT ?x { ?x a u:Chair }",
+            {},
+            {"x": "u:Person"},
+            False,
+            [],
+        ),
         ("SELECT ?y { ?x a :Person }", {}, {}, False, ["unsatisfiable"]),
         ("SELECT ?x { ?x a :Person ", {}, {}, False, ["syntax"]),
     ],

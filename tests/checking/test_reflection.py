@@ -119,6 +119,13 @@ def test_the_ontology_proves_it_where_nothing_matches_yet(diagnose, without_java
             "domain:Pump DisjointWith domain:Valve",
         ),
         ("Int", "SELECT (COUNT(*) AS ?x) { ?y a prog:Pump, prog:Tank }", "unsatisfiable", "never"),
+        (
+            "Pump",
+            "?x prog:rate ?r FILTER (?r = '3')",
+            "unsatisfiable",
+            "no value of ?r can meet its condition",
+        ),
+        ("Pump", "?l prog:List_content ?x", "unsatisfiable", "as class List is hidden"),
         ("Pump", "?y a prog:Pump", "unsatisfiable", "?x is selected, but"),
         ("Pump", "?x prog:rat ?r", "unknown-name", "no class or field prog:rat"),
         ("Int", "?p prog:serial ?x", "unknown-name", "is hidden"),
