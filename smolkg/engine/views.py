@@ -15,6 +15,7 @@ from smolkg.engine.view import GraphView
 from smolkg.engine.watch import Watch
 from smolkg.lifting.heap import Dependency
 from smolkg.logic.rules import Rule
+from smolkg.logic.terms import Node
 from smolkg.owl.model import Named
 from smolkg.owl.showing import show_concept
 from smolkg.rdf.values import Term, Triple, Value
@@ -47,7 +48,7 @@ class Views:
         self._stated: dict[tuple[GraphName, ...], GraphView] = {}
         self._link_rules = sources.lifted.links.rules
         self._link_rule_count = len(self._link_rules)
-        self._resolved: dict[Term, Value] = {}  # the IRIs in files and texts that may name an object
+        self._resolved: dict[Term, object] = {}  # the IRIs in files and texts that may name an object
         self._extents = self._heap.naming
         self._extents_stamp = -1
         texts = sources.lifted.links.axioms if sources.has_heap(sources.names) else []
@@ -67,7 +68,7 @@ class Views:
         if self._axiom_texts and self._axioms_in_force() != self._axioms:
             return False
         if self._resolved and (stamp := self._heap.stamp(self._extents)) != self._extents_stamp:
-            if any(self._heap.value(term) != value for term, value in self._resolved.items()):
+            if any(_with_class(self._heap.value(term)) != was for term, was in self._resolved.items()):
                 return False
             self._extents_stamp = stamp
         return True
@@ -156,5 +157,10 @@ class Views:
     def _value(self, term: Term) -> Value:
         value = self._heap.value(term)
         if value is not term and value is not None:
-            self._resolved[term] = value
+            self._resolved[term] = _with_class(value)
         return value
+
+
+def _with_class(value: Value) -> object:
+    """Rules about a named object are simplified by its class, which can change."""
+    return value, type(value.owner if type(value) is Node else value)

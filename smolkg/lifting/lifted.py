@@ -8,11 +8,11 @@ from smolkg.lifting.heap import Heap
 from smolkg.lifting.holes import Holes
 from smolkg.lifting.links import Links, Refuse
 from smolkg.lifting.mapping import Lift, MappingFile
-from smolkg.lifting.readings import OBJECT
+from smolkg.lifting.readings import OBJECT, Reading, field_readings
 from smolkg.lifting.stack import Stack
 from smolkg.lifting.stack_rules import stack_rules
 from smolkg.lifting.subjects import Subject, subjects
-from smolkg.lifting.template import Hole, Slot, Spliced, Template
+from smolkg.lifting.template import Hole, Slot, Spliced, Template, parse_template
 from smolkg.lifting.triple_rules import TripleRule, triple_rules
 from smolkg.logic.relations import LITERAL, RESOURCE, Column, Extent
 from smolkg.logic.rules import Atom
@@ -22,6 +22,7 @@ from smolkg.rdf.values import IRI, Blank, Triple, Value
 from smolkg.rdf.vocabulary import RDF, XSD
 from smolkg.runtime import ClassInfo, FieldInfo, Runtime
 from smolkg.runtime.debugging import Debuggable
+from smolkg.text import Text
 
 _TESTED = Var("tested")
 _OF_VALUES = "literal"  # the flag that is decided for each value, not for each field
@@ -71,12 +72,29 @@ class Lifted:
         self._blank_numbers = count(1)
         self._class_names = {self._iri(c.name): iri for c in heap.classes if (iri := heap.settings.of(c).iri)}
         for cls in heap.classes:
-            for lift in () if cls.is_item else self.mapping.lifts:
+            self._mapped_rules += self._own_rules(cls) if cls.triples else ()
+            for lift in () if cls.is_item or cls.triples else self.mapping.lifts:
                 for subject in subjects(lift.each, cls, heap.settings):
                     flags = {flag for flag, holds in subject.flags.items() if holds}
                     if lift.when - {_OF_VALUES} <= flags and not lift.unless & flags:
                         self._apply(lift, cls, subject)
         self._lifted_table = table
+
+    def _own_rules(self, cls: ClassInfo) -> Iterator[TripleRule]:
+        fields = {field.name: field for field in cls.fields}
+
+        def meaning(slot: Slot, value: Var) -> list[Reading] | None:
+            if not isinstance(slot, Hole):
+                return None
+            return (
+                [Reading(OBJECT)]
+                if slot.name == "this"
+                else field_readings(self.heap, fields[slot.name], value)
+            )
+
+        text = Text(cls.triples, f"<triples of {cls.name}>")
+        template = parse_template(text, self._prefixes, ["this", *fields], ())
+        return triple_rules(self.heap, template, (Atom(Extent((cls,)), (OBJECT,)),), meaning)
 
     def _apply(self, lift: Lift, cls: ClassInfo, subject: Subject) -> None:
         names, renamed = {"class": cls.name, **subject.names}, self._renamings(cls, subject)

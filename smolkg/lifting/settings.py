@@ -17,7 +17,7 @@ class Settings:
     ) -> None:
         self._entries = entries
         self.may_grow = may_grow
-        self._classes = [cls for cls in classes if not cls.is_item]
+        self._classes = [cls for cls in classes if not (cls.is_item or cls.triples)]
         self._inherited = {cls: self._with_inherited(cls) for cls in classes} if entries else {}
 
     def of(self, cls: ClassInfo) -> ClassEntry:

@@ -71,6 +71,7 @@ class ClassInfo:
     `computes_links` says that the choice may be a token, so that checks cannot know all texts.
 
     A class that `is_item` has the fields owner, value, index and key, and is not lifted like the others.
+    Nor is one with `triples`, which no mapping changes: Turtle for each object, with `%this` and `%field`.
     A mapping file can name a class by its `qualified_name` too.
     """
 
@@ -88,6 +89,7 @@ class ClassInfo:
     is_item: bool = False
     qualified_name: str = ""
     computes_links: bool = False
+    triples: str = ""
 
     def __repr__(self) -> str:
         return self.name

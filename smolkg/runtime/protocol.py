@@ -38,7 +38,10 @@ class Runtime(Protocol):
         """The class table, parents before their children."""
 
     def objects(self, cls: ClassInfo) -> Collection[object]:
-        """A live view of the objects of exactly this class, oldest first. Not asked of a hidden class."""
+        """A live view of the objects of exactly this class, oldest first. Not asked of a hidden class.
+
+        An object may change its class, and then counts as the youngest of the new one.
+        """
 
     def find(self, identifier: str) -> object | None:
         """The live object with this identifier, unless its class is hidden."""
@@ -52,7 +55,7 @@ class Runtime(Protocol):
     def version(self, cls: ClassInfo, part: FieldInfo | Computation | None) -> int:
         """A number that grows when `part` of an object of this class may have changed.
 
-        With None for `part`, it grows when such an object is made or destroyed.
+        With None for `part`, it grows when such an object is made or destroyed, or joins or leaves the class.
         """
 
     def follow(self, cls: ClassInfo, part: FieldInfo | Computation | None) -> Follower:

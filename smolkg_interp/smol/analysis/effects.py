@@ -5,13 +5,18 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from smolkg_interp.smol.analysis.classes import ClassDefinition, Selector
+from smolkg_interp.smol.analysis.kinds import Kinds
 from smolkg_interp.smol.analysis.program import (
+    PORT,
+    SIMULATED,
+    TICK,
     Create,
     Primitive,
     Program,
     Query,
     SuperCall,
     initialiser,
+    state_initialiser,
 )
 from smolkg_interp.smol.syntax import tree
 
@@ -30,11 +35,13 @@ class Effects:
 
     @property
     def queries(self) -> bool:
-        return not self.primitives.isdisjoint(("access", "construct", "member", "validate"))
+        return not self.primitives.isdisjoint(
+            ("access", "construct", "member", "validate", "classify", "adapt")
+        )
 
     @property
     def changes_extents(self) -> bool:
-        return "destroy" in self.primitives or any(not cls.hidden for cls in self.creates)
+        return bool({"destroy", "simulate"} & self.primitives) or any(not cls.hidden for cls in self.creates)
 
     @property
     def pure(self) -> bool:
@@ -43,16 +50,19 @@ class Effects:
 
 
 class CallGraph:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, kinds: Kinds) -> None:
         self._program = program
+        self._kinds = kinds
         self._direct: dict[Selector, Effects] = defaultdict(Effects)
         self._uses: dict[Selector, set[tuple[str | Selector, float]]] = defaultdict(set)
         for routine in program.routines:
             effects = self._direct[routine.selector]
             for part in tree.walk(*routine.body):
                 self._note(part, effects)
+                self._note_fmu(part, effects)
                 self._uses[routine.selector].update(_use(part))
         self.fields = {name for effects in self._direct.values() for name in effects.reads}
+        self.fields |= {name for effects in self._direct.values() for name in effects.writes}
         self.destroys = any("destroy" in effects.primitives for effects in self._direct.values())
 
     def effects(self, selector: Selector) -> Effects:
@@ -91,6 +101,11 @@ class CallGraph:
                 effects.writes.add(name)
             case tree.Call(_, name, arguments) | SuperCall(_, name, arguments):
                 effects.calls.add(Selector(name, len(arguments)))
+            case Primitive("classify" | "adapt" as name):
+                effects.primitives.add(name)
+                for state in self._program.states.everyone():
+                    effects.creates.add(state)
+                    effects.calls.add(state_initialiser(state))
             case Primitive(name):
                 effects.primitives.add(name)
             case Create(cls):
@@ -100,6 +115,18 @@ class CallGraph:
                 _note_creation(self._program.classes["List"], effects)
                 if form == "construct":
                     _note_creation(self._program.classes[target.argument(0).name], effects)
+
+    def _note_fmu(self, part: tree.Node, effects: Effects) -> None:
+        match part:
+            case tree.Simulate():
+                effects.primitives.add("simulate")
+                effects.writes.add(SIMULATED)
+            case tree.Field(receiver) if self._kinds.may_be_fmu(receiver):
+                effects.reads.add(SIMULATED)
+            case tree.Call(receiver) if Selector.of(part) in (TICK, PORT) and self._kinds.may_be_fmu(
+                receiver
+            ):
+                (effects.writes if Selector.of(part) == TICK else effects.reads).add(SIMULATED)
 
 
 def _use(part: tree.Node) -> list[tuple[str | Selector, float]]:

@@ -10,6 +10,8 @@ from collections.abc import Hashable, Iterable
 from smolkg_interp.smol.analysis.classes import Declared, Selector
 from smolkg_interp.smol.analysis.program import (
     GIVEN_LINK,
+    PORT,
+    TICK,
     ComputedLink,
     Create,
     Fault,
@@ -21,21 +23,28 @@ from smolkg_interp.smol.analysis.program import (
     SuperCall,
     Widen,
 )
+from smolkg_interp.smol.analysis.states import new_fields
 from smolkg_interp.smol.syntax import tree
 from smolkg_interp.smol.values import Instance
 
 # A set of kinds is a bit mask. enum.Flag would make the analysis several times slower.
 NOTHING = 0
 INT, DOUBLE, BOOLEAN, STRING, NULL, OBJECT, OTHER = (1 << bit for bit in range(7))
+FMU = 1 << 7
+"""It comes only with OBJECT, and says that the object may have ports."""
 NUMBER = INT | DOUBLE
 REFERENCE = NULL | OBJECT
-ANYTHING = NUMBER | BOOLEAN | STRING | REFERENCE | OTHER
+SCALAR = NUMBER | BOOLEAN | STRING
+ANYTHING = SCALAR | REFERENCE | OTHER | FMU
 
 _OF_TYPE = {int: INT, float: DOUBLE, bool: BOOLEAN, str: STRING, type(None): NULL}
 _OF_DECLARED = {"Int": INT, "Double": DOUBLE, "Boolean": BOOLEAN, "String": STRING | NULL}
+_OF_FMU_METHOD = {TICK: OTHER, PORT: SCALAR}
 _OF_PRIMITIVE = {
     "print": OTHER,
     "destroy": OTHER,
+    "classify": OBJECT,
+    "adapt": OTHER,
     "fail": NOTHING,
     "intToString": STRING,
     "doubleToString": STRING,
@@ -77,9 +86,16 @@ class Kinds:
     def of_field(self, name: str) -> int:
         return self._cells[name]
 
+    def may_be_fmu(self, expression: tree.Expression) -> bool:
+        return self._program.simulates and bool(self._expressions.get(expression, NOTHING) & FMU)
+
     def _seed_fields(self) -> None:
         """Besides what the program stores there, a field can hold what its type allows Python to store."""
         self._flow(GIVEN_LINK, ANYTHING)
+        for state in self._program.states.everyone():
+            if any(classifier.retrieves for classifier in state.declaration.classifiers):
+                for name in new_fields(state):
+                    self._flow(name, ANYTHING)
         for cls in self._program.classes.values():
             for name, (declaration, type_) in cls.fields.items():
                 self._flow(name, self._of_declared(type_))
@@ -155,7 +171,7 @@ class Kinds:
                 return OBJECT
             case tree.Field(receiver, name):
                 self._visit(receiver)
-                return self._read(name)
+                return self._read(name) | (SCALAR if self.may_be_fmu(receiver) else NOTHING)
             case tree.Binary("+" | "-" | "*" | "/" | "%", left, right):
                 return _arithmetic(self._visit(left), self._visit(right))
             case tree.Binary(_, left, right):
@@ -163,7 +179,11 @@ class Kinds:
                 return BOOLEAN
             case tree.Call(receiver, name, arguments):
                 self._visit(receiver)
-                return self._call(name, arguments)
+                of_fmu = _OF_FMU_METHOD.get(Selector.of(expression), NOTHING)
+                return self._call(name, arguments) | (of_fmu if self.may_be_fmu(receiver) else NOTHING)
+            case tree.Simulate(file, settings):
+                self._visit_all([file, *(value for _, value in settings)])
+                return OBJECT | FMU
             case SuperCall(_, name, arguments):
                 return self._call(name, arguments)
             case tree.Unary("!", operand):

@@ -8,18 +8,23 @@ from smolkg.runtime import NO_TEXT, Guard
 from smolkg.text import Text
 from smolkg_interp.smol.analysis.classes import ClassDefinition, ClassTable, Refuse
 from smolkg_interp.smol.analysis.program import GIVEN_LINK
+from smolkg_interp.smol.analysis.states import States
 from smolkg_interp.smol.syntax.tree import (
+    Application,
     Binary,
     Block,
+    Call,
     Expression,
     Field,
     If,
     Link,
     Literal,
+    Name,
     Place,
     Return,
     Statement,
     This,
+    walk,
 )
 
 # Turtle's comments, IRIs, strings and names, in which a `%` need not begin a hole.
@@ -34,7 +39,8 @@ _TOKEN = re.compile(
 class Linkage:
     """The `links` clauses of a program's classes, and those that its `new` expressions give."""
 
-    def __init__(self, classes: ClassTable) -> None:
+    def __init__(self, classes: ClassTable, states: States) -> None:
+        self._states = states
         self.texts: dict[ClassDefinition, list[Text]] = {
             cls: [link.text for link in _inherited(cls)] for cls in classes.values()
         }
@@ -44,19 +50,21 @@ class Linkage:
 
     def give(self, cls: ClassDefinition, links: Sequence[Link]) -> object:
         """Record the links of one `new`. Returns what its objects hold in GIVEN_LINK."""
-        guarded = self.given.setdefault(cls, [])
-        first = len(self.texts[cls])
-        self.texts[cls] += [link.text for link in links]
-        self.guards[cls] += _guards(links)
-        if links[0].guard is None:
-            return first
-        marker = object()
-        guarded.append((marker, _first_that_holds(links, first, links[0].at)))
+        states, marker = self._states.choices(cls), object()
+        for holder in dict.fromkeys([cls, *(state for state in states if _fit(links, cls, state))]):
+            guarded = self.given.setdefault(holder, [])
+            first = len(self.texts[holder])
+            self.texts[holder] += [link.text for link in links]
+            self.guards[holder] += _guards(links)
+            if links[0].guard is None and not states:  # a number would mean another text in another class
+                return first
+            guarded.append((marker, _first_that_holds(links, first, links[0].at)))
         return marker
 
     def give_computed(self, cls: ClassDefinition) -> None:
-        self.given.setdefault(cls, [])
-        self.computed.add(cls)
+        for holder in (cls, *(state for state in self._states.choices(cls) if not state.hidden)):
+            self.given.setdefault(holder, [])
+            self.computed.add(holder)
 
     def refuse_unknown_holes(self, refuse: Refuse) -> None:
         """A text that names an unknown field is emptied, so that the engine does not stop a check at it."""
@@ -97,6 +105,14 @@ def holes(text: Text) -> list[tuple[str, Place]]:
     """The names that stand after a `%` as whole terms of a `links` text."""
     found = (token for token in _TOKEN.finditer(text.content) if token["hole"])
     return [(token[0][1:], Place(text, *token.span())) for token in found]
+
+
+def _fit(links: Sequence[Link], cls: ClassDefinition, state: ClassDefinition) -> bool:
+    """Whether the links of an object can stay in force in another class, which may lack what they name."""
+    parts = (part for part in walk(*links) if isinstance(part, Field | Call | Name | Application))
+    names = {part.name for part in parts} | {name for link in links for name, _ in holes(link.text)}
+    lost = {*cls.fields, *cls.method_names()} - {*state.fields, *state.method_names()}
+    return not state.hidden and names.isdisjoint(lost)
 
 
 def _inherited(cls: ClassDefinition) -> list[Link]:

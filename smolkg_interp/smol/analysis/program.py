@@ -1,6 +1,6 @@
 """A resolved program: routines whose names all have their meaning.
 
-Their bodies reuse the syntax tree. A Name is now always a local; String, Application, New, Simulate and
+Their bodies reuse the syntax tree. A Name is now always a local; String, Application, New and
 For are gone, and the nodes below have taken their place.
 """
 
@@ -9,10 +9,13 @@ from typing import NamedTuple
 from smolkg.runtime import Guard
 from smolkg.text import Text
 from smolkg_interp.smol.analysis.classes import ClassDefinition, ClassTable, Declared, Selector
+from smolkg_interp.smol.analysis.states import States
 from smolkg_interp.smol.syntax.tree import Block, Expression, Place, Statement, node
 
 GIVEN_LINK = "<link>"
 """The pseudo-field that says which `links` an object was given at `new`, or is null."""
+SIMULATED = "<simulated>"
+"""The pseudo-field that stands for all ports and fields of FMUs."""
 
 
 @node
@@ -32,7 +35,7 @@ class Widen(Expression):
 
 @node
 class Primitive(Expression):
-    """`print`, `destroy`, a conversion, or the prelude's `fail`."""
+    """`print`, `destroy`, `classify`, `adapt`, a conversion, or the prelude's `fail`."""
 
     name: str
     argument: Expression
@@ -106,10 +109,16 @@ class Routine(NamedTuple):
 
 
 MAIN = Selector("main", 0)
+TICK, PORT = Selector("tick", 1), Selector("port", 1)
 
 
 def initialiser(cls: ClassDefinition) -> Selector:
     return Selector(f"<fields of {cls.name}>", 0)
+
+
+def state_initialiser(cls: ClassDefinition) -> Selector:
+    """For the fields that an object gains with this class."""
+    return Selector(f"<new fields of {cls.name}>", 0)
 
 
 def link_choice(cls: ClassDefinition) -> Selector:
@@ -117,7 +126,11 @@ def link_choice(cls: ClassDefinition) -> Selector:
 
 
 class Program(NamedTuple):
-    """`link_texts` has the texts that can describe an object of each class, as `link_choice` numbers them."""
+    """`link_texts` has the texts that can describe an object of each class, as `link_choice` numbers them.
+
+    `link_markers` has the values of GIVEN_LINK that keep their meaning in each class.
+    `states` is empty unless the program has a `classify` or an `adapt`.
+    """
 
     classes: ClassTable
     routines: tuple[Routine, ...]
@@ -126,6 +139,9 @@ class Program(NamedTuple):
     given_links: frozenset[ClassDefinition]
     computed_links: frozenset[ClassDefinition]
     main_at: Place | None
+    link_markers: dict[ClassDefinition, set[object]]
+    states: States
+    simulates: bool
 
     def list_fields(self) -> tuple[str, ...]:
         """The fields of a List cell, content first. A program's own List may name or order them otherwise."""

@@ -1,11 +1,20 @@
 """From the declarations of all files to a Program."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from smolkg_interp.smol.analysis.classes import ClassDefinition, ClassTable, Refuse
 from smolkg_interp.smol.analysis.links import Linkage
-from smolkg_interp.smol.analysis.program import MAIN, Fault, Program, Routine, initialiser, link_choice
+from smolkg_interp.smol.analysis.program import (
+    MAIN,
+    Fault,
+    Program,
+    Routine,
+    initialiser,
+    link_choice,
+    state_initialiser,
+)
 from smolkg_interp.smol.analysis.scope import Scope
+from smolkg_interp.smol.analysis.states import States
 from smolkg_interp.smol.syntax import tree
 from smolkg_interp.smol.values import UNIT
 
@@ -14,9 +23,14 @@ _NAMES_A_METHOD = (tree.Call, tree.Application, tree.Method)
 
 def resolve(declarations: Sequence[tree.Class | tree.Main], refuse: Refuse) -> Program:
     classes = ClassTable([cls for cls in declarations if isinstance(cls, tree.Class)], refuse)
-    linkage = Linkage(classes)
     called = _called_methods(declarations, classes)
+    states = States(classes.values() if called & {"classify", "adapt"} else ())
+    linkage = Linkage(classes, states)
     routines = [routine for cls in classes.values() for routine in _routines(cls, called, classes, linkage)]
+    for state in states.everyone():
+        if body := _initialisers(f for f, _ in state.fields.values() if f in state.declaration.fields):
+            scope = Scope(classes, linkage, state)
+            routines.append(scope.routine(state_initialiser(state), (), body, state.declaration.at))
     main_at = None
     for main in (main for main in declarations if isinstance(main, tree.Main)):
         if main_at:
@@ -31,7 +45,20 @@ def resolve(declarations: Sequence[tree.Class | tree.Main], refuse: Refuse) -> P
             routines.append(scope.routine(link_choice(cls), (), choice, cls.declaration.at))
     linkage.refuse_unknown_holes(refuse)
     given, computed = frozenset(linkage.given), frozenset(linkage.computed)
-    return Program(classes, tuple(routines), linkage.texts, linkage.guards, given, computed, main_at)
+    markers = {cls: {marker for marker, _ in choices} for cls, choices in linkage.given.items()}
+    simulates = any(isinstance(part, tree.Simulate) for part in tree.walk(*declarations))
+    return Program(
+        classes,
+        tuple(routines),
+        linkage.texts,
+        linkage.guards,
+        given,
+        computed,
+        main_at,
+        markers,
+        states,
+        simulates,
+    )
 
 
 def _called_methods(declarations: Sequence[tree.Node], classes: ClassTable) -> set[str]:
@@ -55,13 +82,16 @@ def _routines(
         scope = Scope(classes, linkage, cls, method.name, cls.methods[selector].result)
         written = () if cls.builtin else method.body or ()
         yield scope.routine(selector, method.parameters, _completed_body(cls, method), method.at, written)
-    initialisers = tuple(
+    if initialisers := _initialisers(field for field, _ in cls.fields.values()):
+        yield Scope(classes, linkage, cls).routine(initialiser(cls), (), initialisers, cls.declaration.at)
+
+
+def _initialisers(fields: Iterable[tree.FieldDeclaration]) -> tree.Block:
+    return tuple(
         tree.Assign(tree.Field(tree.This(at=f.at), f.name, f.at, at=f.at), f.initial, at=f.at)
-        for f, _ in cls.fields.values()
+        for f in fields
         if f.initial and not isinstance(f.initial, tree.Literal | tree.String)
     )
-    if initialisers:
-        yield Scope(classes, linkage, cls).routine(initialiser(cls), (), initialisers, cls.declaration.at)
 
 
 def _completed_body(cls: ClassDefinition, method: tree.Method) -> tree.Block:

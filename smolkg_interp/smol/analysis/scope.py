@@ -34,7 +34,7 @@ from smolkg_interp.smol.syntax import tree
 from smolkg_interp.smol.syntax.tree import Block, Expression, Place, Statement
 from smolkg_interp.smol.values import CONVERSIONS, UNIT, wrong_arity
 
-PRIMITIVES = ("print", "destroy", *CONVERSIONS)
+PRIMITIVES = ("print", "destroy", "classify", "adapt", *CONVERSIONS)
 QUERIES = ("access", "construct", "member", "validate")
 _BOOLEAN = Declared("Boolean")
 _Arguments = tuple[Expression, ...]
@@ -160,8 +160,9 @@ class Scope:
                 return self._application(expression, wanted)
             case tree.New():
                 return self._new(expression, wanted)
-            case tree.Simulate():
-                return Fault("'simulate' is not supported yet: FMUs cannot be run", at=at)
+            case tree.Simulate(file, settings):
+                settings = tuple([(name, self._expression(value)) for name, value in settings])
+                return tree.Simulate(self._expression(file), settings, at=at)
             case tree.Unary(operator, operand):
                 return tree.Unary(operator, self._expression(operand, _operand_of(operator)), at=at)
             case tree.Binary(operator, left, right):
@@ -205,8 +206,6 @@ class Scope:
             return self._super(self._method, arguments, at)
         if name == "Cons":
             return self._new(tree.New(tree.Type("List", at=name_at), arguments, at=at), wanted)
-        if name in ("classify", "adapt"):
-            return Fault(f"'{name}' is not supported yet: objects cannot be reclassified", at=at)
         if name in methods:
             return self._meaning(tree.Call(tree.This(at=name_at), name, arguments, name_at, at=at), wanted)
         hint = did_you_mean(name, [*methods, *PRIMITIVES, *QUERIES, "Cons"])

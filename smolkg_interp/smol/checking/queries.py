@@ -23,7 +23,7 @@ from smolkg_interp.smol.checking.types import (
     parameters_in,
     parameters_of,
 )
-from smolkg_interp.smol.machine.reflection import LEFT_OVER, shapes_file
+from smolkg_interp.smol.machine.reflection import LEFT_OVER, named_file
 from smolkg_interp.smol.syntax import tree
 from smolkg_interp.smol.syntax.tree import Place
 from smolkg_interp.smol.values import NATIVE_TYPES
@@ -85,7 +85,7 @@ def series_type(context: Context, question: Question) -> Type:
 
 
 def check_shapes(context: Context, name: Text, at: Place) -> None:
-    path = shapes_file(name.content, at, context.program)
+    path = named_file(name.content, at, context.program)
     for found in context.judge.validate(path):
         context.findings.diagnostics.append(found if found.span else found._replace(span=at.span()))
 

@@ -92,6 +92,11 @@ def expression(emit: Emitter, node: tree.Expression) -> ast.expr:
                 else emit.constant(node, text),
                 VALUES=_expressions(emit, (value for _, value in holes)),
             )
+        case tree.Simulate(file, settings):
+            values = _expressions(emit, (file, *(value for _, value in settings)))
+            return emit.expression(
+                node, "simulate(NODE, VALUES)", NODE=emit.constant(node, node), VALUES=values
+            )
         case Fault(message, hint):
             return emit.expression(
                 node, "fail(WHY)", WHY=[emit.constant(node, message), emit.constant(node, hint)]

@@ -87,10 +87,12 @@ def _constructor(cls: ClassDefinition, initialised: bool, context: Context) -> l
     values = dict(zip(given, arguments, strict=True))
     for name, field in cls.fields.items():
         if field.declaration.initial:
-            values[name] = symbols.constant(_first_value(field, context.refuse))
+            values[name] = symbols.constant(first_value(field, context.refuse))
     steps = [f"this.{symbols.slot(name)} = {value}" for name, value in values.items()]
     if not cls.hidden:
         steps.append(f"{symbols.extent(cls)}[allocated] = this")
+    if context.program.states.base(cls):
+        steps.append("note_arrival(this)")
     if initialised:
         steps.append(f"{symbols.function(cls, initialiser(cls))}(this)")
     code = templates.statements(
@@ -106,7 +108,7 @@ def _constructor(cls: ClassDefinition, initialised: bool, context: Context) -> l
     return code
 
 
-def _first_value(field: FieldDefinition, refuse: Refuse) -> object:
+def first_value(field: FieldDefinition, refuse: Refuse) -> object:
     """What a field with an initial value holds when its object enters the heap."""
     match field.declaration.initial:
         case tree.String(text):

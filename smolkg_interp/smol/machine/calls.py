@@ -7,8 +7,11 @@ from typing import Any
 
 from smolkg.errors import Span
 from smolkg_interp.smol.compiler.symbols import Site, Symbols
+from smolkg_interp.smol.machine.reclassification import Reclassification
 from smolkg_interp.smol.machine.reflection import Reflection
 from smolkg_interp.smol.values import UNIT, live
+
+_ASKING = (Reflection.reflect.__code__, *Reclassification.ASKING)
 
 
 class Call:
@@ -57,7 +60,7 @@ def calls_from(top: FrameType | None, namespace: dict[str, Any], symbols: Symbol
     """Outermost first. The rule methods that a query has called are no part of the program's stack."""
     frame = top
     while frame:
-        top = frame if frame.f_code is Reflection.reflect.__code__ else top
+        top = frame if frame.f_code in _ASKING else top
         frame = frame.f_back
     frames = reversed(list(program_frames(top, namespace, symbols)))
     return [Call(each, symbols.sites[each.f_lineno], symbols) for each in frames]

@@ -7,7 +7,7 @@ from typing import Any
 from smolkg.runtime import Computation
 from smolkg_interp.smol.analysis.classes import ClassDefinition, Refuse, Selector
 from smolkg_interp.smol.analysis.effects import CallGraph, Effects
-from smolkg_interp.smol.analysis.program import link_choice
+from smolkg_interp.smol.analysis.program import SIMULATED, link_choice
 from smolkg_interp.smol.compiler.symbols import Symbols
 from smolkg_interp.smol.machine.failures import program_error
 from smolkg_interp.smol.machine.heap import Heap
@@ -24,7 +24,7 @@ class Computations:
         self._calls = calls
         self._symbols = symbols
         self._inputs: dict[Computation, tuple[list[Column], list[Extent]]] = {}
-        self._without_queries: dict[Computation, Selector] = {}
+        self._followable: dict[Computation, Selector] = {}
 
     def version(self, computation: Computation) -> int:
         columns, extents = self._inputs[computation]
@@ -36,8 +36,8 @@ class Computations:
         return version
 
     def distances(self, computation: Computation) -> dict[str, float] | None:
-        """How far from its object it reads each field. None if it runs a query, which can read anything."""
-        selector = self._without_queries.get(computation)
+        """How far from its object it reads each field. None if it runs a query, or reads an FMU."""
+        selector = self._followable.get(computation)
         return self._calls.distances(selector) if selector else None
 
     def rule(self, cls: ClassDefinition, name: str) -> Computation:
@@ -87,7 +87,8 @@ class Computations:
             self._inputs[computation] = list(heap.columns.values()), list(heap.extents.values())
         else:
             self._inputs[computation] = [heap.columns[field] for field in effects.reads], []
-            self._without_queries[computation] = selector
+            if SIMULATED not in effects.reads:
+                self._followable[computation] = selector
         return computation
 
     def _careful(self, function: _Function, effects: Effects) -> _Function:

@@ -9,7 +9,7 @@ from smolkg.runtime.debugging import Parts, Sprung, Traps
 from smolkg.text import Text
 from smolkg_interp.smol import values
 from smolkg_interp.smol.analysis.kinds import OBJECT
-from smolkg_interp.smol.analysis.program import Program
+from smolkg_interp.smol.analysis.program import SIMULATED, Program
 from smolkg_interp.smol.machine.calls import Call, calls_from, is_written
 from smolkg_interp.smol.machine.evaluation import Evaluator, parse_expression
 from smolkg_interp.smol.machine.heap import Heap
@@ -58,7 +58,7 @@ class DebuggableRuntime(SmolRuntime):
     def evaluate(self, expression: Text) -> object:
         calls = self.calls()
         this, variables = (calls[-1].receiver, calls[-1].variables) if calls else (None, {})
-        evaluator = Evaluator(self._heap, self._symbols, self._computations, this, variables)
+        evaluator = Evaluator(self._heap, self._symbols, self._computations, self.find, this, variables)
         return evaluator.value(parse_expression(expression))
 
     def show(self, value: object) -> str:
@@ -73,10 +73,13 @@ class DebuggableRuntime(SmolRuntime):
         )
 
     def _set_alarms(self, parts: Parts | None) -> None:
-        heap, everything = self._heap, set[type](self._heap.definitions)
+        heap, everything = self._heap, {cls.python_type for cls in self.classes()}
         written: dict[str, set[type]] = {}
         made: set[type] = set()
         for cls, part in parts or ():
+            if self._simulations and self._simulations.has(cls.python_type):
+                written[SIMULATED] = set(everything)
+                continue
             if part is None:
                 made.add(cls.python_type)
                 continue

@@ -11,6 +11,7 @@ from smolkg_interp.smol.analysis.classes import ClassDefinition, Selector
 from smolkg_interp.smol.compiler.symbols import Symbols
 from smolkg_interp.smol.machine.computations import Computations
 from smolkg_interp.smol.machine.heap import Heap
+from smolkg_interp.smol.machine.simulator import Simulator
 from smolkg_interp.smol.syntax import tree
 from smolkg_interp.smol.syntax.parser import parse
 from smolkg_interp.smol.values import OperationError, describe, fail, live
@@ -47,12 +48,14 @@ class Evaluator:
         heap: Heap,
         symbols: Symbols,
         computations: Computations,
+        find: Callable[[str], object],
         this: object,
         variables: Mapping[str, object],
     ) -> None:
         self._heap = heap
         self._symbols = symbols
         self._computations = computations
+        self._find = find
         self._this = this
         self._variables = variables
 
@@ -104,19 +107,24 @@ class Evaluator:
         fields = self._class_of(self._this).fields if self._this else {}
         if name in fields:
             return self._field(self._this, name)
-        found = self._heap.find(name)
+        found = self._find(name)
         hint = did_you_mean(name, [*self._variables, *fields])
         if not self._variables and self._this is None:
             hint = "no local has a value now; an object is named as in obj7"
         return found or fail(f"there is no variable '{name}'", hint)
 
     def _field(self, target: object, name: str) -> object:
+        if isinstance(target, Simulator):
+            return target.read(name)
         cls = self._class_of(target)
         if name not in cls.fields:
             fail(f"class {cls.name} has no field '{name}'", did_you_mean(name, cls.fields))
         return getattr(target, self._symbols.slot(name))
 
     def _call(self, target: object, name: str, arguments: list[object]) -> object:
+        if isinstance(target, Simulator):
+            is_read = name == "port" and len(arguments) == 1
+            return target.port(*arguments) if is_read else fail("an FMU can only be read here")
         cls, selector = self._class_of(target), Selector(name, len(arguments))
         if not cls.arities(name):
             fail(f"class {cls.name} has no method '{name}'", did_you_mean(name, cls.method_names()))

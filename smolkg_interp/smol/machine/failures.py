@@ -10,6 +10,7 @@ from smolkg.errors import Error, Frame, ProgramError, did_you_mean
 from smolkg_interp.smol.compiler.symbols import Site, Symbols
 from smolkg_interp.smol.machine.heap import Heap
 from smolkg_interp.smol.machine.recursion import DEEPEST_CALL
+from smolkg_interp.smol.machine.simulator import Simulator
 from smolkg_interp.smol.syntax import tree
 from smolkg_interp.smol.syntax.tree import Place
 from smolkg_interp.smol.values import Destroyed, OperationError, describe, wrong_arity
@@ -103,6 +104,8 @@ def _missing_member(node: tree.Field | tree.Call, receiver: object, access: str,
         return f"cannot {attempt}: '{source.quote()}' is null", source, ""
     if isinstance(receiver, Destroyed):
         return f"cannot {attempt}: '{source.quote()}' is {describe(receiver)}", source, ""
+    if isinstance(receiver, Simulator):
+        return f"an FMU has no such method '{name}'", node.name_at, "it has tick(step) and port(name)"
     cls = heap.definitions.get(type(receiver))
     if cls is None:
         return f"cannot {attempt}: '{source.quote()}' is {describe(receiver)}, not an object", source, ""

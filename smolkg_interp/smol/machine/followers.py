@@ -1,4 +1,4 @@
-"""Tell the engine which objects a write, a `new` or a `destroy` bears on."""
+"""Tell the engine which objects a write, a `new`, an `adapt` or a `destroy` bears on."""
 
 from collections.abc import Iterable, Mapping
 from itertools import islice, takewhile
@@ -11,7 +11,7 @@ from smolkg_interp.smol.values import Instance
 
 
 def follow_extent(heap: Heap, cls: type[Instance]) -> Follower:
-    births, deaths = _Births(heap, cls), Cursor(heap.destroyed)
+    births, deaths = _arrivals(heap, cls), Cursor(heap.destroyed)
 
     def changed() -> list[object] | None:
         made, destroyed = births.advance(), deaths.advance()
@@ -66,6 +66,10 @@ class Readers:
         return reached
 
 
+def _arrivals(heap: Heap, cls: type[Instance]) -> "_Births | Cursor":
+    return Cursor(heap.arrived) if cls in heap.changeable else _Births(heap, cls)
+
+
 class _Births:
     """A cursor over the new objects of a class. They are the last of its extent, so they need no log."""
 
@@ -89,8 +93,9 @@ class _Holders:
 
     def __init__(self, heap: Heap, cls: type[Instance], fields: list[str]) -> None:
         self.of: dict[object, list[object]] = {}
+        self._definitions = heap.definitions
         self._slots = [heap.columns[field].slot for field in fields]
-        self._cursors: list[_Births | Cursor] = [_Births(heap, cls)]
+        self._cursors: list[_Births | Cursor] = [_arrivals(heap, cls)]
         self._cursors += [Cursor(heap.columns[field].written) for field in fields]
         self._deaths = Cursor(heap.destroyed)
         self._add(heap.extents[cls].objects.values())
@@ -110,7 +115,7 @@ class _Holders:
         of, pending = self.of, list(holders)
         of |= {holder: [] for holder in pending if holder not in of}
         for holder in pending:
-            for slot in self._slots:
+            for slot in self._slots if type(holder) in self._definitions else ():  # ports hold no pointers
                 if isinstance(target := getattr(holder, slot, None), Instance):
                     if target not in of:
                         of[target] = []

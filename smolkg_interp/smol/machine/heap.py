@@ -1,7 +1,7 @@
 """A program's Python classes and their objects."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from types import FrameType
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +11,7 @@ from smolkg_interp.smol.analysis.classes import DOUBLE, ClassDefinition
 from smolkg_interp.smol.analysis.kinds import OBJECT, OTHER, Kinds, kind_of
 from smolkg_interp.smol.analysis.program import GIVEN_LINK, Program
 from smolkg_interp.smol.compiler.symbols import Symbols
+from smolkg_interp.smol.machine.layouts import Family, family_heads
 from smolkg_interp.smol.machine.versions import Column, Extent
 from smolkg_interp.smol.values import UNIT, Destroyed, Instance, describe, fail, live, widen
 
@@ -33,6 +34,11 @@ class Heap:
         self.columns: dict[str, Column] = {}
         self.destructions = 0
         self.destroyed = Log(self.most_changes)
+        """With `destructions`, it also tells of objects that changed class: pointers to them mean more."""
+        self.arrived = Log(self.most_changes)
+        """The objects that have joined a class among `changeable`, or left one for another."""
+        self.changeable: set[type] = set()
+        self.other_destructors: dict[type, Callable[[Any], None]] = {}
         self.transaction: Transaction | None = None
         self.alarm: Callable[[], None] = lambda: None
         self.alarmed_destructions: frozenset[type] = frozenset()
@@ -41,8 +47,12 @@ class Heap:
         self._symbols = symbols
         self._pointer_slots: dict[type, list[str]] = {}
         namespace.update(allocated=0, before_write=self.before_write, store=self.store, destroy=self.destroy)
+        namespace.update(note_arrival=self._note_arrival)
+        self._given_links = program.given_links
+        self._heads = family_heads(program)
+        self._families: dict[ClassDefinition, Family] = {}
         for cls in program.classes.values():
-            self._define(cls, linked=cls in program.given_links)
+            self._define(cls)
 
     def column(self, field: str) -> Column:
         if field not in self.columns:
@@ -75,7 +85,8 @@ class Heap:
             self.alarm()
 
     def store(self, target: Instance, field: str, value: object) -> None:
-        if self.definitions[type(target)].fields[field].type == DOUBLE:
+        cls = self.definitions.get(type(target))  # an FMU has none
+        if cls and cls.fields[field].type == DOUBLE:
             value = widen(value)
         self.before_write(target, field)
         setattr(target, self.columns[field].slot, value)
@@ -83,9 +94,11 @@ class Heap:
     def destroy(self, target: Any) -> object:
         cls = type(target)
         if cls not in self.definitions:
-            return (
-                UNIT if live(target) is None else fail(f"'destroy' needs an object, not {describe(target)}")
-            )
+            if cls in self.other_destructors:
+                self.other_destructors[cls](target)
+            elif live(target) is not None:
+                fail(f"'destroy' needs an object, not {describe(target)}")
+            return UNIT
         if self.transaction:
             self.transaction.note_destruction(target)
         else:
@@ -102,15 +115,78 @@ class Heap:
         target.__class__ = target._tombstone
         return UNIT
 
-    def _define(self, cls: ClassDefinition, linked: bool) -> None:
+    def allocate(self, cls: ClassDefinition, values: Mapping[str, object]) -> Instance:
+        """Make an object with these fields, and run no initialiser."""
+        made = self.types[cls]()
+        made._number = self.namespace["allocated"] = self.namespace["allocated"] + 1
+        self._enter(made, values)
+        return made
+
+    def change_class(self, target: Instance, cls: ClassDefinition, values: Mapping[str, object]) -> None:
+        """`values` has all fields of the new class."""
+        old = type(target)
+        if self.transaction:
+            self.transaction.note_change_of_class(target, self.types[cls])
+        elif self.destroyed.is_open:
+            self.destroyed.add(target)
+        if extent := self.extents.get(old):
+            extent.remove(target._number)
+        self.destructions += 1
+        self.recast(target, self.types[cls])
+        self._enter(target, values)
+        if not self.transaction:
+            for field in values:
+                self.before_write(target, field)
+            if old in self.alarmed_destructions:
+                self.alarm()
+
+    def recast(self, target: Instance, python_type: type[Instance]) -> None:
+        """Change only the Python type, and let go of what the fields that it lacks hold."""
+        for column in self.columns_of(type(target)):
+            if column not in self.columns_of(python_type):
+                delattr(target, column.slot)
+        target.__class__ = python_type
+
+    def columns_of(self, python_type: type) -> list[Column]:
+        return list(map(self.column, self._stored_fields(self.definitions[python_type])))
+
+    def _stored_fields(self, cls: ClassDefinition) -> list[str]:
+        return [*cls.fields, GIVEN_LINK] if cls in self._given_links else list(cls.fields)
+
+    def _enter(self, target: Instance, values: Mapping[str, object]) -> None:
+        for field, value in values.items():
+            setattr(target, self.columns[field].slot, value)
+        if extent := self.extents.get(type(target)):
+            extent.objects[target._number] = target
+        self._note_arrival(target)
+        if type(target) in self.alarmed_destructions and not self.transaction:
+            self.alarm()
+
+    def _note_arrival(self, target: Instance) -> None:
+        if self.arrived.is_open and not self.transaction:
+            self.arrived.add(target)
+
+    def _slots(self, cls: ClassDefinition) -> list[str]:
+        return [self.column(name).slot for name in self._stored_fields(cls)]
+
+    def _define(self, cls: ClassDefinition) -> None:
         base = self.types[cls.parent] if cls.parent else Instance
         own = dict.fromkeys(field.name for field in cls.declaration.fields)
-        slots = [self.column(name).slot for name in ([*own, GIVEN_LINK] if linked else own)]
         members: dict[str, object] = {
             name: self._view(name) for name in own if not _TAKEN_ATTRIBUTE.fullmatch(name)
         }
-        members["__slots__"] = [slot for slot in slots if not hasattr(base, slot)]
+        head = self._heads.get(cls)
+        if head is cls:
+            kin = [each for each in self._heads if self._heads[each] is cls]
+            self._families[cls] = Family(base, (slot for each in kin for slot in self._slots(each)))
+            base = self._families[cls].layout
+        if head:
+            members |= self._families[head].members(self._slots(cls))
+        else:
+            members["__slots__"] = [slot for slot in self._slots(cls) if not hasattr(base, slot)]
         python_type: type[Instance] = type(cls.name, (base,), members)
+        if head:
+            self.changeable.add(python_type)
         python_type._tombstone = type(f"destroyed {cls.name}", (python_type, Destroyed), {"__slots__": ()})
         self.types[cls] = self.namespace[self._symbols.python_type(cls)] = python_type
         self.definitions[python_type] = cls

@@ -1,11 +1,13 @@
 """What a running program asks of the engine, and how the answers become values of the program."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from smolkg.runtime import Answers, ClassInfo, Host, Resource
 from smolkg.text import Text
 from smolkg_interp.smol.analysis.classes import DOUBLE, UNDECLARED, ClassDefinition, Declared
+from smolkg_interp.smol.analysis.links import holes
 from smolkg_interp.smol.analysis.program import Program, Query
 from smolkg_interp.smol.compiler.symbols import Symbols
 from smolkg_interp.smol.machine.heap import Heap
@@ -33,31 +35,53 @@ class Reflection:
         self._heap = heap
         self._symbols = symbols
         self._thread = thread
+        self._link_texts: dict[object, Text] = {}  # by their tokens, for objects that may change class
 
     def write(self, line: str) -> object:
         self._host.write(line)
         return UNIT
 
     def link(self, cls: ClassDefinition, text: object) -> object:
-        return self._host.link(self._classes[cls], _as_text(text, "links", "<links>"))
+        written = _as_text(text, "links", "<links>")
+        token = self._host.link(self._classes[cls], written)
+        if self._program.states.base(cls):
+            self._link_texts[token] = written
+        return token
+
+    def link_again(self, token: object, cls: ClassDefinition) -> object:
+        """The token of a computed text in another class, or None if the text does not fit that."""
+        text = self._link_texts.get(token)
+        fits = text and all(name == "this" or name in cls.fields for name, _ in holes(text))
+        return self.link(cls, text) if fits else None
 
     def reflect(self, query: Query, source: object, *values: object) -> object:
         text = _as_text(source, query.form, "<query>")
-        thread = self._thread
-        if thread.unstoppable >= _DEEPEST_QUERY:
-            fail(f"endless recursion: queries and rule methods are nested {_DEEPEST_QUERY} deep")
-        if self._heap.transaction:
-            self._heap.transaction.expose()
-        thread.unstoppable += 1
+        self._begin_question()
         try:
             return self._answer(query, text, values)
         finally:
-            thread.unstoppable -= 1
+            self._thread.unstoppable -= 1
+
+    @contextmanager
+    def asking(self) -> Iterator[None]:
+        """For others who put questions to the host."""
+        self._begin_question()
+        try:
+            yield
+        finally:
+            self._thread.unstoppable -= 1
+
+    def _begin_question(self) -> None:
+        if self._thread.unstoppable >= _DEEPEST_QUERY:
+            fail(f"endless recursion: queries and rule methods are nested {_DEEPEST_QUERY} deep")
+        if self._heap.transaction:
+            self._heap.transaction.expose()
+        self._thread.unstoppable += 1
 
     def _answer(self, query: Query, text: Text, values: Sequence[object]) -> object:
         element = query.target.argument(0)
         if query.form == "validate":
-            return self._host.validate(shapes_file(text.content, query.at, self._program))
+            return self._host.validate(named_file(text.content, query.at, self._program))
         if query.form == "member":
             return self._list(self._host.member(text), element)
         arguments = {
@@ -84,7 +108,7 @@ class Reflection:
         selected = [(name, index) for index, name in enumerate(answers.variables) if name in types]
         objects = []
         for row in answers.rows:
-            given = {name: _value(row[i], types[name]) for name, i in selected if row[i] is not None}
+            given = {name: answer_value(row[i], types[name]) for name, i in selected if row[i] is not None}
             made = new(*[given.get(name, default) for name, default in left_over])
             for name in initialised:
                 if name in given:
@@ -101,7 +125,7 @@ class Reflection:
         if element == UNDECLARED and not cls.declaration.type_parameters:
             element = cls.fields[fields[0]].type
         if element == DOUBLE or Resource in set(map(type, answers)):
-            answers = [_value(answer, element) for answer in answers]
+            answers = [answer_value(answer, element) for answer in answers]
         head = None
         for answer in reversed(answers):
             head = new(answer, head) if content_first else new(head, answer)
@@ -116,7 +140,7 @@ def _as_text(value: object, form: str, name: str) -> Text:
     return Text(value, name)
 
 
-def _value(answer: object, wanted: Declared) -> object:
+def answer_value(answer: object, wanted: Declared) -> object:
     if not isinstance(answer, Resource):
         return widen(answer) if wanted == DOUBLE else answer
     if wanted != UNDECLARED and wanted.name != "String":
@@ -127,7 +151,7 @@ def _value(answer: object, wanted: Declared) -> object:
     return answer.name
 
 
-def shapes_file(name: str, asked_at: Place, program: Program) -> Path:
+def named_file(name: str, asked_at: Place, program: Program) -> Path:
     """It is sought in the working directory, then beside the file that asks, then beside that of `main`."""
     folders = [Path(at.text.name).parent for at in (asked_at, program.main_at) if at]
     for path in (Path(name), *(folder / name for folder in folders)):

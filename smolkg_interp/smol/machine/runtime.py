@@ -6,8 +6,9 @@ from functools import partial
 from traceback import walk_tb
 from typing import Any
 
-from smolkg.errors import warn
+from smolkg.errors import InputError, warn
 from smolkg.runtime import ClassInfo, Computation, FieldInfo, Follower, Host, Stop
+from smolkg.runtime.series import Series
 from smolkg_interp.smol import values
 from smolkg_interp.smol.analysis.effects import CallGraph
 from smolkg_interp.smol.analysis.kinds import OBJECT, Kinds
@@ -19,7 +20,9 @@ from smolkg_interp.smol.machine.description import describe_classes
 from smolkg_interp.smol.machine.failures import program_error
 from smolkg_interp.smol.machine.followers import Readers, follow_extent
 from smolkg_interp.smol.machine.heap import Heap
+from smolkg_interp.smol.machine.reclassification import Reclassification
 from smolkg_interp.smol.machine.reflection import Reflection
+from smolkg_interp.smol.machine.simulations import Simulations
 from smolkg_interp.smol.machine.thread import ProgramThread
 
 _OPERATIONS = (
@@ -38,17 +41,18 @@ _OPERATIONS = (
 
 
 class SmolRuntime:
-    """Implements `smolkg.runtime.Runtime`."""
+    """Implements `smolkg.runtime.Runtime` and `smolkg.runtime.series.Recording`."""
 
     def __init__(self, program: Program, host: Host) -> None:
-        calls, symbols = CallGraph(program), Symbols()
-        self._symbols = symbols
+        self._symbols = symbols = Symbols()
         self._kinds = Kinds(program)
+        self._calls = calls = CallGraph(program, self._kinds)
         namespace: dict[str, Any] = {operation.__name__: operation for operation in _OPERATIONS}
         namespace.update(values.CONVERSIONS, number_types=values.NUMBER_TYPES)
         self._heap = heap = Heap(program, self._kinds, symbols, namespace)
         for name in calls.fields:
             heap.column(name)  # even one that no class has, so that its use gets as far as a clear error
+        self._simulations = Simulations(program, heap, symbols) if program.simulates else None
         exec(compile_program(program, self._kinds, calls, symbols, host.refuse), namespace)
         namespace.update(symbols.constants)
         for routine in program.routines:
@@ -59,28 +63,38 @@ class SmolRuntime:
         self._computations = Computations(heap, calls, symbols)
         self._classes = describe_classes(program, heap, self._computations, host.refuse)
         self._readers: dict[tuple[ClassInfo, FieldInfo | Computation], Readers] = {}
-        self._thread = ProgramThread(partial(_run_main, heap, symbols), namespace)
+        self._thread = ProgramThread(partial(_run_main, heap, symbols, self._simulations), namespace)
         self._reflection = reflection = Reflection(host, program, self._classes, heap, symbols, self._thread)
         # A parked thread keeps the namespace alive. If that led to the host, and so back to this runtime,
         # a runtime that was dropped at a breakpoint could never be collected.
         for service in (Reflection.write, Reflection.link, Reflection.reflect):
             namespace[service.__name__] = partial(_call_weakly, service, weakref.ref(reflection))
+        self._reclassification = Reclassification(host, program, heap, symbols, reflection)
+        for change in (Reclassification.classify, Reclassification.adapt):
+            namespace[change.__name__] = partial(_call_weakly, change, weakref.ref(self._reclassification))
         weakref.finalize(self, self._thread.abandon).atexit = False
 
     def classes(self) -> Sequence[ClassInfo]:
-        return tuple(self._classes.values())
+        return (*self._classes.values(), *(self._simulations.classes if self._simulations else ()))
 
     def objects(self, cls: ClassInfo) -> Collection[object]:
+        if self._simulations and self._simulations.has(cls.python_type):
+            return self._simulations.objects(cls)
         return self._heap.extents[cls.python_type].objects.values()
 
     def find(self, identifier: str) -> object | None:
-        return self._heap.find(identifier)
+        return self._heap.find(identifier) or (self._simulations and self._simulations.find(identifier))
 
     def identify(self, value: object) -> str | None:
-        return repr(value) if type(value) in self._heap.definitions else None
+        is_live = type(value) in self._heap.definitions or (
+            self._simulations and self._simulations.has(type(value))
+        )
+        return repr(value) if is_live else None
 
     def version(self, cls: ClassInfo, part: FieldInfo | Computation | None) -> int:
         heap = self._heap
+        if self._simulations and self._simulations.has(cls.python_type):
+            return self._simulations.version(part)
         if part is None:
             return 0 if cls.hidden else heap.extents[cls.python_type].version()
         if isinstance(part, Computation):
@@ -90,6 +104,8 @@ class SmolRuntime:
         return version + heap.destructions if self._kinds.of_field(part.name) & OBJECT else version
 
     def follow(self, cls: ClassInfo, part: FieldInfo | Computation | None) -> Follower:
+        if self._simulations and self._simulations.has(cls.python_type):
+            return lambda: None
         if part is None:
             return follow_extent(self._heap, cls.python_type)
         if (cls, part) not in self._readers:
@@ -97,6 +113,11 @@ class SmolRuntime:
                 return lambda: None
             self._readers[cls, part] = Readers(self._heap, cls.python_type, distances)
         return self._readers[cls, part].follow()
+
+    def series(self, role: str, port: str) -> Series:
+        if self._simulations is None:
+            raise InputError(f"no FMU has the role '{role}'", hint="the program has no 'simulate'")
+        return self._simulations.series(role, port)
 
     def run(self) -> Stop:
         return self._thread.run()
@@ -108,7 +129,7 @@ class SmolRuntime:
         return self._computations.distances(part) if isinstance(part, Computation) else {part.name: 0}
 
 
-def _run_main(heap: Heap, symbols: Symbols) -> None:
+def _run_main(heap: Heap, symbols: Symbols, simulations: Simulations | None) -> None:
     try:
         if main := heap.namespace.get(symbols.function(None, MAIN)):
             main()
@@ -122,10 +143,11 @@ def _run_main(heap: Heap, symbols: Symbols) -> None:
         if not isinstance(error, RecursionError | MemoryError):  # their frames would fill the memory
             frames = [each for each, _ in walk_tb(error.__traceback__) if each.f_globals is heap.namespace]
             heap.failed_call = frames[-1]
+    finally:
+        if simulations:
+            simulations.retire()
     raise failure  # out here, it does not hold on to the other exception and its frames
 
 
-def _call_weakly(
-    service: Callable[..., object], owner: weakref.ref[Reflection], *arguments: object
-) -> object:
+def _call_weakly(service: Callable[..., object], owner: Callable[[], object], *arguments: object) -> object:
     return service(owner(), *arguments)

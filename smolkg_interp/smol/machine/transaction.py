@@ -26,6 +26,8 @@ class Transaction:
         self._old_values: dict[tuple[Instance, Column], object] = {}
         self._written: set[tuple[Column, type]] = set()
         self._destroyed: list[tuple[Instance, type]] = []
+        self._old_types: dict[Instance, type[Instance]] = {}
+        self._old_members: dict[Extent, dict[int, Instance]] = {}
         self._exposed = False
         for column in columns:
             column.enter_transaction()
@@ -36,16 +38,28 @@ class Transaction:
         return isinstance(value, Instance) and value._number > self._allocated
 
     def note_write(self, target: object, column: Column) -> None:
-        if isinstance(target, Instance) and hasattr(
-            target, column.slot
-        ):  # or else the write is about to fail
+        # Or else the write is about to fail.
+        if type(target) in self._heap.definitions and hasattr(target, column.slot):
+            assert isinstance(target, Instance)
             self._old_values.setdefault((target, column), getattr(target, column.slot))
             self._written.add((column, type(target)))
 
     def note_destruction(self, target: Instance) -> None:
         self._destroyed.append((target, type(target)))
-        if extent := self._heap.extents.get(type(target)):
+        self._note_members(type(target))
+
+    def note_change_of_class(self, target: Instance, new: type) -> None:
+        self._old_types.setdefault(target, type(target))
+        for column in self._heap.columns_of(type(target)):
+            self.note_write(target, column)
+        self._written.update((column, new) for column in self._heap.columns_of(new))
+        self._note_members(type(target))
+        self._note_members(new)
+
+    def _note_members(self, cls: type) -> None:
+        if (extent := self._heap.extents.get(cls)) and extent not in self._old_members:
             self._extent_versions.setdefault(extent, extent.version())
+            self._old_members[extent] = dict(extent.objects)
 
     def expose(self) -> None:
         """Make the versions tell of the changes so far, because a query is about to run."""
@@ -53,7 +67,8 @@ class Transaction:
         for column, cls in self._written:
             column.touch(cls)
             column.written.lose_track()
-        if self._destroyed or any(each.version() != old for each, old in self._extent_versions.items()):
+        has_moved = any(each.version() != old for each, old in self._extent_versions.items())
+        if self._destroyed or self._old_types or has_moved:
             self._heap.destroyed.lose_track()
 
     def roll_back(self) -> None:
@@ -61,7 +76,8 @@ class Transaction:
         reached = {extent: extent.version() for extent in self._extent_versions}
         self._revive()
         for (target, column), value in self._old_values.items():
-            setattr(target, column.slot, value)
+            if target not in self._old_types or column in heap.columns_of(type(target)):
+                setattr(target, column.slot, value)
         for extent, version in self._extent_versions.items():
             self._drop_new_objects(extent)
             seen = self._exposed and reached[extent] != version
@@ -78,16 +94,13 @@ class Transaction:
         heap.transaction = self._outer
 
     def _revive(self) -> None:
-        unsorted = set()
         for target, cls in self._destroyed:
             object.__setattr__(target, "__class__", cls)
-            if extent := self._heap.extents.get(cls):
-                extent.objects[target._number] = target
-                unsorted.add(extent)
-        for extent in unsorted:
-            oldest_first = sorted(extent.objects.items())
+        for target, cls in self._old_types.items():
+            self._heap.recast(target, cls)
+        for extent, members in self._old_members.items():
             extent.objects.clear()
-            extent.objects.update(oldest_first)
+            extent.objects.update(members)
 
     def _drop_new_objects(self, extent: Extent) -> None:
         objects = extent.objects

@@ -60,7 +60,7 @@ class Column:
 
 
 class Extent:
-    """The live objects of exactly one class by their numbers, oldest first.
+    """The live objects of exactly one class by their numbers, in the order in which they joined it.
 
     The version counts the objects, so compiled code only has to put a new one into `objects`.
     """

@@ -115,10 +115,11 @@ class _Builder:
     def simulation_type(self, at: Place, name: Token, *ports: tree.Port) -> Type:
         return Type(str(name), ports=ports, at=at)
 
-    def port(self, at: Place, direction: Token, type_: Type, name: Token) -> tree.Port:
+    def port(self, at: Place, direction: Token, type_: Type, name: Token | tree.String) -> tree.Port:
         if direction not in ("in", "out"):
             raise self._place(direction).error(f"expected 'in' or 'out', found '{direction}'")
-        return tree.Port(str(direction), type_, str(name), at=at)
+        written = name.text.content if isinstance(name, tree.String) else str(name)
+        return tree.Port(str(direction), type_, written, at=at)
 
     # Statements
 
@@ -127,6 +128,9 @@ class _Builder:
         return replace(self.assignment(at, target, sign, value), type=type_)
 
     def assignment(self, at: Place, target: Expression, sign: Token, value: Expression) -> tree.Assign:
+        match target:
+            case tree.Call(receiver, "port", (tree.String() as name,)):
+                target = tree.Field(receiver, name.text.content, name.at, at=target.at)
         if not isinstance(target, tree.Name | tree.Field):
             raise target.at.error("only a variable or a field can be assigned")
         if sign == "=" and isinstance(value, tree.Binary):

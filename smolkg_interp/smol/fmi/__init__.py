@@ -1,0 +1,1 @@
+"""FMUs, through FMPy: what a file describes, and one running copy of it. They know nothing of the heap."""

@@ -1,0 +1,127 @@
+"""An FMU's model description. Reading it runs none of the FMU's code."""
+
+import zipfile
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from smolkg.errors import InputError, did_you_mean, import_extra
+
+_INTEGERS = {
+    "Integer": range(-(2**31), 2**31),
+    **{f"Int{bits}": range(-(2 ** (bits - 1)), 2 ** (bits - 1)) for bits in (8, 16, 32, 64)},
+    **{f"UInt{bits}": range(2**bits) for bits in (8, 16, 32, 64)},
+}
+_SMOL_TYPES = {
+    **dict.fromkeys(_INTEGERS, "Int"),
+    **dict.fromkeys(("Real", "Float32", "Float64"), "Double"),
+    **dict.fromkeys(("String", "Binary"), "String"),
+    "Boolean": "Boolean",
+}
+
+
+class Variable(NamedTuple):
+    """`stored_as` is the type in the names of FMI's functions for it. It is "" for an array or a clock."""
+
+    name: str
+    reference: int
+    type_name: str
+    stored_as: str
+    causality: str
+    variability: str
+    description: str
+    takes_start: bool
+
+    @property
+    def smol_type(self) -> str:
+        return _SMOL_TYPES[self.stored_as]
+
+    @property
+    def integers(self) -> range:
+        return _INTEGERS[self.stored_as]
+
+    @property
+    def is_writable(self) -> bool:
+        """Whether it can be set between two steps."""
+        return self.causality == "input" or (self.causality, self.variability) == ("parameter", "tunable")
+
+    @property
+    def kind(self) -> str:
+        """As in "a fixed parameter"."""
+        words = {"parameter": f"{self.variability} parameter", "input": "input", "output": "output"}
+        kind = words.get(self.causality, f"variable of causality {self.causality}")
+        return f"{'an' if kind[0] in 'io' else 'a'} {kind}"
+
+
+class Model(NamedTuple):
+    """`identifier` names its binary, and `token` is what that expects to be told."""
+
+    path: Path
+    version: int
+    name: str
+    tool: str
+    identifier: str
+    token: str
+    variables: dict[str, Variable]
+
+    def variable(self, name: str) -> Variable:
+        """One that a program can use."""
+        found = self.variables.get(name)
+        if found is None:
+            raise InputError(f"{self.path} has no port '{name}'", hint=did_you_mean(name, self.variables))
+        if not found.stored_as:
+            raise InputError(f"'{name}' of {self.path} is an array or a clock, which SMOL has no type for")
+        return found
+
+    def with_start(self, name: str) -> Variable:
+        """One that `simulate` can set."""
+        found = self.variable(name)
+        if not found.takes_start:
+            raise InputError(f"'{name}' of {self.path} takes no start value: the FMU decides it")
+        return found
+
+
+def read_model(path: Path) -> Model:
+    fmpy = import_extra("fmpy", "fmu", "'simulate'")
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if "modelDescription.xml" not in archive.namelist():
+                raise InputError(f"{path} is no FMU: it has no modelDescription.xml")
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file") from None
+    except zipfile.BadZipFile:
+        raise InputError(f"{path} is no FMU: it is not a whole zip file") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: cannot read it: {getattr(error, 'strerror', None) or error}") from None
+    try:
+        # Many tools' files break some rule of the standard, and run all the same.
+        read = fmpy.read_model_description(str(path), validate=False)
+        version = int(read.fmiVersion[0])
+        variables = {each.name: _variable(each, version) for each in read.modelVariables}
+    except Exception as error:  # FMPy has no class of its own for these
+        raise InputError(f"{path}: its model description cannot be read: {error}") from None
+    if version not in (2, 3):
+        raise InputError(f"{path} is for FMI {read.fmiVersion}", hint="export it for FMI 2 or 3")
+    if read.coSimulation is None:
+        only = "model exchange" if read.modelExchange else "scheduled execution"
+        raise InputError(f"{path} is for {only} only", hint="export it for co-simulation")
+    identifier = read.coSimulation.modelIdentifier or ""
+    if not identifier.isidentifier():
+        raise InputError(f"{path}: its model description has no valid modelIdentifier")
+    tool = read.generationTool or ""
+    return Model(path, version, read.modelName or "", tool, identifier, read.guid or "", variables)
+
+
+def _variable(read: Any, version: int) -> Variable:
+    stored_as = {2: "Integer", 3: "Int64"}.get(version, "") if read.type == "Enumeration" else read.type
+    is_scalar = stored_as in _SMOL_TYPES and not read.dimensions
+    return Variable(
+        read.name,
+        int(read.valueReference),
+        read.type,
+        stored_as if is_scalar else "",
+        read.causality or "local",
+        read.variability or "continuous",
+        read.description or "",
+        takes_start=read.variability != "constant"
+        and (read.causality in ("input", "parameter") or read.initial in ("exact", "approx")),
+    )

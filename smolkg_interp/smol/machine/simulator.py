@@ -1,0 +1,144 @@
+"""An FMU as an object of a program, and the objects that stand for its model description in the graph."""
+
+import math
+from collections import deque
+from contextlib import suppress
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any
+
+from smolkg.errors import InputError
+from smolkg_interp.smol.values import NUMBER_TYPES, Instance, describe, fail
+
+if TYPE_CHECKING:
+    from smolkg_interp.smol.fmi.description import Variable
+    from smolkg_interp.smol.fmi.instance import FmuInstance
+
+MOST_SAMPLES = 10_000
+_OWN_FIELDS = {"role": "role", "time": "time", "pseudoOffset": "offset"}
+
+
+class Simulator(Instance):
+    """`samples` has a time and the values of `recorded` for each of the last ticks that it had a role in."""
+
+    __slots__ = ("_fmu", "_values", "file", "model", "offset", "parts", "recorded", "role", "samples", "time")
+
+    def __init__(self, number: int, file: str, fmu: "FmuInstance") -> None:
+        self._number = number
+        self._fmu = fmu
+        self._values: dict[str, object] = {}  # those that have been read since the last change
+        self.file, self.model = file, fmu.model
+        self.role, self.time, self.offset = "", 0.0, 0.0
+        self.parts: list[Part] = []
+        self.recorded = [
+            each.name
+            for each in self.model.variables.values()
+            if each.causality in ("input", "output") and each.stored_as and each.smol_type != "String"
+        ]
+        self.samples: deque[tuple[Any, ...]] = deque(maxlen=MOST_SAMPLES)
+
+    def port(self, name: object) -> object:
+        if not isinstance(name, str):
+            fail(f"'port' needs a String, not {describe(name)}")
+        if name not in self._values:
+            self._values[name] = self._fmu.get(self.model.variable(name))
+        return self._values[name]
+
+    def read(self, name: str) -> object:
+        return getattr(self, _OWN_FIELDS[name]) if self._is_own(name) else self.port(name)
+
+    def write(self, name: str, value: Any) -> None:
+        if not self._is_own(name):
+            self._fmu.set(self.model.variable(name), value)
+            self._values.clear()  # an output may follow an input at once
+        elif name == "time":
+            fail("an FMU's time cannot be written", "'tick' advances it")
+        elif name == "pseudoOffset":
+            self.offset = _finite(value, "'pseudoOffset'")
+        elif type(value) is str:
+            self.role = value
+        else:
+            fail(f"'role' needs a String, not {describe(value)}")
+
+    def tick(self, step: object) -> None:
+        size = _finite(step, "'tick'")
+        if size < 0:
+            fail(f"'tick' cannot go back in time, by {describe(step)}")
+        if not size:
+            return
+        if self.role and not self.samples:
+            self._record()
+        self._values.clear()
+        self._fmu.step(self.time, size)
+        self.time += size
+        if self.role:
+            self._record()
+
+    def retire(self) -> None:
+        """Free the FMU, but keep its last values for those who ask later."""
+        for name in self.model.variables:
+            with suppress(InputError):
+                self.port(name)
+        self.free()
+
+    def free(self) -> None:
+        self._fmu.free()
+
+    def _is_own(self, name: str) -> bool:
+        variable = self.model.variables.get(name)
+        return name in _OWN_FIELDS and not (variable and variable.causality in ("input", "output"))
+
+    def _record(self) -> None:
+        self.samples.append((self.role, self.time + self.offset, *map(self.port, self.recorded)))
+
+
+class Part(Instance):
+    """It lives as long as its simulator, and is named after it."""
+
+    __slots__ = ("owner", "suffix")
+
+    def __init__(self, owner: Simulator, suffix: str) -> None:
+        self._number, self.owner, self.suffix = owner._number, owner, suffix
+
+    def __repr__(self) -> str:
+        return f"obj{self._number}_{self.suffix}"
+
+
+class ModelPart(Part):
+    __slots__ = ()
+    name = property(attrgetter("owner.model.name"))
+    tool = property(attrgetter("owner.model.tool"))
+
+
+class VariablePart(Part):
+    __slots__ = ("model", "variable")
+    name = property(attrgetter("variable.name"))
+    type_name = property(attrgetter("variable.type_name"))
+    causality = property(attrgetter("variable.causality"))
+    variability = property(attrgetter("variable.variability"))
+    reference = property(attrgetter("variable.reference"))
+    description = property(attrgetter("variable.description"))
+
+    def __init__(self, model: ModelPart, place: int, variable: "Variable") -> None:
+        super().__init__(model.owner, f"var{place}")
+        self.model, self.variable = model, variable
+
+    @property
+    def value(self) -> object:
+        """None for an array or a clock, and for what a failed FMU would not give."""
+        try:
+            return self.owner.port(self.name)
+        except InputError:
+            if self.variable.stored_as and self.owner._fmu.free.alive:
+                raise
+            return None
+
+    @property
+    def has_value(self) -> int:
+        return int(bool(self.variable.stored_as) if self.owner._fmu.free.alive else self.value is not None)
+
+
+def _finite(value: Any, user: str) -> float:
+    with suppress(OverflowError):
+        if type(value) in NUMBER_TYPES and math.isfinite(value):
+            return float(value)
+    fail(f"{user} needs a finite number, not {describe(value)}")
