@@ -54,6 +54,11 @@ def measure(benchmark, pytestconfig):
 
 
 @pytest.fixture
+def scoreboard(pytestconfig):
+    return pytestconfig.stash[SCOREBOARD]
+
+
+@pytest.fixture
 def weigh(pytestconfig):
     """Note the most memory that a function has allocated at any time, and give its answer."""
 

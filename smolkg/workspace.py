@@ -13,7 +13,7 @@ from smolkg.errors import Diagnostic, InputError, collecting_caveats, did_you_me
 from smolkg.rdf.vocabulary import standard_prefixes
 from smolkg.remote.addresses import Hosts
 from smolkg.runtime import Answers, ClassInfo, Loader, Runtime, Stop
-from smolkg.runtime.checking import Annotation, Checkable, QueryType, ValueType
+from smolkg.runtime.checking import Alternative, Annotation, Checkable, QueryType, ValueType
 from smolkg.runtime.mirror import Mirror, Wishes, lifter
 from smolkg.runtime.plugins import NoProgram, interpreter_for
 from smolkg.runtime.turns import Hold, Turns
@@ -293,6 +293,9 @@ class _LateJudge:
 
     def member(self, expression: Text) -> QueryType:
         return self.engine_side.member(expression)
+
+    def alternatives(self, alternatives: Sequence[Alternative]) -> Sequence[Diagnostic]:
+        return self.engine_side.alternatives(alternatives) if self._thorough else ()
 
     def validate(self, shapes: Path) -> Sequence[Diagnostic]:
         from smolkg.store.shapes import warn_of_unknown_names

@@ -1,5 +1,6 @@
 import gc
 import os
+import shutil
 import signal
 from pathlib import Path
 
@@ -26,6 +27,22 @@ def shared():
         reason = "the acceptance cases, ontologies and W3C suites are not in ../shared"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
     return folder
+
+
+@pytest.fixture(scope="session")
+def fmus(tmp_path_factory):
+    """A folder with room.fmu of the example, and with probe2.fmu and probe3.fmu."""
+    if shutil.which("cc") is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no C compiler")
+    from tests.smol.twins.probes import build_all
+
+    build_all(folder := tmp_path_factory.mktemp("fmus"))
+    return folder
+
+
+@pytest.fixture
+def among_fmus(fmus, monkeypatch):
+    monkeypatch.chdir(fmus)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 
+from smolkg.checking.alternatives import Alternatives
 from smolkg.checking.clauses import Clauses
 from smolkg.checking.memberships import Membership
 from smolkg.checking.prover import Prover
@@ -13,7 +14,7 @@ from smolkg.engine.engine import Engine
 from smolkg.engine.prepared import within_limits
 from smolkg.engine.reflection import with_counts
 from smolkg.errors import Diagnostic, InputError
-from smolkg.runtime.checking import Annotation, QueryType, ValueType
+from smolkg.runtime.checking import Alternative, Annotation, QueryType, ValueType
 from smolkg.text import Text
 
 
@@ -39,6 +40,13 @@ class Judge:
         return _or_faulty(
             lambda: Membership(self._world, self._prover, expression, self._thorough), expression
         )
+
+    def alternatives(self, alternatives: Sequence[Alternative]) -> list[Diagnostic]:
+        try:
+            with within_limits():
+                return list(Alternatives(self._world, self._prover, alternatives).diagnostics())
+        except InputError:  # nothing is proved then, and each text has its own check
+            return []
 
     def links(self) -> list[Diagnostic]:
         """The clauses that can make the state inconsistent."""

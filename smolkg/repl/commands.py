@@ -85,7 +85,9 @@ COMMANDS = (
     Command(("consistency",), "", "check the state against the ontology", questions.consistency),
     Command(("validate",), "FILE", "check the state against SHACL shapes", questions.validate, Takes.FILES),
     Command(("explain",), "S P O", "show why a triple holds", questions.explain, Takes.TERMS),
-    Command(("plot",), "SELECT...", "chart a query's numbers", questions.plot, Takes.QUERY),
+    Command(
+        ("plot",), "SELECT... | ROLE PORT", "chart a query, or an FMU's port", questions.plot, Takes.QUERY
+    ),
     Command(
         ("dump",), "[FILE]", "write the state as RDF, by default to output.ttl", questions.dump, Takes.FILES
     ),

@@ -9,6 +9,7 @@ from smolkg.errors import InputError
 from smolkg.repl import arguments
 from smolkg.repl.console import say
 from smolkg.repl.session import Session
+from smolkg.runtime.series import asked_series
 from smolkg.text import Text
 
 if TYPE_CHECKING:
@@ -63,8 +64,11 @@ def plot(session: Session, text: Text) -> None:
     from smolkg.repl.chart import chart
 
     if re.fullmatch(r"(?i)(?!SELECT\b|PREFIX\b|BASE\b)[^\s{]+(\s+[^\s{]+){1,3}", text.content):
-        hint = "to chart a query's numbers, write: plot SELECT ..."
-        raise arguments.fault(text, "'plot ROLE PORT' needs FMUs, which smolkg does not run yet", hint)
+        series = asked_series(session.workspace.runtime, text)
+        say(chart(("time", text.content.split()[1]), series.points, str))
+        if series.is_cut:
+            say("earlier ticks are no longer kept")
+        return
     prepared, engine = _prepared(session, text), session.workspace.engine
     if prepared.query.form != "SELECT":
         raise arguments.fault(text, f"a chart needs a SELECT query, not {prepared.query.form}")

@@ -49,6 +49,14 @@ class QueryType(Protocol):
         """For the variables and names in the text."""
 
 
+class Alternative(NamedTuple):
+    """A condition on an object: a query about `%this`, or else a class that the object must be in."""
+
+    name: str
+    text: Text
+    is_query: bool
+
+
 class Judge(Protocol):
     """The engine's side. It reports faulty texts as diagnostics, and raises nothing."""
 
@@ -57,6 +65,9 @@ class Judge(Protocol):
 
     def member(self, expression: Text) -> QueryType:
         """As a SELECT query of one variable."""
+
+    def alternatives(self, alternatives: Sequence[Alternative]) -> Sequence[Diagnostic]:
+        """Where two of them are proved to hold together, or none to hold."""
 
     def validate(self, shapes: Path) -> Sequence[Diagnostic]:
         """What is wrong with a file of shapes."""

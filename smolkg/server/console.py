@@ -1,6 +1,7 @@
 """What the console's page asks of the server, besides SPARQL. Each answer is JSON."""
 
 import json
+import math
 from collections.abc import Awaitable, Callable
 from functools import partial
 from itertools import islice
@@ -17,6 +18,7 @@ from smolkg.errors import collecting_caveats
 from smolkg.rdf.values import LITERAL_TYPES, Blank, Value
 from smolkg.rdf.writing import show
 from smolkg.runtime.debugging import Debuggable, Step
+from smolkg.runtime.series import asked_series
 from smolkg.server.driver import Driver
 from smolkg.server.refusals import RefusalError
 from smolkg.server.worker import Worker
@@ -38,6 +40,7 @@ class Console:
             Route("/sources", self._reading(self._sources)),
             Route("/state", self._reading(self._state)),
             Route("/node", self._reading(self._node, "term")),
+            Route("/series", self._reading(self._series, "request")),
             Route("/explanation", self._reading(self._explanation, "triple")),
         ]
         commands: dict[str, Callable[[], None]] = {
@@ -137,6 +140,10 @@ class Console:
         subject, predicate, value = map(engine.heap.value, engine.parse_triple(Text(triple, "<triple>")))
         explanation = engine.why(subject, predicate, value, discreet=True)
         return {"explanation": explanation and str(explanation)}
+
+    def _series(self, request: str) -> dict[str, Any]:
+        points, is_cut = asked_series(self._workspace.runtime, Text(request, "<plot>"))
+        return {"points": [point for point in points if math.isfinite(point[1])], "cut": is_cut}
 
     def _term(self, value: Value) -> dict[str, str]:
         """`turtle` names it to the server, and `short` to people."""

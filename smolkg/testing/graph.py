@@ -36,7 +36,7 @@ class DirectGraph:
 
     def check(self, now: Snapshot) -> None:
         for cls, objects in now.objects.items():
-            if not cls.is_item:
+            if not (cls.is_item or cls.triples):
                 kind = self._iri("prog", as_local_name(cls.name))
                 self._compare(
                     (ANY, RDF.type, kind), [(self._iri("run", name), RDF.type, kind) for name in objects]
@@ -63,7 +63,7 @@ class DirectGraph:
         triples: dict[IRI, list[Triple]] = defaultdict(list)
         failed = set()
         for cls in now.objects:
-            if cls.is_item:
+            if cls.is_item or cls.triples:
                 continue
             for is_domain, local_name, column in _columns(now, cls):
                 predicate = self._iri("domain" if is_domain else "prog", local_name)

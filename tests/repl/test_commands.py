@@ -184,7 +184,7 @@ def test_each_error_has_its_place_and_the_script_goes_on(repl):
         "break when": "11: expected a condition",
         "delete 4": "8: there is no breakpoint 4",
         "list 99": "6: shelter.smol has the lines 1 to 23",
-        "plot tank level": "6: 'plot ROLE PORT' needs FMUs",
+        "plot tank level": "6: no FMU has the role 'tank'",
         "plot SELECT * { BIND ('a' AS ?x) }": "6: the answer has no numbers",
         "dump a\0b": "6: a\\u0000b: cannot write it",
     }

@@ -130,6 +130,20 @@ def test_an_objects_page_marks_what_is_inferred_and_says_why(page):
         page.keyboard.press("Escape")
 
 
+def test_plot_of_a_port(browser, serve, among_fmus):
+    served = serve(
+        """main x = simulate("room.fmu"); x.role = "hall"; x.tick(600); x.tick(600); x.tick(600); end"""
+    )
+    with browser.new_context() as context:
+        page = context.new_page()
+        page.goto(served.server.url)
+        ask(page, "plot hall temperature 600")
+        expect(page.locator("#plot polyline")).to_have_attribute("points", re.compile(r"^\S+ \S+ \S+$"))
+        expect(page.locator("#plot")).to_contain_text("1800.0 s")
+        ask(page, "plot attic temperature")
+        expect(page.locator("#error")).to_contain_text("no FMU has the role 'attic'")
+
+
 def test_step_run_plot_and_pause(page):
     current = page.locator("#source [aria-current]")
     for line in ("while switch.on do", "high.fill();", "this.level = this.level + 1;"):

@@ -102,10 +102,10 @@ def test_a_fault_found_at_load(marked, words):
         ("print(«Cons(1, null).get(1)»);", "index 1 is outside a list of length 1"),
         ("x = «access(5)»;", "'access' needs a String"),
         ('x = «construct("q")»;', "declare its result"),
-        ('FMO[in Double a, out Int b] f = «simulate("f.fmu", a=1, b:=2)»; f.tick(1.0);', "'simulate' is not"),
+        ('FMO[in Double a, out Int b] f = «simulate("f.fmu", a=1, b:=2)»; f.tick(1.0);', "no such file"),
         ('x = access("q", «INFLUXDB("c.yml")», 1);', "'INFLUXDB' is not supported yet"),
-        ("«adapt(room)»;", "'adapt' is not supported yet"),
-        ("Room r = «classify(room)»;", "'classify' is not supported yet"),
+        ("«adapt(room)»;", "cannot be classified"),
+        ("Room r = «classify(room)»;", "cannot be classified"),
     ],
     ids=lambda text: text[:40],
 )

@@ -4,7 +4,7 @@ import { showAnswer } from "./answers.js";
 import { byId, say } from "./dom.js";
 import { closeCompletions, learn } from "./editor.js";
 import { showNode } from "./node.js";
-import { addToPlot, clearPlot } from "./plot.js";
+import { addToPlot, clearPlot, plotSeries } from "./plot.js";
 import { watchProgram } from "./program.js";
 import { ask, read } from "./server.js";
 
@@ -13,15 +13,28 @@ const FIRST_QUERY = "SELECT ?class (COUNT(*) AS ?members) {\n  ?thing a ?class\n
 let prefixes = {};
 let asking = new AbortController();
 
+async function showQuery(query, signal) {
+  const answer = await ask(query, signal);
+  say("warnings", answer.warnings);
+  showAnswer(answer, prefixes);
+  if (byId("live").checked) addToPlot(answer, prefixes);
+}
+
+async function showSeries(request, signal) {
+  const { points, cut } = await read("series", { request });
+  signal.throwIfAborted();
+  say("warnings", cut ? "earlier ticks are no longer kept" : points.length ? "" : "there is no tick to plot");
+  byId("answer").hidden = true;
+  plotSeries(request, points);
+}
+
 async function askRepeatedly(query, signal, isFirst = true) {
   if (signal.aborted || !(isFirst || byId("live").checked)) return;
   try {
-    const answer = await ask(query, signal);
+    const request = query.match(/^\s*plot\s+(.*)/is)?.[1].trim();
+    await (request ? showSeries(request, signal) : showQuery(query, signal));
     say("error", "");
-    say("warnings", answer.warnings);
-    showAnswer(answer, prefixes);
     if (!byId("live").checked) return;
-    addToPlot(answer, prefixes);
     setTimeout(askRepeatedly, Number(byId("interval").value), query, signal, false);
   } catch (error) {
     if (signal.aborted) return;

@@ -44,8 +44,16 @@ export function addToPlot(answer, prefixes) {
   draw();
 }
 
+/** Show all of one series over simulated time, in place of what is there. */
+export function plotSeries(name, points) {
+  series = new Map(points.length ? [[name, points]] : []);
+  leftOut = 0;
+  byId("plot").hidden = !series.size;
+  draw();
+}
+
 function scale(values, from, to) {
-  const [least, most] = [Math.min(...values), Math.max(...values)];
+  const [least, most] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b)));
   const place = (value) => from + (to - from) * (least === most ? 0.5 : (value - least) / (most - least));
   return { place, ticks: [...new Set([least, (least + most) / 2, most])] };
 }

@@ -37,10 +37,6 @@ class States(dict[ClassDefinition, list[ClassDefinition]]):
     def everyone(self) -> list[ClassDefinition]:
         return [state for states in self.values() for state in states]
 
-    def can_leave(self, cls: ClassDefinition) -> bool:
-        """Whether an object of this class may stop being one."""
-        return self.base(cls) not in (None, cls)
-
 
 def new_fields(state: ClassDefinition) -> list[str]:
     return list(dict.fromkeys(field.name for field in state.declaration.fields))

@@ -7,6 +7,7 @@ from typing import TypeAlias
 from smolkg.runtime.checking import Judge
 from smolkg_interp.smol.analysis.classes import ClassDefinition, Declared
 from smolkg_interp.smol.analysis.program import Program, Query
+from smolkg_interp.smol.analysis.states import States
 from smolkg_interp.smol.checking.findings import Findings
 from smolkg_interp.smol.checking.generics import Generics
 from smolkg_interp.smol.checking.signatures import Signatures
@@ -34,6 +35,7 @@ class Context:
     def __init__(self, program: Program, judge: Judge, findings: Findings) -> None:
         self.program = program
         self.classes = program.classes
+        self.states = States(self.classes.values())
         self.judge = judge
         self.findings = findings
         self.signatures = Signatures(program.classes, findings)
@@ -46,6 +48,8 @@ class Context:
         for cls in self.children:
             if cls.parent:
                 self.children[cls.parent].append(cls)
+        self.faulty_states: set[ClassDefinition] = set()
+        self.ticks: set[Place] = set()
         self.destroys_any_object: Place | None = None
         self.postponed: list[Callable[[], None]] = []
 

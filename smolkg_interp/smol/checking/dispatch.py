@@ -4,7 +4,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from smolkg_interp.smol.analysis.classes import ClassDefinition, Selector
-from smolkg_interp.smol.analysis.program import Create, Query, Routine, SuperCall, initialiser
+from smolkg_interp.smol.analysis.program import (
+    Create,
+    Primitive,
+    Query,
+    Routine,
+    SuperCall,
+    initialiser,
+    state_initialiser,
+)
 from smolkg_interp.smol.checking.context import Context
 from smolkg_interp.smol.syntax import tree
 
@@ -35,6 +43,9 @@ class Dispatch:
                 return self._initialiser(cls)
             case Query("construct", _, _, target):
                 return self._initialiser(self._context.classes[target.argument(0).name])
+            case Primitive("classify" | "adapt"):
+                keys = ((state, state_initialiser(state)) for state in self._context.states.everyone())
+                return [key for key in keys if key in self.routines]
         return ()
 
     def implementations(self, cls: ClassDefinition, selector: Selector) -> list[Key]:

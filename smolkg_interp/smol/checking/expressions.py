@@ -118,7 +118,8 @@ class Expressions:
                 )
                 return type_ if operators.is_number(self._findings, "++", type_, target) else UNKNOWN
             case tree.Simulate():
-                return simulators.simulate_type(self._context, node, wanted, self.infer)
+                file = self._known_text(node.file)
+                return simulators.simulate_type(self._context, node, file, wanted, self.infer)
         raise AssertionError(f"{node!r} is no expression of the source")
 
     def _name(self, node: tree.Name) -> Type:
@@ -200,7 +201,7 @@ class Expressions:
             return self._super(self._setting.method, arguments, at)
         if name == "Cons":
             return self._new(tree.New(tree.Type("List", at=at), arguments, at=node.at), wanted)
-        if name not in (*PRIMITIVES, *QUERIES, "classify", "adapt"):
+        if name not in (*PRIMITIVES, *QUERIES):
             return self._own_call(node, at)
         if len(arguments) != 1 and not (arguments and name in ("access", "construct")):
             self._findings.error("arity", wrong_arity(f"'{name}'", [1], len(arguments)), at)
@@ -216,7 +217,7 @@ class Expressions:
                 self._context.destroys_any_object = at
             return result
         classified = reclassification.classified_type(
-            self._context, self.infer(arguments[0]), arguments[0].at
+            self._context, self.infer(arguments[0]), arguments[0].at, adapting=name == "adapt"
         )
         return classified if name == "classify" else UNIT
 
@@ -242,15 +243,16 @@ class Expressions:
             self._findings.warn("computed-links", message, new.description.at)
         return type_
 
+    def _known_text(self, source: Expression) -> Text | None:
+        if isinstance(source, tree.Name):
+            return self._setting.texts.get(source.name)
+        return queries.written_text(source)
+
     def _query(self, node: tree.Application, wanted: Type | None) -> Type:
         form, (source, *values) = node.name, node.arguments
         actual = self.infer(source)
         self._context.require(actual, STRING, f"the text of '{form}'", source.at)
-        text = (
-            self._setting.texts.get(source.name)
-            if isinstance(source, tree.Name)
-            else queries.written_text(source)
-        )
+        text = self._known_text(source)
         if form == "validate":
             if text:
                 queries.check_shapes(self._context, text, source.at)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from smolkg_interp.smol.analysis.classes import ClassDefinition
-from smolkg_interp.smol.analysis.program import Query, Routine, initialiser
+from smolkg_interp.smol.analysis.program import Primitive, Query, Routine, initialiser
 from smolkg_interp.smol.checking.context import Context
 from smolkg_interp.smol.checking.dispatch import Dispatch, Key
 from smolkg_interp.smol.checking.types import is_reference, own_type
@@ -82,7 +82,9 @@ class Initialisers:
                 written.add(part.target)
             elif isinstance(part, tree.Field) and part not in written:
                 reads.add(part.name)
-            elif isinstance(part, Query):
+            elif isinstance(part, Query) or (
+                isinstance(part, Primitive) and part.name in ("classify", "adapt")
+            ):
                 reads.add(_QUERY)
             called.update(self._dispatch.callees(part, routine))
         return reads, called

@@ -14,6 +14,7 @@ from smolkg_interp.smol.checking.findings import Findings
 from smolkg_interp.smol.checking.initialisers import Initialisers
 from smolkg_interp.smol.checking.reclassification import check_classifiers
 from smolkg_interp.smol.checking.rules import check_rules
+from smolkg_interp.smol.checking.stale_classes import check_stale_classes
 from smolkg_interp.smol.checking.statements import Body
 from smolkg_interp.smol.checking.types import own_type
 from smolkg_interp.smol.syntax import tree
@@ -38,6 +39,7 @@ def check_program(
     # The rest needs the types of all receivers, and all uses of generic classes.
     dispatch = Dispatch(context)
     check_rules(context, dispatch)
+    check_stale_classes(context, dispatch)
     initialisers = Initialisers(context, dispatch)
     for cls in classes:
         initialisers.check(cls)

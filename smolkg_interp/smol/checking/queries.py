@@ -72,7 +72,7 @@ def answer_type(context: Context, question: Question, wanted: Type | None) -> Ty
     elif answers.form == "ASK":
         context.require(BOOLEAN, element, "the answer of this ASK query", question.form_at)
     elif answers.variables:
-        _check_variable(context, question, answers, answers.variables[0], element)
+        check_variable(context, question, answers, answers.variables[0], element)
     return wanted
 
 
@@ -95,9 +95,13 @@ def check_select(context: Context, text: Text, holes: Mapping[str, Type]) -> Que
     return _pass_on(context, context.judge.select(text, arguments), text)
 
 
+def check_member(context: Context, text: Text) -> QueryType:
+    return _pass_on(context, context.judge.member(text), text)
+
+
 def _judged(context: Context, question: Question, text: Text) -> QueryType:
     if question.form == "member":
-        return _pass_on(context, context.judge.member(text), text)
+        return check_member(context, text)
     holes = {f"%{number}": type_ for number, (type_, _) in enumerate(question.arguments, 1)}
     used = set(re.findall(r"%\d+", text.content))
     for hole, (_, at) in zip(holes, question.arguments, strict=True):
@@ -159,13 +163,13 @@ def _check_construction(
     for variable in strangers if cls.complete else ():
         message = f"class {cls} has no field '{variable}'"
         findings.error(
-            "unknown-field", message, _variable_at(question, variable), did_you_mean(variable, fields)
+            "unknown-field", message, variable_at(question, variable), did_you_mean(variable, fields)
         )
     left_over = []
     for name, field in fields.items():
         has_default = field.declaration.initial is not None or str(field.type) in LEFT_OVER
         if name in answers.variables:
-            _check_variable(context, question, answers, name, field.type, may_be_unbound=True)
+            check_variable(context, question, answers, name, field.type, may_be_unbound=True)
         elif field.declaration.initial is None:
             left_over.append(name)
         if not has_default and name not in answers.variables:
@@ -175,7 +179,7 @@ def _check_construction(
         findings.warn("left-over", message, at, 'such a field gets "", True, 0.0, 0 or null')
 
 
-def _check_variable(
+def check_variable(
     context: Context,
     question: Question,
     answers: QueryType,
@@ -189,15 +193,15 @@ def _check_variable(
     if value_type is None and wanted is not OBJECT:
         message = f"it cannot be proved that the answers are of type {wanted}"
         context.findings.error(
-            "unproved", message, _variable_at(question, variable), "a query knows only classes"
+            "unproved", message, variable_at(question, variable), "a query knows only classes"
         )
     elif misfit := answers.misfit(variable, value_type, may_be_unbound):
         context.findings.diagnostics.append(misfit._replace(span=misfit.span or question.text_at.span()))
     elif wanted is OBJECT:
-        at = _variable_at(question, variable)
+        at = variable_at(question, variable)
         context.postponed.append(partial(_prove_objects, context, answers, variable, at))
     elif isinstance(wanted, ClassType) and wanted.arguments:
-        at = _variable_at(question, variable)
+        at = variable_at(question, variable)
         context.postponed.append(
             partial(_prove_arguments, context, sorted(answers.classes(variable)), wanted, at)
         )
@@ -267,7 +271,7 @@ def _computed(context: Context, question: Question, what: str) -> None:
     context.findings.error("unproved", message, question.text_at, hint)
 
 
-def _variable_at(question: Question, variable: str) -> Place:
+def variable_at(question: Question, variable: str) -> Place:
     found = question.text and re.search(rf"[?$]{re.escape(variable)}\b", question.text.content)
     return Place(question.text, *found.span()) if question.text and found else question.text_at
 

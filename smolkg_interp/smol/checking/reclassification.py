@@ -1,35 +1,122 @@
-"""The types of `classify` and `adapt`, and the queries of `classifies` and `retrieves`."""
+"""The types of `classify` and `adapt`, and the texts of `classifies` and `retrieves`."""
 
 import re
+from collections.abc import Mapping
+from functools import partial
 
+from smolkg.errors import did_you_mean
+from smolkg.runtime.checking import Alternative, QueryType
+from smolkg.text import Text
 from smolkg_interp.smol.analysis.classes import ClassDefinition
+from smolkg_interp.smol.analysis.states import about_node, context_field, is_query, new_fields, with_parent
+from smolkg_interp.smol.checking import queries
 from smolkg_interp.smol.checking.context import Context
-from smolkg_interp.smol.checking.queries import check_select
-from smolkg_interp.smol.checking.types import UNKNOWN, ClassType, Type
-from smolkg_interp.smol.syntax.tree import Place
+from smolkg_interp.smol.checking.types import NULL, UNKNOWN, ClassType, Type, own_type, parameters_of
+from smolkg_interp.smol.machine.reflection import LEFT_OVER
+from smolkg_interp.smol.syntax.tree import Classifier, Place
 
-_QUERY = re.compile(r"\s*(ASK|SELECT|PREFIX|BASE)\b(?!:)", re.IGNORECASE)
+# Which objects they will be is not known, and this IRI may name any.
+_SOME_OBJECT = {"%this": "run:x", "%context": "run:some"}
 
 
-def classified_type(context: Context, type_: Type, at: Place) -> Type:
-    """The nearest ancestor with a direct subclass that says what it `classifies`."""
+def classified_type(context: Context, type_: Type, at: Place, adapting: bool) -> Type:
+    """The base among whose states a value of this type is classified."""
     if type_ is UNKNOWN:
         return UNKNOWN
-    for ancestor in context.subtyping.lineage(type_) if isinstance(type_, ClassType) else ():
-        if any(child.declaration.classifiers for child in context.children[ancestor.cls]):
-            return ancestor
-    hint = "no subclass of it or of an ancestor has a 'classifies' text"
-    context.findings.error("classification", f"{type_} cannot be classified", at, hint)
-    return UNKNOWN
+    base = context.states.base(type_.cls) if isinstance(type_, ClassType) else None
+    if base is None or not isinstance(type_, ClassType):
+        hint = "no subclass of it or of an ancestor has a 'classifies' text"
+        context.findings.error("classification", f"{type_} cannot be classified", at, hint)
+        return UNKNOWN
+    if adapting and base is not type_.cls and at.quote() != "this":
+        message = f"after 'adapt', this may no longer be of class {type_.cls}"
+        context.findings.warn("stale-class", message, at, f"declare it as {base}")
+    return context.subtyping.as_ancestor(type_, base) or UNKNOWN
 
 
 def check_classifiers(context: Context, cls: ClassDefinition) -> None:
-    parent = context.signatures.parents.get(cls)
+    findings, parent = context.findings, context.signatures.parents.get(cls)
     for classifier in cls.declaration.classifiers:
-        if parent is None and cls.complete:
-            message = f"class {cls} extends no class, so it has no objects to classify"
-            context.findings.error("classification", message, classifier.at)
-        holes = {"%this": parent or UNKNOWN, "%context": UNKNOWN, "%parent": UNKNOWN}
-        for text in (classifier.classifies, classifier.retrieves):
-            if text and _QUERY.match(text.content):
-                check_select(context, text, holes)
+        if parent is None:
+            if cls.complete:
+                message = f"class {cls} extends no class, so it has no objects to classify"
+                findings.error("classification", message, classifier.at)
+            continue
+        if cls.abstract:
+            findings.error("abstract", f"class {cls} is abstract, so no object can become one", classifier.at)
+        if parent.arguments != parameters_of(cls):
+            message = (
+                f"class {cls} must have just the type parameters of {parent.cls}, to take any of its objects"
+            )
+            findings.error("classification", message, classifier.at)
+        holes = _holes(context, parent)
+        text = with_parent(classifier.classifies, parent.cls)
+        check = queries.check_select if is_query(text) else _check_expression
+        if not check(context, text, holes).form:
+            context.faulty_states.add(cls)
+        _check_new_fields(context, cls, classifier, holes)
+    if cls in context.states:
+        context.postponed.append(partial(_check_alternatives, context, cls))
+
+
+def _check_alternatives(context: Context, base: ClassDefinition) -> None:
+    states = context.states[base]
+    if context.faulty_states.isdisjoint(states):
+        texts = [(s.name, with_parent(c.classifies, base)) for s in states for c in s.declaration.classifiers]
+        context.findings.diagnostics += context.judge.alternatives(
+            [
+                Alternative(name, text if is_query(text) else about_node(text), is_query(text))
+                for name, text in texts
+            ]
+        )
+
+
+def _holes(context: Context, base: ClassType) -> dict[str, Type]:
+    name = context_field(base.cls)
+    if name:
+        return {"%this": base, "%context": context.signatures.fields(base)[name].type}
+    # An object may have its context from the class that it is in.
+    concrete = [cls for cls in context.classes.values() if base.cls in cls.lineage() and not cls.abstract]
+    return {"%this": base, "%context": UNKNOWN} if all(map(context_field, concrete)) else {"%this": base}
+
+
+def _check_expression(context: Context, text: Text, holes: Mapping[str, Type]) -> QueryType:
+    if "%context" not in holes and (hole := re.search(r"%context\b", text.content)):
+        hint = "no field is marked 'context'"
+        context.findings.error("query", "there is no object for %context", Place(text, *hole.span()), hint)
+    named = re.sub(r"%(this|context)\b", lambda hole: _SOME_OBJECT[hole[0]], text.content)
+    return queries.check_member(context, about_node(text._replace(content=named)))
+
+
+def _check_new_fields(
+    context: Context, cls: ClassDefinition, classifier: Classifier, holes: dict[str, Type]
+) -> None:
+    findings, fields, own = context.findings, context.signatures.fields(own_type(cls)), new_fields(cls)
+    retrieved: list[str] = []
+    if classifier.retrieves and cls.parent:
+        text = with_parent(classifier.retrieves, cls.parent)
+        at = Place(text, 0, len(text.content))
+        answers = queries.check_select(context, text, holes)
+        if answers.form != "SELECT":
+            if answers.form:
+                findings.error("query-target", "'retrieves' needs a SELECT query", at)
+            return
+        question, retrieved = queries.Question("retrieves", text, at, (), None, at), list(answers.variables)
+        for name in retrieved:
+            if name in own:
+                queries.check_variable(
+                    context, question, answers, name, fields[name].type, may_be_unbound=True
+                )
+            else:
+                hint = "an inherited field keeps its value" if name in fields else did_you_mean(name, own)
+                message = f"class {cls} has no new field '{name}'"
+                findings.error("unknown-field", message, queries.variable_at(question, name), hint)
+    left_over = [name for name in own if name not in retrieved and fields[name].declaration.initial is None]
+    for name in left_over:
+        if str(fields[name].type) not in LEFT_OVER:
+            context.require(
+                NULL, fields[name].type, f"field {cls}.{name}, which is not retrieved", classifier.at
+            )
+    if left_over and set(retrieved) <= set(own):
+        message = f"nothing retrieves {', '.join(left_over)} of class {cls}"
+        findings.warn("left-over", message, classifier.at, 'such a field gets "", True, 0.0, 0 or null')

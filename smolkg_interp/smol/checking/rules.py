@@ -67,10 +67,12 @@ class _Analysis:
                 case (
                     tree.Assign(tree.Field(target))
                     | tree.Increment(tree.Field(target))
-                    | Primitive("destroy", target)
+                    | Primitive("destroy" | "adapt", target)
                 ):
                     for origin in self._origins(target):
                         summary.changes.setdefault(origin, (part.at, part.at))
+                case tree.Simulate() | tree.Call() if self._changes_fmu(part):
+                    summary.changes.setdefault(_ELSEWHERE, (part.at, part.at))
                 case tree.Return(tree.Expression() as value):
                     summary.result |= self._origins(value)
                 case tree.Call() | SuperCall() | Create() | Query():
@@ -141,6 +143,9 @@ class _Analysis:
                 self.summaries[key] = _Summary()
                 self._pending[key] = None
         return [self.summaries[key] for key in keys]
+
+    def _changes_fmu(self, part: tree.Simulate | tree.Call) -> bool:
+        return isinstance(part, tree.Simulate) or part.name_at in self._context.ticks
 
     def _is_tail(self, link: tree.Field) -> bool:
         return link.name == "next" and self._is_list(link.name_at)

@@ -1,9 +1,22 @@
 """The types of FMUs: their ports, what they all have beside those, and `simulate`."""
 
-from smolkg.errors import did_you_mean
+from smolkg.errors import InputError, did_you_mean
+from smolkg.text import Text
 from smolkg_interp.smol.checking.context import Context, Infer
 from smolkg_interp.smol.checking.findings import Findings, leading
-from smolkg_interp.smol.checking.types import ANYTHING, DOUBLE, STRING, UNIT, UNKNOWN, Simulator, Type
+from smolkg_interp.smol.checking.types import (
+    ANYTHING,
+    DOUBLE,
+    NAMED,
+    STRING,
+    UNIT,
+    UNKNOWN,
+    Port,
+    Simulator,
+    Type,
+)
+from smolkg_interp.smol.fmi.description import Model, read_model
+from smolkg_interp.smol.machine.reflection import named_file
 from smolkg_interp.smol.syntax import tree
 from smolkg_interp.smol.values import wrong_arity
 
@@ -33,6 +46,7 @@ def call_type(context: Context, simulator: Simulator, call: tree.Call, infer: In
     [argument] = call.arguments
     context.require(types[0], _METHODS[name], f"'{name}'", argument.at)
     if name == "tick":
+        context.ticks.add(call.name_at)
         findings.annotate(call.name_at, "Unit tick(Double step)")
         return UNIT
     if isinstance(argument, tree.String):
@@ -42,20 +56,59 @@ def call_type(context: Context, simulator: Simulator, call: tree.Call, infer: In
     return UNKNOWN
 
 
-def simulate_type(context: Context, simulate: tree.Simulate, wanted: Type | None, infer: Infer) -> Type:
+def simulate_type(
+    context: Context, simulate: tree.Simulate, file: Text | None, wanted: Type | None, infer: Infer
+) -> Type:
     context.require(infer(simulate.file, None), STRING, "the file of 'simulate'", simulate.file.at)
     ports = {port.name: port.type for port in wanted.ports} if isinstance(wanted, Simulator) else {}
-    for (
-        name,
-        value,
-    ) in simulate.settings:  # it may also name a parameter of the FMU, which only its file knows
-        context.require(infer(value, None), ports.get(name, ANYTHING), f"port '{name}'", value.at)
+    model = _model(context, simulate, file)
+    for name, value in simulate.settings:
+        start = _start_type(context.findings, model, name, value.at) if model else ports.get(name, ANYTHING)
+        context.require(infer(value, None), start, f"port '{name}'", value.at)
+    if model and isinstance(wanted, Simulator):
+        for port in wanted.ports:
+            _compare(context.findings, model, port, simulate.file.at)
     if isinstance(wanted, Simulator):
         return wanted
     if wanted in (None, UNKNOWN):
         context.findings.untyped("this FMU", leading(simulate.at, "simulate"))
         return UNKNOWN
     return Simulator(())
+
+
+def _model(context: Context, simulate: tree.Simulate, file: Text | None) -> Model | None:
+    at = simulate.file.at
+    if file is None:
+        context.findings.warn(
+            "fmu", "this file name is computed, so the ports are not compared with the FMU", at
+        )
+        return None
+    try:
+        return read_model(named_file(file.content, simulate.at, context.program))
+    except InputError as error:
+        context.findings.error("fmu", error.message, at, error.hint)
+        return None
+
+
+def _start_type(findings: Findings, model: Model, name: str, at: tree.Place) -> Type:
+    try:
+        return NAMED[model.with_start(name).smol_type]
+    except InputError as error:
+        findings.error("port", error.message, at, error.hint)
+        return ANYTHING
+
+
+def _compare(findings: Findings, model: Model, port: Port, at: tree.Place) -> None:
+    try:
+        variable = model.variable(port.name)
+    except InputError as error:
+        findings.error("port", error.message, at, error.hint)
+        return
+    it = f"'{port.name}' of {model.path}"
+    if not variable.is_writable if port.direction == "in" else variable.causality == "input":
+        findings.error("port", f"{it} is {variable.kind}, so it cannot be an {port.direction} port", at)
+    if port.type not in (NAMED[variable.smol_type], UNKNOWN):
+        findings.error("port", f"{it} has the type {variable.smol_type}, not {port.type}", at)
 
 
 def _port_type(findings: Findings, simulator: Simulator, name: str, at: tree.Place, writing: bool) -> Type:

@@ -15,7 +15,7 @@ from typing import Any
 
 from smolkg.errors import InputError
 from smolkg_interp.smol.fmi.description import Model, Variable
-from smolkg_interp.smol.values import NATIVE_TYPES, describe, widen
+from smolkg_interp.smol.values import NATIVE_TYPES, describe
 
 _WARNING, _FATAL = 1, 4
 _PATIENCE_SECONDS = 1
@@ -137,6 +137,7 @@ class FmuInstance:
         raise InputError(f"{model.path} has no binary for this platform, {platform}", hint=hint)
 
     def _load(self, name: str) -> Any:
+        import fmpy
         from fmpy.fmi2 import FMU2Slave
         from fmpy.fmi3 import FMU3Slave
 
@@ -147,10 +148,9 @@ class FmuInstance:
                 modelIdentifier=model.identifier,
                 unzipDirectory=str(self._resources.folder),
                 instanceName=name,
-                requireFunctions=False,  # one that is missing fails when it is called
             )
         except Exception as error:
-            cause = str(error.__context__ or error).rpartition(": ")[2]
+            cause = str(error.__context__ or error).rpartition(f"{fmpy.sharedLibraryExtension}: ")[2]
             raise InputError(f"{model.path}: its binary cannot be loaded: {cause}") from None
         finally:
             os.chdir(working_folder)  # FMPy leaves it, and does not return if loading fails
@@ -176,7 +176,7 @@ def _for_fmu(variable: Variable, value: Any) -> object:
     """ctypes would cut off what does not fit, without a word."""
     wanted, port = variable.smol_type, f"port '{variable.name}'"
     try:
-        value = widen(value) if wanted == "Double" else value
+        value = float(value) if wanted == "Double" and type(value) is int else value
     except OverflowError:
         raise InputError("an Int is too large to become a Double") from None
     if type(value) is not NATIVE_TYPES[wanted]:

@@ -1,6 +1,6 @@
 """Python changes an object's class only between classes with the same slots. These give them that."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 from smolkg_interp.smol.analysis.classes import ClassDefinition
 from smolkg_interp.smol.analysis.program import Program
@@ -26,6 +26,7 @@ class Family:
 
 def family_heads(program: Program) -> dict[ClassDefinition, ClassDefinition]:
     """For each class whose objects may change class, the topmost base above it."""
-    is_base: Callable[[ClassDefinition], bool] = program.states.__contains__
-    bases = {cls: list(filter(is_base, cls.lineage())) for cls in program.classes.values()}
+    bases = {
+        cls: [each for each in cls.lineage() if each in program.states] for cls in program.classes.values()
+    }
     return {cls: above[-1] for cls, above in bases.items() if above}

@@ -14,7 +14,7 @@ from smolkg_interp.smol.compiler.symbols import Symbols
 from smolkg_interp.smol.machine.heap import Heap
 from smolkg_interp.smol.machine.reflection import LEFT_OVER, Reflection, answer_value
 from smolkg_interp.smol.syntax.tree import Classifier
-from smolkg_interp.smol.values import UNIT, Instance, describe, fail, live
+from smolkg_interp.smol.values import UNIT, Instance, OperationError, describe, fail, live
 
 _HOLE = re.compile(r"%(?:this|context)\b")
 _NODE = Text("SELECT ?node { %1 smol:links ?node }", "<classifies>")
@@ -65,7 +65,9 @@ class Reclassification:
                         fail(f"{describe(target)} is classified as {state.name}, which is abstract")
                     return state, classifier
         names = ", ".join(state.name for state in states)
-        fail(f"no 'classifies' text holds for {describe(target)}", f"those of {names} were tried")
+        raise OperationError(
+            f"no 'classifies' text holds for {describe(target)}", f"those of {names} were tried"
+        )
 
     def _holes(self, target: object) -> dict[str, object]:
         field = context_field(self._heap.definitions[type(target)])

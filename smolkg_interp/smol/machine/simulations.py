@@ -14,7 +14,7 @@ from smolkg_interp.smol.machine.heap import Heap
 from smolkg_interp.smol.machine.reflection import named_file
 from smolkg_interp.smol.machine.simulator import MOST_SAMPLES, ModelPart, Simulator, VariablePart
 from smolkg_interp.smol.syntax import tree
-from smolkg_interp.smol.values import UNIT, Destroyed, Instance, describe, fail
+from smolkg_interp.smol.values import Destroyed, Instance, describe, fail
 
 _IDENTIFIER = re.compile(r"obj([1-9][0-9]{0,30})(?:_(model)|_var([1-9][0-9]{0,9}))?")
 _CHANGING = ("time", "pseudoOffset", "role", "value")
@@ -28,9 +28,10 @@ class Simulations:
         self._heap = heap
         self._column = heap.column(SIMULATED)
         self._turnover = 0
-        members: dict[str, object] = {column.slot: self._field(name) for name, column in heap.columns.items()}
+        members: dict[str, object] = {column.slot: _field(name) for name, column in heap.columns.items()}
         members[symbols.method(PORT)] = Simulator.port
-        members[symbols.method(TICK)] = lambda simulator, step: self._tick(simulator, step)
+        members[symbols.method(TICK)] = Simulator.tick
+        members["before_change"] = lambda simulator, verb: self._before_change(simulator, verb)
         self._type: type[Simulator] = type("FMO", (Simulator,), {"__slots__": (), **members})
         self.classes = _classes(self._type)
         self._objects: dict[type, dict[Any, Any]] = {cls.python_type: {} for cls in self.classes}
@@ -119,18 +120,6 @@ class Simulations:
         self._turnover += 1
         self._heap.destructions += 1
 
-    def _tick(self, simulator: Simulator, step: object) -> object:
-        self._before_change(simulator, "advance")
-        simulator.tick(step)
-        return UNIT
-
-    def _field(self, name: str) -> property:
-        def write(simulator: Simulator, value: object) -> None:
-            self._before_change(simulator, "write to")
-            simulator.write(name, value)
-
-        return property(lambda simulator: simulator.read(name), write)
-
     def _before_change(self, simulator: Simulator, verb: str) -> None:
         self._refuse_in_query(verb)
         self._heap.before_write(simulator, SIMULATED)
@@ -138,6 +127,10 @@ class Simulations:
     def _refuse_in_query(self, verb: str) -> None:
         if self._heap.transaction:
             fail(f"a rule method or a guard cannot {verb} an FMU", "that could not be undone")
+
+
+def _field(name: str) -> property:
+    return property(lambda fmu: fmu.read(name), lambda fmu, value: fmu.write(name, value))
 
 
 def _tombstone(cls: type[Any]) -> Any:
@@ -156,7 +149,7 @@ def _classes(simulator: type) -> tuple[ClassInfo, ...]:
             simulator,
             fields=(
                 *exact(str, loads="file", role="role"),
-                *exact(float, time="time", pseudoOffset="offset"),
+                *exact(float, time="_time", pseudoOffset="_offset"),
             ),
             triples="""%this a smol:Simulation ; smol:loads %loads ; smol:role %role ; smol:time %time ;
                 smol:pseudoOffset %pseudoOffset ; smol:simulator [] .""",

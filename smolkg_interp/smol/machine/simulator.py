@@ -2,32 +2,46 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from smolkg.errors import InputError
-from smolkg_interp.smol.values import NUMBER_TYPES, Instance, describe, fail
+from smolkg_interp.smol.values import NUMBER_TYPES, UNIT, Instance, OperationError, describe, fail
 
 if TYPE_CHECKING:
     from smolkg_interp.smol.fmi.description import Variable
     from smolkg_interp.smol.fmi.instance import FmuInstance
 
 MOST_SAMPLES = 10_000
-_OWN_FIELDS = {"role": "role", "time": "time", "pseudoOffset": "offset"}
+_OWN_FIELDS = {"role": "_role", "time": "_time", "pseudoOffset": "_offset"}
 
 
 class Simulator(Instance):
-    """`samples` has a time and the values of `recorded` for each of the last ticks that it had a role in."""
+    """`samples` has a role, a time and the values of `recorded` for its last ticks in a role."""
 
-    __slots__ = ("_fmu", "_values", "file", "model", "offset", "parts", "recorded", "role", "samples", "time")
+    __slots__ = (
+        "_fmu",
+        "_offset",
+        "_role",
+        "_time",
+        "_values",
+        "file",
+        "model",
+        "parts",
+        "recorded",
+        "samples",
+    )
+    before_change: Callable[[str], None]
+    """It is told a verb, and may refuse. Each program has its own subclass, which defines it."""
 
     def __init__(self, number: int, file: str, fmu: "FmuInstance") -> None:
         self._number = number
         self._fmu = fmu
         self._values: dict[str, object] = {}  # those that have been read since the last change
         self.file, self.model = file, fmu.model
-        self.role, self.time, self.offset = "", 0.0, 0.0
+        self._role, self._time, self._offset = "", 0.0, 0.0
         self.parts: list[Part] = []
         self.recorded = [
             each.name
@@ -35,6 +49,8 @@ class Simulator(Instance):
             if each.causality in ("input", "output") and each.stored_as and each.smol_type != "String"
         ]
         self.samples: deque[tuple[Any, ...]] = deque(maxlen=MOST_SAMPLES)
+
+    role = property(attrgetter("_role"))
 
     def port(self, name: object) -> object:
         if not isinstance(name, str):
@@ -47,31 +63,34 @@ class Simulator(Instance):
         return getattr(self, _OWN_FIELDS[name]) if self._is_own(name) else self.port(name)
 
     def write(self, name: str, value: Any) -> None:
+        self.before_change("write to")
         if not self._is_own(name):
             self._fmu.set(self.model.variable(name), value)
             self._values.clear()  # an output may follow an input at once
         elif name == "time":
             fail("an FMU's time cannot be written", "'tick' advances it")
         elif name == "pseudoOffset":
-            self.offset = _finite(value, "'pseudoOffset'")
+            self._offset = _finite(value, "'pseudoOffset'")
         elif type(value) is str:
-            self.role = value
+            self._role = value
         else:
             fail(f"'role' needs a String, not {describe(value)}")
 
-    def tick(self, step: object) -> None:
+    def tick(self, step: object) -> object:
+        self.before_change("advance")
         size = _finite(step, "'tick'")
         if size < 0:
             fail(f"'tick' cannot go back in time, by {describe(step)}")
         if not size:
-            return
-        if self.role and not self.samples:
+            return UNIT
+        if self._role and not self.samples:
             self._record()
         self._values.clear()
-        self._fmu.step(self.time, size)
-        self.time += size
-        if self.role:
+        self._fmu.step(self._time, size)
+        self._time += size
+        if self._role:
             self._record()
+        return UNIT
 
     def retire(self) -> None:
         """Free the FMU, but keep its last values for those who ask later."""
@@ -88,7 +107,7 @@ class Simulator(Instance):
         return name in _OWN_FIELDS and not (variable and variable.causality in ("input", "output"))
 
     def _record(self) -> None:
-        self.samples.append((self.role, self.time + self.offset, *map(self.port, self.recorded)))
+        self.samples.append((self._role, self._time + self._offset, *map(self.port, self.recorded)))
 
 
 class Part(Instance):
@@ -141,4 +160,4 @@ def _finite(value: Any, user: str) -> float:
     with suppress(OverflowError):
         if type(value) in NUMBER_TYPES and math.isfinite(value):
             return float(value)
-    fail(f"{user} needs a finite number, not {describe(value)}")
+    raise OperationError(f"{user} needs a finite number, not {describe(value)}")

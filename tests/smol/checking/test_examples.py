@@ -16,6 +16,7 @@ FAULTS = {  # what is replaced, and by what
     "element type": (r"List<\w+>(?= \w+ = (?:access|member))", "List<Boolean>"),
     "unsatisfiable query": (r"WHERE \{", "WHERE { ?none a prog:Stranger, prog:Alien ."),
 }
+pytestmark = pytest.mark.usefixtures("among_fmus")
 
 
 def ontology_of(program):

@@ -34,8 +34,8 @@ class Shale extends GeoLayer(hidden Int kerogen)
 end
 """
 PREY = """main Int iterations = 9;
-FMO[in Double y, out Double x] prey = simulate("Prey.fmu");
-FMO[in Double x, out Double y] predator = simulate("Predator.fmu");
+FMO[in Double y, out Double x] prey = simulate(«fmu:"Prey.fmu"»);
+FMO[in Double x, out Double y] predator = simulate(«fmu:"Predator.fmu"»);
 Int i = 0;
 while (i++ <= iterations) do prey.y = predator.y; predator.x = prey.x; prey.tick(1.0); predator.tick(1.0); end
 end"""

@@ -53,8 +53,8 @@ STATEMENTS = [
     'x := 1; print(x + 1); x := "a"; print(«operand:x» + 1);',
     "«warn-untyped:x» := null; while x == null do x := dog; end print(x.age);",
     "Int total = 0; «warn-undeclared:totl» = total + 1;",
-    'FMO[in Double y, out Int x] f = simulate("f", y=1, k=2); f.y = f.x; f.tick(1); Int n = f.port("x");',
-    'FMO[in Int y, out Int x] f = simulate("f", y=«mismatch:1.5»); f.«port:x» = f.«warn-port:y»; '
+    'FMO[in Double y, out Int x] f = simulate(«fmu:"f"», y=1, k=2); f.y = f.x; f.tick(1); Int n = f.port("x");',
+    'FMO[in Int y, out Int x] f = simulate(«fmu:"f"», y=«mismatch:1.5»); f.«port:x» = f.«warn-port:y»; '
     "print(f.«port:z»);",
     'FMO[out Int x] f = null; f.role = "a"; f.pseudoOffset = f.time; f.«port:time» = 1; '
     'f.tick(«mismatch:"1"»);',
@@ -119,8 +119,8 @@ CLASSES = [
     "class Pup extends Dog() override Int legs() return age++; end end",
     "class A() rule Int m() return 1; end end "
     "class B extends A() override Int m() «rule-writes:destroy(this)»; return 1; end end",
-    'class P(Int n) end class Dry extends P() classifies ":Dry"; end main Dry d = new Dry(1); '
-    "adapt(d); P p = classify(d); d = «mismatch:classify(d)»; end",
+    'class P(Int n) end class Dry extends P() classifies "ASK {}"; end main Dry d = new Dry(1); '
+    "adapt(«warn-stale-class:d»); P p = classify(d); d = «mismatch:classify(d)»; end",
     "class A extends «declaration:Dgo»(Int x) override Int m() return this.y + super(); end end "
     "main Dog d = new A(1, 2); Int i = «mismatch:True»; end",
     "class «declaration:A» extends B() end "
