@@ -19,7 +19,9 @@ from smolkg.plan.liveness import free_variables
 from smolkg.plan.rule_plans import Slots, plan_rule
 from smolkg.plan.statistics import Statistics
 from smolkg.rdf.values import Value
+from smolkg.rdf.vocabulary import OWL, RDFS
 from smolkg.reasoning.dependencies import components
+from smolkg.reasoning.predicates import Binary, Predicate
 from smolkg.reasoning.unfolding import Tabled
 
 
@@ -98,7 +100,8 @@ class _Goal:
         plans = (
             plan_rule(rule, inputs, [""] * len(inputs), statistics, slots, flat=True).plan for rule in rules
         )
-        self._segments = [self._cut(plan, [given for given in inputs if given]) for plan in plans]
+        known = [given for given in inputs if given]
+        self._segments = [self._cut(_with_shared_calls(plan, slots), known) for plan in plans]
         self._statistics = statistics
 
     def _cut(self, plan: s.Plan, inputs: Sequence[Var]) -> _Segment:
@@ -155,6 +158,26 @@ class _Solver:
     def _prepare(self, segment: _Segment) -> tuple[Callable[..., Iterable[Row]], "_Solver | None"]:
         self._prepared[segment] = segment.compiled(), segment.call.solver() if segment.call else None
         return self._prepared[segment]
+
+
+def _with_shared_calls(plan: s.Plan, slots: Slots) -> s.Plan:
+    """Ask the ontology's own hierarchies for all that lies above one thing, and look for the other in that.
+
+    Their rules compare each restriction with each other, and a subgoal for every such pair would take minutes.
+    """
+    steps: list[s.Step] = []
+    for step in plan.steps:
+        match step:
+            case s.Probe((), Tabled(predicate), (first, second)) if first and second and _is_of_schema(predicate):
+                found = slots.new()
+                steps += [s.Probe((found,), step.relation, (first, None)), s.Same((), found, second)]
+            case _:
+                steps.append(step)
+    return s.Plan(tuple(steps), plan.results)
+
+
+def _is_of_schema(predicate: Predicate) -> bool:
+    return isinstance(predicate, Binary) and predicate.iri.value.startswith((RDFS.base, OWL.base))
 
 
 def _called_by(tabled: Tabled) -> list[Tabled]:
