@@ -4,8 +4,9 @@ import pytest
 
 from bench.scoreboard import Table, Target
 from smolkg.dl import reasoner
+from smolkg.options import Options
 from smolkg.text import Text
-from smolkg.workspace import Options, Workspace
+from smolkg.workspace import Workspace
 
 UNIT = """class Pump{n}(Int rate, Pump{before} upstream)
     links (this.rate > 9) "a domain:Fast{n} ; domain:rate %rate .";

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any, ParamSpec, TextIO, TypeAlias, TypeVar
 
 from smolkg.debug.debugger import Debugger
 from smolkg.errors import CheckError, Diagnostic, InputError, described, warn
+from smolkg.options import Options
 from smolkg.text import Text
-from smolkg.workspace import Options, Workspace
+from smolkg.workspace import Workspace
 
 if TYPE_CHECKING:
     import pandas

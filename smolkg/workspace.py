@@ -1,19 +1,18 @@
 """A program and its RDF files, loaded. The engine is set up only when something asks it a question."""
 
-import re
 import sys
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO, cast
 
 from smolkg.background import Background, each_once, text_of
-from smolkg.errors import Diagnostic, InputError, collecting_caveats, did_you_mean
-from smolkg.rdf.vocabulary import standard_prefixes
+from smolkg.errors import Diagnostic, InputError
+from smolkg.late_judge import LateJudge
+from smolkg.options import Options, check_options, declared_prefixes
 from smolkg.remote.addresses import Hosts
 from smolkg.runtime import Answers, ClassInfo, Loader, Runtime, Stop
-from smolkg.runtime.checking import Alternative, Annotation, Checkable, QueryType, ValueType
+from smolkg.runtime.checking import Annotation, Checkable
 from smolkg.runtime.knowledge import KnowledgeBase, Reader
 from smolkg.runtime.mirror import Mirror, Wishes, lifter
 from smolkg.runtime.plugins import NoProgram, interpreter_for
@@ -21,7 +20,6 @@ from smolkg.runtime.turns import Hold, Turns
 from smolkg.text import Text, read_text
 
 if TYPE_CHECKING:
-    from smolkg.checking.judge import Judge
     from smolkg.checking.knowledge import Knowledge
     from smolkg.engine.engine import Engine
     from smolkg.engine.reflection import Reflection
@@ -30,25 +28,6 @@ if TYPE_CHECKING:
     from smolkg.rdf.reading import Document
     from smolkg.store.shapes import Report, Shapes
     from smolkg.store.virtual import VirtualStore
-
-REASONERS = ("off", "rdfs", "owl")
-SOURCES = ("heap", "stack", "classes", "smol", "domain")
-
-
-@dataclass(frozen=True)
-class Options:
-    domain: str | None = None
-    prefixes: Mapping[str, str] = field(default_factory=dict)
-    reasoner: str = "owl"
-    mapping: str | Path | None = None  # the interpreter's own
-    without: Collection[str] = ()
-    output: TextIO | None = None
-    copied: Collection[str] = ()  # the sources that are not virtual
-    unguarded: Collection[str] = ()  # those that are generated whole for each question
-    checking: bool = False  # a program that cannot run is loaded as far as possible, for `diagnose`
-    endpoint: str | None = field(default=None, repr=False)  # its triples are background knowledge
-    allow_hosts: Collection[str] = ()  # for SERVICE, and for redirects
-    watch: bool = False  # reload the RDF files when they change
 
 
 class Workspace:
@@ -61,11 +40,11 @@ class Workspace:
         options: Options,
         roots: Sequence[object] | None = None,
     ) -> None:
-        _check_options(options)
+        check_options(options)
         self.options = options
         self.turns = Turns()
         self.hold = Hold(self.turns)
-        self._prefixes = _declared_prefixes(options)
+        self._prefixes = declared_prefixes(options)
         self.refusals: list[Diagnostic] = []
         self._knowledge: Knowledge | None = None
         loaders = {file: interpreter_for(_path_of(file).suffix) for file in files}
@@ -110,7 +89,7 @@ class Workspace:
         with self.turns:
             found += self.reader.diagnostics() if self.reader else ()
             if isinstance(self.runtime, Checkable):
-                judge = _LateJudge(self, thorough)
+                judge = self._judge(thorough)
                 found += self.runtime.check(judge)
                 has_links = any(cls.links for cls in self.runtime.classes())
                 if thorough and has_links:
@@ -121,7 +100,7 @@ class Workspace:
         with self.turns:
             found = list(self.reader.annotations() if self.reader else ())
             if isinstance(self.runtime, Checkable):
-                found += self.runtime.annotations(_LateJudge(self, thorough=False))
+                found += self.runtime.annotations(self._judge(thorough=False))
             return found
 
     def infer(
@@ -149,7 +128,7 @@ class Workspace:
 
     def reconfigure(self, options: Options) -> None:
         """Take another reasoner, and other settings of the sources. The program stays where it is."""
-        _check_options(options)
+        check_options(options)
         with self.turns:
             self.options = options
             for made_from_options in ("engine", "store", "_reflection"):
@@ -244,6 +223,9 @@ class Workspace:
     def link(self, cls: ClassInfo, text: Text) -> object:
         return self._lifted.links.token(cls, text)
 
+    def _judge(self, thorough: bool) -> LateJudge:
+        return LateJudge(lambda: self.engine, self.read_shapes, thorough)
+
     def _refresh(self, mirror: Mirror) -> None:
         mirror.refresh()
         if self._lifted.catch_up() and "engine" in vars(self):
@@ -316,61 +298,5 @@ class Workspace:
         return runtimes[0] if runtimes else NoProgram(), readers[0] if readers else None
 
 
-class _LateJudge:
-    """Implements `runtime.checking.Judge`. A program without queries does not pay for the engine."""
-
-    def __init__(self, workspace: Workspace, thorough: bool) -> None:
-        self._workspace = workspace
-        self._thorough = thorough
-
-    @cached_property
-    def engine_side(self) -> "Judge":
-        from smolkg.checking.judge import Judge
-
-        return Judge(self._workspace.engine, self._thorough)
-
-    def select(self, query: Text, arguments: Mapping[str, ValueType]) -> QueryType:
-        return self.engine_side.select(query, arguments)
-
-    def member(self, expression: Text) -> QueryType:
-        return self.engine_side.member(expression)
-
-    def alternatives(self, alternatives: Sequence[Alternative]) -> Sequence[Diagnostic]:
-        return self.engine_side.alternatives(alternatives) if self._thorough else ()
-
-    def validate(self, shapes: Path) -> Sequence[Diagnostic]:
-        from smolkg.store.shapes import warn_of_unknown_names
-
-        with collecting_caveats() as caveats:
-            try:
-                warn_of_unknown_names(self._workspace.read_shapes(shapes), self._workspace.engine)
-            except InputError as error:
-                return [error.as_diagnostic("shapes")]
-        return [caveat.as_diagnostic("shapes") for caveat in caveats]
-
-
 def _path_of(file: Path | Text) -> Path:
     return file if isinstance(file, Path) else Path(file.name)
-
-
-def _check_options(options: Options) -> None:
-    _check_choice("reasoner", options.reasoner, REASONERS)
-    for source in options.without:
-        _check_choice("source", source, SOURCES)
-
-
-def _check_choice(what: str, given: str, choices: Sequence[str]) -> None:
-    if given not in choices:
-        hint = did_you_mean(str(given), choices) or f"choose from {', '.join(choices)}"
-        raise InputError(f"there is no {what} '{given}'", hint=hint)
-
-
-def _declared_prefixes(options: Options) -> dict[str, str]:
-    given = {**({} if options.domain is None else {"domain": options.domain}), **options.prefixes}
-    prefixes = {name: str(iri).removeprefix("<").removesuffix(">") for name, iri in given.items()}
-    for name, iri in prefixes.items():
-        if not re.fullmatch(r"([^\W\d_]([\w.-]*[\w-])?)?", name):
-            raise InputError(f"'{name}' cannot be the name of a prefix")
-        if not re.fullmatch(r'[A-Za-z][A-Za-z0-9+.-]*:[^\s<>"{}|^`\\]*', iri):
-            raise InputError(f"the prefix '{name}' needs an absolute IRI, not '{iri}'")
-    return standard_prefixes() | prefixes

@@ -16,14 +16,18 @@ from fmpy.fmi3 import FMU3Slave
 
 def build(source: Path, description: Path, target: Path) -> None:
     root = ElementTree.parse(description).getroot()
-    platform, slave = (fmpy.platform, FMU2Slave) if root.get("fmiVersion") < "3" else (fmpy.platform_tuple, FMU3Slave)
+    platform, slave = (
+        (fmpy.platform, FMU2Slave) if root.get("fmiVersion") < "3" else (fmpy.platform_tuple, FMU3Slave)
+    )
     name = root.find("CoSimulation").get("modelIdentifier") + fmpy.sharedLibraryExtension
     compiler, headers = shlex.split(os.environ.get("CC", "cc")), Path(fmpy.__file__).with_name("c-code")
     with tempfile.TemporaryDirectory() as folder:
         binary, rest = Path(folder, name), Path(folder, "rest.c")
         # FMI wants every function to be there. Those that a model does not define report an error.
         functions = filter(re.compile(r"fmi\d").match, dir(slave))
-        rest.write_text("".join(f"__attribute__((weak)) int {each}(void) {{ return 3; }}\n" for each in functions))
+        rest.write_text(
+            "".join(f"__attribute__((weak)) int {each}(void) {{ return 3; }}\n" for each in functions)
+        )
         subprocess.run(
             [*compiler, "-shared", "-fPIC", "-I", headers, source, rest, "-o", binary, "-lm"], check=True
         )

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from smolkg.workspace import REASONERS, SOURCES
+from smolkg.options import REASONERS, SOURCES
 
 DUMP_FORMATS = ("turtle", "nt", "nquads", "trig", "json-ld", "xml")
 

@@ -7,8 +7,9 @@ from typing import TextIO
 
 from smolkg.debug.debugger import Cause, Debugger
 from smolkg.errors import InputError, collecting_caveats, warn
+from smolkg.options import Options
 from smolkg.repl.console import complain
-from smolkg.workspace import Options, Workspace
+from smolkg.workspace import Workspace
 
 
 class Program:

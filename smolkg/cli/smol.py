@@ -10,12 +10,12 @@ from smolkg.cli.loading import report_types
 from smolkg.cli.main import exit_status, status_of
 from smolkg.debug.debugger import Cause
 from smolkg.errors import InputError
+from smolkg.options import REASONERS, Options
 from smolkg.repl.console import complain
 from smolkg.repl.session import Session
 from smolkg.repl.settings import LIFTED_SOURCES
 from smolkg.repl.shell import interact, replay
 from smolkg.text import read_text
-from smolkg.workspace import REASONERS, Options
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

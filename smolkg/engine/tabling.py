@@ -163,12 +163,15 @@ class _Solver:
 def _with_shared_calls(plan: s.Plan, slots: Slots) -> s.Plan:
     """Ask the ontology's own hierarchies for all that lies above one thing, and look for the other in that.
 
-    Their rules compare each restriction with each other, and a subgoal for every such pair would take minutes.
+    Their rules compare each restriction with each other, and a subgoal for every such pair would take
+    minutes.
     """
     steps: list[s.Step] = []
     for step in plan.steps:
         match step:
-            case s.Probe((), Tabled(predicate), (first, second)) if first and second and _is_of_schema(predicate):
+            case s.Probe((), Tabled(predicate), (first, second)) if (
+                first and second and _is_of_schema(predicate)
+            ):
                 found = slots.new()
                 steps += [s.Probe((found,), step.relation, (first, None)), s.Same((), found, second)]
             case _:

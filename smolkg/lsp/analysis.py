@@ -9,9 +9,10 @@ from smolkg.errors import Diagnostic, Error, collecting_caveats
 from smolkg.lsp.projects import Project
 from smolkg.lsp.queries import check_query
 from smolkg.lsp.sources import Sources, name_of
+from smolkg.options import Options
 from smolkg.runtime.checking import Annotation
 from smolkg.text import Text
-from smolkg.workspace import Options, Workspace
+from smolkg.workspace import Workspace
 
 
 class Analysis:

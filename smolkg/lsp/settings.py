@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from smolkg.errors import InputError, did_you_mean
-from smolkg.workspace import Options, Workspace
+from smolkg.options import Options
+from smolkg.workspace import Workspace
 
 _KEYS = {
     "files": list,

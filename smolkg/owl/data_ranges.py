@@ -12,7 +12,6 @@ from smolkg.owl.model import And, Concept, Datatype, Not, OneOf, Or
 from smolkg.owl.value_spaces import (
     ANY_LITERAL,
     REAL,
-    TEXT,
     DataValue,
     data_value,
     has_value,
@@ -20,7 +19,7 @@ from smolkg.owl.value_spaces import (
     space_of,
 )
 from smolkg.rdf.datatypes import DOUBLE, INTEGER, INTEGER_RANGES
-from smolkg.rdf.values import IRI, LITERAL_TYPES, Literal, Term, Value
+from smolkg.rdf.values import IRI, LITERAL_TYPES, Value
 
 
 def is_data_range(concept: Concept) -> bool:
@@ -51,16 +50,6 @@ def value_test(concept: Concept) -> Callable[[Value], bool]:
     """Whether a value is a literal in a data range. Raises InputError for a facet that has no meaning."""
     test = _data_test(concept)
     return lambda value: (data := data_value(value)) is not None and test(data)
-
-
-def equal_values(term: Term) -> tuple[Term, ...]:
-    """The term, and the native term with the same value if there is another."""
-    if type(term) is Literal and (data := data_value(term)):
-        if data.space == REAL and type(data.value) is int:
-            return term, data.value
-        if data.space == TEXT and not data.value[1]:
-            return term, data.value[0]
-    return (term,)
 
 
 def native_bounds(concept: Concept, kind: type) -> tuple[tuple[str, int | float], ...] | None:

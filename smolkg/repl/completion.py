@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from smolkg.errors import Error, collecting_caveats
+from smolkg.options import REASONERS
 from smolkg.repl.commands import BY_NAME, Takes, split
 from smolkg.repl.session import Session
 from smolkg.repl.settings import LIFTED_NAMES, SOURCE_NAMES
 from smolkg.text import Text
-from smolkg.workspace import REASONERS
 
 if TYPE_CHECKING:
     from smolkg.engine.engine import Engine

@@ -5,9 +5,10 @@ from pathlib import Path
 
 from smolkg.debug.debugger import Debugger
 from smolkg.errors import Error, warn
+from smolkg.options import Options
 from smolkg.runtime.plugins import interpreter_for
 from smolkg.text import Text
-from smolkg.workspace import Options, Workspace
+from smolkg.workspace import Workspace
 
 
 class Session:

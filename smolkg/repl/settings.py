@@ -4,12 +4,12 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from smolkg.errors import collecting_caveats
+from smolkg.options import REASONERS, SOURCES
 from smolkg.remote.addresses import Address
 from smolkg.repl import arguments
 from smolkg.repl.console import complain, say
 from smolkg.repl.session import Session
 from smolkg.text import Text
-from smolkg.workspace import REASONERS, SOURCES
 
 _KOTLIN_NAMES = {"staticTable": "classes", "vocabularyFile": "smol", "externalOntology": "domain"}
 _FMOS = "fmos"

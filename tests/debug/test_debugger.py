@@ -4,9 +4,10 @@ import pytest
 
 import smolkg
 from smolkg.debug.debugger import Cause, Debugger
+from smolkg.options import Options
 from smolkg.runtime.debugging import Step
 from smolkg.text import Text
-from smolkg.workspace import Options, Workspace
+from smolkg.workspace import Workspace
 
 BANK = """class Account(String owner, Int balance, hidden Int pin, Account backer)
     links (this.balance < 0) "a :Overdrawn"; links "a :Sound";

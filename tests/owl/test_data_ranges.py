@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from smolkg.errors import InputError
 from smolkg.logic.terms import Const
-from smolkg.owl.data_ranges import contains, equal_values, is_data_range, native_bounds, value_test
+from smolkg.owl.data_ranges import contains, is_data_range, native_bounds, value_test
 from smolkg.owl.facets import BOUNDS, COMPARISONS
 from smolkg.owl.manchester import parse_concept
 from smolkg.owl.model import And, Datatype, Not, OneOf, Or
@@ -62,11 +62,6 @@ def test_an_unknown_facet_is_an_error():
 def test_data_ranges_are_told_from_classes():
     assert all(is_data_range(parse(each)) for each in ("Literal", "not {1}", "int or string"))
     assert not any(is_data_range(parse(each)) for each in ("Thing", "{run:a}", "prog:p some int"))
-
-
-def test_equal_values():
-    five, half, token = values('"5"^^int, 0.5, "a"^^token')
-    assert [equal_values(term) for term in (five, half, token, 5)] == [(five, 5), (half,), (token, "a"), (5,)]
 
 
 def test_native_bounds():

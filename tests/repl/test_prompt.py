@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pytest
 
+from smolkg.options import Options
 from smolkg.repl.completion import Completions
 from smolkg.repl.session import Session
-from smolkg.workspace import Options
 
 ROOT = Path(__file__).parents[2]
 

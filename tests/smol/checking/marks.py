@@ -3,8 +3,9 @@
 import io
 import re
 
+from smolkg.options import Options
 from smolkg.text import Text
-from smolkg.workspace import Options, Workspace
+from smolkg.workspace import Workspace
 
 _MARK = re.compile(r"«([\w-]+):([^»]*)»")
 

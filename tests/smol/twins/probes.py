@@ -28,7 +28,9 @@ def _description(version):
     ]
     for number, type_ in enumerate(ECHOED[version], 2):
         for reference, name, causality in ((2 * number, "to", "input"), (2 * number + 1, "from", "output")):
-            variables += [_variable(version, type_, name + type_, reference, causality, 'variability="discrete"')]
+            variables += [
+                _variable(version, type_, name + type_, reference, causality, 'variability="discrete"')
+            ]
     if version == 3:
         variables += [_variable(3, real, "grid", 99, "output", inner='<Dimension start="2"/>')]
     return f"""<fmiModelDescription fmiVersion="{version}.0" modelName="Probe" generationTool="by test"

@@ -52,7 +52,9 @@ def test_an_object_keeps_its_identity(printed):
 
 
 def test_classify_makes_another_object(printed):
-    statements = "p = new Plant(1, null); q = classify(p); print(p.mood()); print(q.mood()); print(q.twice); print(q);"
+    statements = (
+        "p = new Plant(1, null); q = classify(p); print(p.mood()); print(q.mood()); print(q.twice); print(q);"
+    )
     assert printed(statements) == ["new", "dry", "2", "obj2"]
 
 
@@ -122,14 +124,18 @@ def test_a_rule_leaves_no_trace(load):
 
 
 def test_a_condition_stops_at_the_adapt(load):
-    kg = load(program=f"{PLANTS} main p = new Dry(1, null, 4); breakpoint; p.water = 4; adapt(p); p.water = 5; end")
+    kg = load(
+        program=f"{PLANTS} main p = new Dry(1, null, 4); breakpoint; p.water = 4; adapt(p); p.water = 5; end"
+    )
     kg._debugger.break_when("ASK { [] a prog:Wet }")
     assert kg.run() and rows(kg, "SELECT ?w { [] prog:Wet_water ?w }") == ["4"]
 
 
 def test_other_programs_pay_nothing(load):
     kg = load(program=f"{PLANTS} main new Drowned(1, null); end")
-    assert not hasattr(type(kg.member("prog:Plant")[0]), "days") and not kg._workspace.runtime._heap.changeable
+    assert (
+        not hasattr(type(kg.member("prog:Plant")[0]), "days") and not kg._workspace.runtime._heap.changeable
+    )
 
 
 ONTOLOGY = """:Needy owl:equivalentClass [ owl:onProperty smol:links ; owl:someValuesFrom :Thirsty ] .
@@ -157,15 +163,23 @@ def garden(seed, size, hidden):
         for _ in range(2):
             one, other = (f"p{chance.randrange(6)}" for _ in range(2))
             turn = f"{one}.water = {chance.choice([1, 1, 4, 4, 9])}; adapt({one});"
-            rare = [f"{one}.friend = {other};", f"classify({one});", f"destroy({one}); {one} = new Plant(1, {other});"]
+            rare = [
+                f"{one}.friend = {other};",
+                f"classify({one});",
+                f"destroy({one}); {one} = new Plant(1, {other});",
+            ]
             steps.append(chance.choice([turn] * 6 + rare))
         steps.append("breakpoint;")
     classes = PLANTS
     if hidden:  # nothing in the graph tells of a hidden plant, so it stays as it is
-        classes = PLANTS.replace("class Drowned", "hidden class Drowned").replace("SELECT ?p { ?p prog:water ?w FILTER (?w >= 8 && ?w < 99) }", "ASK {}")
+        classes = PLANTS.replace("class Drowned", "hidden class Drowned").replace(
+            "SELECT ?p { ?p prog:water ?w FILTER (?w >= 8 && ?w < 99) }", "ASK {}"
+        )
     named = "p0 = new Plant(1, null);" + "".join(f"p{n} = new Plant(4, p{n - 1});" for n in range(1, 6))
     crowd = "new Plant(0, null); new Wet(5, null, null); new Dry(2, null, 0);"
-    return f"{classes} main {named} i = 0; while i++ < {size} do {crowd} end breakpoint; {' '.join(steps)} end"
+    return (
+        f"{classes} main {named} i = 0; while i++ < {size} do {crowd} end breakpoint; {' '.join(steps)} end"
+    )
 
 
 @pytest.mark.parametrize(("seed", "hidden"), [(1, False), (2, True)])
@@ -191,11 +205,18 @@ def test_the_protocol_is_kept(tmp_path):
 def warnings_for(*conditions, turtle=None):
     states = "".join(f'class S{n} extends P() classifies "{text}"; end ' for n, text in enumerate(conditions))
     program = f'class P(Int n, Double x, Boolean on) links ":level %x"; end {states} main skip; end'
-    return [f"{each.code}: {each.message.partition(': ')[2]}" for each in diagnose(program, turtle) if each.code != "idle"]
+    return [
+        f"{each.code}: {each.message.partition(': ')[2]}"
+        for each in diagnose(program, turtle)
+        if each.code != "idle"
+    ]
 
 
 def asks(field, *conditions):
-    return [f"ASK {{ %this prog:{field} ?v{n} FILTER ({c.replace('?', f'?v{n}')}) }}" for n, c in enumerate(conditions)]
+    return [
+        f"ASK {{ %this prog:{field} ?v{n} FILTER ({c.replace('?', f'?v{n}')}) }}"
+        for n, c in enumerate(conditions)
+    ]
 
 
 KINDS = """@prefix : <https://github.com/Edkamb/SemanticObjects/ontologies/default#> .
@@ -215,10 +236,16 @@ KINDS = """@prefix : <https://github.com/Edkamb/SemanticObjects/ontologies/defau
         (["ASK { %this prog:on true }", "ASK { %this prog:on false }"], []),
         (["ASK { %this prog:on true }"], ["gap: none holds if prog:on is false"]),
         ([":level some xsd:double[< 1.0]", ":level some xsd:double[>= 1.0]"], []),
-        ([":level some xsd:double[< 1.0]", ":level some xsd:double[> 1.0]"], ["gap: none holds if domain:level is 1.0e0"]),
+        (
+            [":level some xsd:double[< 1.0]", ":level some xsd:double[> 1.0]"],
+            ["gap: none holds if domain:level is 1.0e0"],
+        ),
         ([":Dry", ":Wet", ":Frozen"], []),
         ([":Dry", ":Wet"], ["gap: none holds if the linked node is in domain:Frozen"]),
-        ([":Dry", "ASK { %this smol:links [ a :Parched ] }"], ["overlap: both hold whenever that of S1 does"]),
+        (
+            [":Dry", "ASK { %this smol:links [ a :Parched ] }"],
+            ["overlap: both hold whenever that of S1 does"],
+        ),
     ],
 )
 def test_overlaps_and_gaps(conditions, found):

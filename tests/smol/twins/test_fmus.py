@@ -70,7 +70,9 @@ def test_every_scalar_type(printed):
         (3, shared | largest | {"Float32": "0.5", "Binary": '"00ff"'}),
     ):
         echoes = "".join(f"x.to{name} = {value}; print(x.from{name});" for name, value in values.items())
-        assert printed(f'x = simulate("probe{version}.fmu"); {echoes}') == [v.strip('"') for v in values.values()]
+        assert printed(f'x = simulate("probe{version}.fmu"); {echoes}') == [
+            v.strip('"') for v in values.values()
+        ]
 
 
 def test_a_field_of_the_same_name_does_not_decide_a_ports_type(printed):
@@ -119,7 +121,9 @@ def test_kept_answers_see_each_tick(load):
 
 
 def test_a_condition_stops_at_the_tick(load):
-    kg = load(program='main x = simulate("probe2.fmu", rate = 1); breakpoint; while True do x.tick(1); end end')
+    kg = load(
+        program='main x = simulate("probe2.fmu", rate = 1); breakpoint; while True do x.tick(1); end end'
+    )
     kg._debugger.break_when('ASK { [] smol:variableName "sum" ; smol:value ?v FILTER (?v > 2.5) }')
     kg.run()
     assert rows(kg, SUM) == ["3.0 3.0"]
@@ -183,7 +187,10 @@ def test_an_fmu_that_gives_up(load, traces):
         (lambda name, data: (name.replace("model", "no"), data), "no modelDescription.xml"),
         (lambda name, data: (name, data[:200]), "model description cannot be read"),
         (lambda name, data: (name, data.replace(b"<CoSimulation", b"<ModelExchange")), "model exchange only"),
-        (lambda name, data: (name.replace("binaries/", "binaries/other-"), data), "no binary for this platform"),
+        (
+            lambda name, data: (name.replace("binaries/", "binaries/other-"), data),
+            "no binary for this platform",
+        ),
         (lambda name, data: (name, data if name.endswith("xml") else b"text"), "binary cannot be loaded"),
     ],
 )
@@ -239,7 +246,9 @@ def test_check_needs_no_binary(traces):
 def test_plot(tmp_path, capsys):
     (tmp_path / "p.smol").write_text("""main x = simulate("probe2.fmu", rate = 2); x.role = "tank";
         x.pseudoOffset = 10; x.tick(1); x.tick(1); x.tick(1); breakpoint; end""")
-    (tmp_path / "commands").write_text("auto\neval x.sum\nplot tank sum 11\nplot tank gain\nplot tank sum x\n")
+    (tmp_path / "commands").write_text(
+        "auto\neval x.sum\nplot tank sum 11\nplot tank gain\nplot tank sum x\n"
+    )
     with (tmp_path / "commands").open() as commands, pytest.MonkeyPatch.context() as patch:
         patch.setattr(sys, "stdin", commands)
         main(["repl", str(tmp_path / "p.smol")])

@@ -34,7 +34,9 @@ def test_it_follows_the_asset_model(among_fmus, tmp_path):
     assets = Path(shutil.copy(HOUSE / "house.ttl", tmp_path))
     kg = smolkg.load(HOUSE / "house.smol", ontology=assets)
     kg.run()
-    assert temperatures(kg) == pytest.approx({room: expected(room, 12) for room in ("kitchen", "hall")}, abs=1e-8)
+    assert temperatures(kg) == pytest.approx(
+        {room: expected(room, 12) for room in ("kitchen", "hall")}, abs=1e-8
+    )
     assets.write_text(re.sub(":hall .*", STUDY, assets.read_text()))
     kg.reload()
     kg.run()
@@ -44,5 +46,7 @@ def test_it_follows_the_asset_model(among_fmus, tmp_path):
 
 
 def test_the_documented_command(fmus):
-    done = subprocess.run([sys.executable, HOUSE / "run.py"], capture_output=True, encoding="utf-8", check=True)
+    done = subprocess.run(
+        [sys.executable, HOUSE / "run.py"], capture_output=True, encoding="utf-8", check=True
+    )
     assert done.stdout.splitlines()[-1] == f"study: {expected('study', 12):.1f} °C"

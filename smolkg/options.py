@@ -1,0 +1,52 @@
+"""How a program and its files are to be loaded."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TextIO
+
+from smolkg.errors import InputError, did_you_mean
+from smolkg.rdf.vocabulary import standard_prefixes
+
+REASONERS = ("off", "rdfs", "owl")
+SOURCES = ("heap", "stack", "classes", "smol", "domain")
+
+
+@dataclass(frozen=True)
+class Options:
+    domain: str | None = None
+    prefixes: Mapping[str, str] = field(default_factory=dict)
+    reasoner: str = "owl"
+    mapping: str | Path | None = None  # the interpreter's own
+    without: Collection[str] = ()
+    output: TextIO | None = None
+    copied: Collection[str] = ()  # the sources that are not virtual
+    unguarded: Collection[str] = ()  # those that are generated whole for each question
+    checking: bool = False  # a program that cannot run is loaded as far as possible, for `diagnose`
+    endpoint: str | None = field(default=None, repr=False)  # its triples are background knowledge
+    allow_hosts: Collection[str] = ()  # for SERVICE, and for redirects
+    watch: bool = False  # reload the RDF files when they change
+
+
+def check_options(options: Options) -> None:
+    _check_choice("reasoner", options.reasoner, REASONERS)
+    for source in options.without:
+        _check_choice("source", source, SOURCES)
+
+
+def _check_choice(what: str, given: str, choices: Sequence[str]) -> None:
+    if given not in choices:
+        hint = did_you_mean(str(given), choices) or f"choose from {', '.join(choices)}"
+        raise InputError(f"there is no {what} '{given}'", hint=hint)
+
+
+def declared_prefixes(options: Options) -> dict[str, str]:
+    given = {**({} if options.domain is None else {"domain": options.domain}), **options.prefixes}
+    prefixes = {name: str(iri).removeprefix("<").removesuffix(">") for name, iri in given.items()}
+    for name, iri in prefixes.items():
+        if not re.fullmatch(r"([^\W\d_]([\w.-]*[\w-])?)?", name):
+            raise InputError(f"'{name}' cannot be the name of a prefix")
+        if not re.fullmatch(r'[A-Za-z][A-Za-z0-9+.-]*:[^\s<>"{}|^`\\]*', iri):
+            raise InputError(f"the prefix '{name}' needs an absolute IRI, not '{iri}'")
+    return standard_prefixes() | prefixes
