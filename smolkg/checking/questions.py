@@ -92,8 +92,8 @@ class Question:
             return Diagnostic("unsatisfiable", f"{NEVER}: its parts rule each other out", self.span())
         if isinstance(conflict, Impossible):
             tested = next(mentioned(conflict.condition), None)
-            name = shown_variable(tested) if tested else "any variable"
-            message = f"{NEVER}: no value of {name} can meet its condition"
+            what = shown_variable(tested) if tested else "any variable"
+            message = f"{NEVER}: no value of {what} can meet its condition"
             return Diagnostic(
                 "unsatisfiable", message, self.span(tested), "is it compared with a value of another type?"
             )

@@ -1,87 +1,26 @@
 """What the Python classes ask of the graph and write to it, all in RDF terms."""
 
 from collections.abc import Collection, Iterable, Sequence
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 from uuid import uuid4
 
 from smolkg.checking.entailment import Entailment
 from smolkg.checking.world import World
 from smolkg.classes.guard import approve
+from smolkg.classes.vocabulary import AXIOMS, Vocabulary
 from smolkg.engine.dispatch import ANY
 from smolkg.engine.engine import Engine
 from smolkg.errors import InputError, collecting_caveats
 from smolkg.owl import model as m
-from smolkg.owl.reading import read_ontology
 from smolkg.rdf.reading import Document
 from smolkg.rdf.values import IRI, Blank, Term, Triple, Value, key
-from smolkg.rdf.vocabulary import OWL, RDF, RDFS
+from smolkg.rdf.vocabulary import RDF, RDFS
 from smolkg.store.dumping import format_of, write_quads
 from smolkg.workspace import Workspace
 
 EDITS = IRI("urn:smolkg:edits")
 FORMATS = ("turtle", "xml", "nt")
-
-_OF_CLASSES = (RDFS.subClassOf, OWL.equivalentClass, OWL.disjointWith)
-_TO_CLASSES = (*_OF_CLASSES, RDF.type, RDFS.domain, RDFS.range, OWL.someValuesFrom, OWL.allValuesFrom)
-_OF_PROPERTIES = (RDFS.subPropertyOf, RDFS.domain, RDFS.range, OWL.inverseOf)
-_TO_PROPERTIES = (RDFS.subPropertyOf, OWL.inverseOf, OWL.onProperty)
-_AXIOMS = (*_OF_CLASSES, *_OF_PROPERTIES, OWL.equivalentProperty)
-_CLASSES = (OWL.Class, RDFS.Class, RDFS.Datatype, OWL.Restriction)
-_PROPERTIES = (RDF.Property, OWL.ObjectProperty, OWL.DatatypeProperty, OWL.AnnotationProperty)
-_STANDARD_PROPERTIES = (
-    *_TO_CLASSES,
-    *_OF_PROPERTIES,
-    RDFS.label,
-    RDFS.comment,
-    OWL.sameAs,
-    OWL.differentFrom,
-)
-
-
-class Vocabulary:
-    """The kinds of the names, by how the stated triples use them."""
-
-    def __init__(self, engine: Engine) -> None:
-        sources = self._sources = engine.sources
-        classes, properties = engine.vocabulary()
-        self.classes: set[Term] = {*classes, *_CLASSES, *_PROPERTIES, OWL.Thing, OWL.Nothing}
-        self.properties: set[Term] = {*properties, *_STANDARD_PROPERTIES}
-        self.types: dict[Term, list[Term]] = {}
-        self.parents: dict[Term, list[Term]] = {}
-        self.names: set[Term] = set()
-        for subject, predicate, value in sources.triples(sources.names):
-            self.names.update((subject, value))
-            if predicate in (RDF.type, RDFS.subClassOf):
-                (self.types if predicate == RDF.type else self.parents).setdefault(subject, []).append(value)
-            if predicate in _OF_CLASSES or (predicate == RDF.type and value in _CLASSES):
-                self.classes.add(subject)
-            if predicate in _OF_PROPERTIES or (predicate == RDF.type and value in _PROPERTIES):
-                self.properties.add(subject)
-            (self.classes if predicate in _TO_CLASSES else set()).add(value)
-            (self.properties if predicate in _TO_PROPERTIES else set()).add(value)
-        self.metaclasses = {*_CLASSES, *(each for cls in self.classes for each in self.types.get(cls, ()))}
-        while (
-            more := {cls for cls, above in self.parents.items() if self.metaclasses.intersection(above)}
-            - self.metaclasses
-        ):
-            self.metaclasses |= more
-        self.classes.update(each for each, types in self.types.items() if self._has_metaclass(types))
-        self.by_local_name: dict[str, list[IRI]] = {}
-        for iri in sorted(each for each in self.properties if type(each) is IRI):
-            self.by_local_name.setdefault(split(iri)[1], []).append(iri)
-
-    @cached_property
-    def anonymous(self) -> dict[Blank, m.Concept]:
-        """The class expressions that blank nodes stand for."""
-        return read_ontology(self._sources.users_triples()).anonymous
-
-    def _has_metaclass(self, types: list[Term]) -> bool:
-        """Only a subclass of owl:Class has nothing but classes as its members."""
-        above = list(types)
-        for each in above:
-            above += (parent for parent in self.parents.get(each, ()) if parent not in above)
-        return any(each in _CLASSES for each in above)
 
 
 class Graph:
@@ -104,6 +43,8 @@ class Graph:
 
     def is_member(self, node: Term, concept: m.Concept) -> bool:
         with self.workspace.turns:
+            if isinstance(concept, m.Named) and self.vocabulary.is_built_in_member(node, concept.name):
+                return True
             return self.engine.membership(concept).has(self.engine.heap.value(node))
 
     def members(self, concept: m.Concept) -> list[Value]:
@@ -112,13 +53,19 @@ class Graph:
 
     def is_subclass(self, sub: m.Concept, sup: m.Concept) -> bool:
         with self.workspace.turns:
+            if (
+                isinstance(sub, m.Named)
+                and isinstance(sup, m.Named)
+                and self.vocabulary.is_built_in_subclass(sub.name, sup.name)
+            ):
+                return True
             if not self._entailment or self._entailment[0] is not self.engine.names:
                 self._entailment = self.engine.names, Entailment(World(self.engine))
             return self._entailment[1].is_subclass(sub, sup)
 
     def values(self, subject: Term, predicate: IRI) -> list[Value]:
         """The axioms come as they are stated, since all that follows from them would fill pages."""
-        if predicate not in _AXIOMS:
+        if predicate not in AXIOMS:
             return [value for _, _, value in self._match(subject, predicate, ANY, None)]
         subjects = [subject]
         for each in subjects if predicate in (RDFS.domain, RDFS.range) else ():
@@ -179,11 +126,6 @@ class Graph:
 def new_blank() -> Blank:
     """Its label differs from those of any file that is saved now and loaded later."""
     return Blank(f"e{uuid4().hex}")
-
-
-def split(iri: IRI) -> tuple[str, str]:
-    cut = max(map(iri.value.rfind, "#/:")) + 1
-    return iri.value[:cut], iri.value[cut:]
 
 
 def _key(triple: Iterable[Term]) -> tuple[Value, ...]:

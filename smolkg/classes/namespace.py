@@ -5,8 +5,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from smolkg.classes.graph import split
 from smolkg.classes.universe import Universe
+from smolkg.classes.vocabulary import split
 from smolkg.errors import InputError, did_you_mean
 from smolkg.owl import model as m
 from smolkg.rdf.iris import as_local_name

@@ -8,9 +8,10 @@ from weakref import WeakValueDictionary
 
 from smolkg.checking.sorts import NATIVE
 from smolkg.classes.entities import Concept, Entity, Individual, Property
-from smolkg.classes.graph import Graph, new_blank, split
+from smolkg.classes.graph import Graph, new_blank
 from smolkg.classes.methods import Methods
 from smolkg.classes.values import Values
+from smolkg.classes.vocabulary import split
 from smolkg.errors import InputError, described, did_you_mean
 from smolkg.logic.terms import Const
 from smolkg.owl import model as m

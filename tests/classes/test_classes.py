@@ -225,3 +225,12 @@ def test_the_papers_wines(wines):
 def test_the_example(capsys):
     runpy.run_path(Path(__file__).parents[2] / "examples/zoo/zoo.py")
     assert capsys.readouterr().out == ":harry is peaceful\n:harry hunts [:nemo]\n"
+
+
+def test_the_axioms_of_rdfs(kg, zoo):
+    rdf, rdfs = kg.classes("rdf"), kg.classes("rdfs")
+    assert all(isinstance(each, rdf.Property) for each in (rdf.type, rdf.first, rdf["_1"], zoo.eats))
+    assert all(isinstance(each, rdfs.Class) for each in (rdfs.Class, rdfs.Resource, rdfs.Datatype, zoo.Bird))
+    assert isinstance(rdf.nil, rdf.List) and isinstance(rdf.XMLLiteral, rdfs.Datatype)
+    assert issubclass(rdf.Seq, rdfs.Container) and issubclass(rdfs.Class, rdfs.Resource)
+    assert not isinstance(zoo.harry, rdfs.Class) and not isinstance(zoo.Bird, rdf.Property)
