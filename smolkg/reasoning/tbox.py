@@ -119,7 +119,16 @@ class TBox:
         return [subject for each in roles for subject, value, _ in self.values.get(each, ()) if value is None]
 
     def ways(self, predicate: Unary) -> list[Way]:
-        return [*map(Way, self._by_structure(predicate)), *self._told.get(predicate, ())]
+        found = [*map(Way, self._by_structure(predicate)), *self._told.get(predicate, ())]
+        return found + self._by_only_value(predicate) if isinstance(predicate, Only) else found
+
+    def _by_only_value(self, only: Only) -> list[Way]:
+        """What may have just one value, and has one in the filler, has no other."""
+        return [
+            Way((limit.subject, Reach(only.role, only.filler)), limit.axiom)
+            for limit in self.limits
+            if (limit.most, limit.filler) == (1, THING) and only.role in self.roles.below(limit.role)
+        ]
 
     def _imply(self, sub: Unary, sup: Concept, axiom: Axiom) -> None:
         """File that members of `sub` are members of `sup`, under each thing that follows from it."""

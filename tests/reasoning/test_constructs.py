@@ -107,3 +107,11 @@ def test_a_field_is_found_through_many_subclasses(load):
     objects = "".join(f"new C{n}({n});" for n in range(61))
     kg = load(program=f"class C0(Int n) end {classes} main {objects} end")
     assert rows(kg, "SELECT (SUM(?n) AS ?sum) { ?x prog:C0_n ?n }") == [str(sum(range(61)))]
+
+
+@pytest.mark.filterwarnings("ignore::smolkg.Caveat")  # others might be members by cases
+@pytest.mark.parametrize(
+    "limit", [":p a owl:FunctionalProperty .", below(":A", restriction(":p", "maxCardinality", 1))]
+)
+def test_the_one_value_decides_only(load, limit):
+    assert rows(load(FACTS + limit + below(only(":p", ":B"), ":C")), "SELECT ?x { ?x a :C }") == ["a"]
