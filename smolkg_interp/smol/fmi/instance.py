@@ -179,7 +179,8 @@ def _for_fmu(variable: Variable, value: Any) -> object:
         value = float(value) if wanted == "Double" and type(value) is int else value
     except OverflowError:
         raise InputError("an Int is too large to become a Double") from None
-    if type(value) is not NATIVE_TYPES[wanted]:
+    fits = type(value) is NATIVE_TYPES[wanted]
+    if not fits:
         raise InputError(f"{port} takes a{'n' * (wanted == 'Int')} {wanted}, not {describe(value)}")
     if wanted == "Int" and value not in (integers := variable.integers):
         raise InputError(f"{port} takes {integers.start} to {integers.stop - 1}, not {describe(value)}")

@@ -92,7 +92,7 @@ class Reflection:
             from smolkg_interp.smol.series.reading import read_series
 
             name = _as_text(arguments["INFLUXDB"], "INFLUXDB", "<file>").content
-            file = shapes_file(name, query.at, self._program)
+            file = named_file(name, query.at, self._program)
             return self._list(read_series(text, file, arguments), element)
         answers = self._host.select(text, arguments)
         if query.form == "construct":

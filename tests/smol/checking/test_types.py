@@ -53,7 +53,8 @@ STATEMENTS = [
     'x := 1; print(x + 1); x := "a"; print(«operand:x» + 1);',
     "«warn-untyped:x» := null; while x == null do x := dog; end print(x.age);",
     "Int total = 0; «warn-undeclared:totl» = total + 1;",
-    'FMO[in Double y, out Int x] f = simulate(«fmu:"f"», y=1, k=2); f.y = f.x; f.tick(1); Int n = f.port("x");',
+    'FMO[in Double y, out Int x] f = simulate(«fmu:"f"», y=1, k=2);'
+    ' f.y = f.x; f.tick(1); Int n = f.port("x");',
     'FMO[in Int y, out Int x] f = simulate(«fmu:"f"», y=«mismatch:1.5»); f.«port:x» = f.«warn-port:y»; '
     "print(f.«port:z»);",
     'FMO[out Int x] f = null; f.role = "a"; f.pseudoOffset = f.time; f.«port:time» = 1; '

@@ -17,7 +17,10 @@ from tests.knowledge import members, rows
 from tests.smol.checking.marks import assert_as_marked
 from tests.smol.twins.probes import INTEGERS
 
-SUM = 'SELECT ?t ?v { [] smol:time ?t ; smol:modelDescription/smol:variable [ smol:variableName "sum" ; smol:value ?v ] }'
+SUM = (
+    "SELECT ?t ?v { [] smol:time ?t ;"
+    ' smol:modelDescription/smol:variable [ smol:variableName "sum" ; smol:value ?v ] }'
+)
 both = pytest.mark.parametrize("fmu", ["probe2.fmu", "probe3.fmu"])
 
 
@@ -85,14 +88,16 @@ def test_lifting(fmu, load, traces):
     kg = load(
         program=f"""class Tank(FMO[in Double rate, out Double sum] x)
             links (this.x.sum > 2) "a :Full"; rule Double level() return this.x.port("sum"); end end
-        main x = simulate("{fmu}", rate = 2); x.role = "tank"; x.role = ""; new Tank(x); x.tick(1); breakpoint;
+        main x = simulate("{fmu}", rate = 2); x.role = "tank"; x.role = ""; new Tank(x); x.tick(1);
+        breakpoint;
             x.tick(1); x.role = "tank"; breakpoint; destroy(x); new Tank(null); end"""
     )
     described = """SELECT ?file ?role ?offset ?name ?tool ?type ?causality ?variability ?reference ?text {
         [] prog:x [ a smol:Simulation ; smol:loads ?file ; smol:role ?role ; smol:pseudoOffset ?offset ;
             smol:simulator [] ; smol:modelDescription [ smol:modelName ?name ; smol:generatorTool ?tool ;
             smol:variable [ smol:variableName "sum" ; smol:typeName ?type ; smol:causality ?causality ;
-                smol:variability ?variability ; smol:valueReference ?reference ; smol:description ?text ] ] ] }"""
+                smol:variability ?variability ; smol:valueReference ?reference ;
+                smol:description ?text ] ] ] }"""
     real = "Real" if "2" in fmu else "Float64"
     assert rows(kg, described) == [f"{fmu}  0.0 Probe by test {real} output continuous 0 the integral"]
     assert traces.calls("get") == 0
@@ -131,7 +136,8 @@ def test_a_condition_stops_at_the_tick(load):
 
 def test_the_protocol_is_kept(tmp_path):
     (tmp_path / "p.smol").write_text("""class T(FMO[out Double sum] x) end
-        main x = simulate("probe3.fmu", rate = 1); new T(x); breakpoint; x.tick(1); y = simulate("probe2.fmu");
+        main x = simulate("probe3.fmu", rate = 1); new T(x); breakpoint; x.tick(1);
+        y = simulate("probe2.fmu");
         breakpoint; destroy(x); breakpoint; y.role = "r"; end""")
     assert len(check_runtime(smolkg.load(tmp_path / "p.smol"))) >= 4
 
