@@ -1,14 +1,14 @@
-"""Ask each engine, and bring the answers to one form so that they can be compared."""
+"""Ask each engine about the town, and bring the answers to one form so that they can be compared."""
 
-import pyoxigraph
 import rdflib
 from oxrdflib import OxigraphStore
 
 from bench.town import PREFIXES, Thing, iri
+from smolkg.comparison.answers import plain
 
 
 def ask_oxigraph(store, query):
-    return [tuple(solution) for solution in store.query(query, prefixes=PREFIXES)]
+    return list(map(tuple, store.query(query, prefixes=PREFIXES)))
 
 
 def behind_rdflib(store):
@@ -21,22 +21,5 @@ def behind_rdflib(store):
 
 
 def comparable(rows, query):
-    plain = [tuple(map(_plain, row)) for row in rows]
-    return plain if "ORDER BY" in query else sorted(plain, key=repr)
-
-
-def _plain(value):
-    match value:
-        case Thing():
-            return iri(value)
-        case rdflib.URIRef():
-            return str(value)
-        case pyoxigraph.NamedNode():
-            return value.value
-        case pyoxigraph.Literal():
-            return _plain(rdflib.Literal(value.value, datatype=value.datatype.value))
-        case rdflib.Literal():
-            return _plain(value.toPython())
-        case None | str() | int():
-            return value
-    return round(float(value), 6)  # the engines give a mean to different numbers of digits
+    rows = [tuple(iri(value) if isinstance(value, Thing) else plain(value) for value in row) for row in rows]
+    return rows if "ORDER BY" in query else sorted(rows, key=repr)

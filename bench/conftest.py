@@ -1,15 +1,19 @@
 import tracemalloc
+from pathlib import Path
 
 import pytest
 
-from bench.scoreboard import Scoreboard
-from smolkg.engine.view import GraphView
+from bench.report.scoreboard import Scoreboard
 
 SCOREBOARD = pytest.StashKey[Scoreboard]()
 
 
 def pytest_addoption(parser):
-    parser.addoption("--objects", type=int, default=100_000, help="the size of the heaps (default: 100000)")
+    add = parser.addoption
+    add("--objects", type=int, default=100_000, help="the size of the heaps for the targets")
+    add("--largest", type=int, default=1_000_000, help="the size of the largest heap of a workload")
+    add("--patience", type=float, default=60, help="the seconds that a contestant may take at one size")
+    add("--page", type=Path, help="if all pass, write performance.md and its plots to this folder")
 
 
 def pytest_configure(config):
@@ -17,22 +21,21 @@ def pytest_configure(config):
 
 
 @pytest.hookimpl(wrapper=True, tryfirst=True)
-def pytest_terminal_summary(terminalreporter, config):
-    yield  # so that our table comes after those of pytest-benchmark
-    if lines := list(config.stash[SCOREBOARD].lines()):
-        terminalreporter.section(f"least times, at {config.getoption('objects'):,} objects")
+def pytest_terminal_summary(terminalreporter, exitstatus, config):
+    yield
+    scoreboard, objects = config.stash[SCOREBOARD], config.getoption("objects")
+    if lines := list(scoreboard.lines()):
+        terminalreporter.section(f"least times, with targets at {objects:,} objects")
         terminalreporter.write_line("\n".join(lines))
+    if (folder := config.getoption("page")) and exitstatus == pytest.ExitCode.OK:
+        from bench.report.page import write_page
+
+        terminalreporter.write_line(f"The tables and plots are in {write_page(scoreboard, objects, folder)}")
 
 
 @pytest.fixture(scope="session")
 def objects(pytestconfig):
     return pytestconfig.getoption("objects")
-
-
-@pytest.fixture
-def searching(monkeypatch):
-    """Make each query search the heap, where it would otherwise soon keep its answer."""
-    monkeypatch.setattr(GraphView, "kept", lambda *_: None)
 
 
 @pytest.fixture

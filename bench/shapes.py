@@ -140,3 +140,19 @@ def distinct(town):
           ORDER BY DESC(?s) DESC(?name) LIMIT 10""")
 def order_and_limit(town):
     return [(p.salary, p.name) for p in heapq.nlargest(10, town.people, key=attrgetter("salary", "name"))]
+
+
+LARGE = {  # with a row for each person, or for each vehicle
+    "objects": Shape("SELECT ?p { ?p a prog:Person }", lambda town: [(p,) for p in town.people]),
+    "three columns": Shape(
+        "SELECT ?p ?name ?age { ?p prog:Person_name ?name; prog:Person_age ?age }",
+        lambda town: [(p, p.name, p.age) for p in town.people],
+    ),
+    "doubles": Shape(
+        "SELECT ?s { ?p prog:Person_salary ?s }", lambda town: [(p.salary,) for p in town.people]
+    ),
+    "a join": Shape(
+        "SELECT ?miles ?name { ?v prog:Vehicle_mileage ?miles; prog:Vehicle_owner/prog:Person_name ?name }",
+        lambda town: [(v.mileage, v.owner.name) for v in town.vehicles],
+    ),
+}

@@ -2,7 +2,7 @@
 
 import pytest
 
-from bench.scoreboard import Table, Target
+from bench.report.scoreboard import Table, Target
 from smolkg.dl import reasoner
 from smolkg.options import Options
 from smolkg.text import Text
@@ -64,7 +64,7 @@ def test_ten_times_the_program(kind, row, size, objects, measure):
     columns = {"small": small, "large": 10 * small}
     few, many = (f"{lines:,}" for lines in columns.values())
     title = "a run's check, by lines" if kind == "run" else "a thorough check, by lines"
-    table = Table(title, (few, many), (Target(many, few, at_most=12),))
+    table = Table("checking", title, (few, many), (Target(many, few, at_most=12),))
 
     def fresh():
         return (load(columns[size], *ROWS[row]), kind == "thorough"), {}

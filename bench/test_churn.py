@@ -5,10 +5,10 @@ import sys
 from pathlib import Path
 
 import smolkg
-from bench.scoreboard import Table, Target
+from bench.report.scoreboard import Table, Target
 
 TABLE = Table(
-    "memory of a twin", ("first tenth", "last"), (Target("last", "first tenth", at_most=1.05),), True
+    "twins", "memory of a twin", ("first tenth", "last"), (Target("last", "first tenth", at_most=1.05),), True
 )
 _SLACK = 3000  # blocks, for logs and tables that fill up and are cut back
 

@@ -9,7 +9,7 @@ import pytest
 import rdflib
 
 import smolkg
-from bench.scoreboard import Table, Target
+from bench.report.scoreboard import Table, Target
 
 FILES = [
     Path(__file__).resolve().parents[2] / "shared/data/ontologies" / f"{name}.rdf"
@@ -17,7 +17,10 @@ FILES = [
 ]
 WINE, FOOD = (f"http://www.w3.org/2002/03owlt/miscellaneous/consistent00{number}#" for number in (1, 2))
 TABLE = Table(
-    "wine and food, from cold", ("smolkg", "owlready2"), (Target("owlready2", "smolkg", at_least=1),)
+    "classes",
+    "wine and food, from cold",
+    ("smolkg", "Owlready2"),
+    (Target("Owlready2", "smolkg", at_least=1),),
 )
 ROWS = ["the paper's questions", "each wine in each class"]
 
@@ -68,7 +71,7 @@ def answers():
 
 
 def test_owlready2(measure, answers):
-    answers.update(zip(ROWS, measure(TABLE, ROWS, "owlready2", theirs, rounds=1), strict=True))
+    answers.update(zip(ROWS, measure(TABLE, ROWS, "Owlready2", theirs, rounds=1), strict=True))
 
 
 @pytest.mark.parametrize("row", ROWS)

@@ -11,11 +11,14 @@ from urllib.parse import urlencode
 
 import pytest
 
-from bench.scoreboard import Table, Target
+from bench.report.scoreboard import Table, Target
 from bench.town import PREFIXES, Town, iri
 
 TABLE = Table(
-    "one request", ("smolkg", "rdflib-endpoint"), (Target("rdflib-endpoint", "smolkg", at_least=5),)
+    "serving",
+    "one request",
+    ("smolkg", "rdflib-endpoint"),
+    (Target("rdflib-endpoint", "smolkg", at_least=5),),
 )
 REQUESTS = 50
 REQUEST = "GET /sparql?{} HTTP/1.1\r\nHost: localhost\r\nAccept: application/sparql-results+json\r\n\r\n"

@@ -6,7 +6,7 @@ import pytest
 import rdflib
 
 from bench.loading import load_heap
-from bench.scoreboard import Table, Target
+from bench.report.scoreboard import Table, Target
 from bench.town import PREFIXES
 
 ACCESSES_PER_RUN = 1000
@@ -27,7 +27,12 @@ def sizes(objects):
 @pytest.fixture(scope="module")
 def table(sizes):
     small, large = (f"{size:,}" for size in sizes.values())
-    return Table("one field, by heap size", (small, large), (Target(large, small, at_most=SAME_COST),))
+    return Table(
+        "queries",
+        "one field, by the size of the heap",
+        (small, large),
+        (Target(large, small, at_most=SAME_COST),),
+    )
 
 
 @pytest.fixture(scope="module", params=["small", "large"])

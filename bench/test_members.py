@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import pytest
 
-from bench.loading import HEAPS, load_heap, published
-from bench.scoreboard import Table, Target
+from bench.loading import GEOLOGY, HEAPS, load_heap, published
+from bench.report.scoreboard import Table, Target
 from bench.town import PREFIXES
 
-TABLE = Table("member", ("smolkg", "loop"), (Target("smolkg", "loop", at_most=5),))
+TABLE = Table("reasoning", "`member`, searching", ("smolkg", "loop"), (Target("smolkg", "loop", at_most=5),))
 
 
 @dataclass(slots=True)
@@ -53,18 +53,12 @@ def twins(cls, objects):
 
 @pytest.fixture(scope="module")
 def pumps(objects):
-    return load_heap("pumps", objects, ontology=HEAPS / "pumps.ttl"), twins(Pump, objects)
+    return load_heap("pumps", objects, ontologies=[HEAPS / "pumps.ttl"]), twins(Pump, objects)
 
 
 @pytest.fixture(scope="module")
 def strata(objects):
-    kg = load_heap(
-        "strata",
-        objects,
-        ontology=published("geology.ttl"),
-        domain="http://www.semanticweb.org/quy/ontologies/2023/2/untitled-ontology-38#",
-        prefixes={"obo": "http://purl.obolibrary.org/obo/", "bfo": "http://purl.obolibrary.org/obo/bfo.owl#"},
-    )
+    kg = load_heap("strata", objects, ontologies=[published("geology.ttl")], **GEOLOGY)
     return kg, twins(Stratum, objects)
 
 

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 import smolkg
-from bench.scoreboard import Table, Target
+from bench.report.scoreboard import Table, Target
 
-TABLE = Table("program", ("smolkg", "python"), (Target("smolkg", "python", at_most=2),))
+TABLE = Table("queries", "SMOL programs", ("smolkg", "Python"), (Target("smolkg", "Python", at_most=2),))
 PROGRAMS = sorted((Path(__file__).parent / "programs").glob("*.smol"))
 
 
@@ -34,7 +34,7 @@ def expected(program):
     return twin(program)()
 
 
-@pytest.mark.parametrize(("contestant", "prepare"), [("smolkg", loaded), ("python", twin)], ids=TABLE.columns)
+@pytest.mark.parametrize(("contestant", "prepare"), [("smolkg", loaded), ("Python", twin)], ids=TABLE.columns)
 @pytest.mark.parametrize("program", PROGRAMS, ids=lambda path: path.stem)
 def test_program(program, contestant, prepare, measure):
     printed = measure(

@@ -1,6 +1,5 @@
 """The town as Python objects: of tracked classes, and of plain ones that are read anew for each query."""
 
-import runpy
 from functools import partial
 from itertools import cycle
 from types import SimpleNamespace
@@ -10,35 +9,28 @@ import rdflib
 
 import smolkg
 from bench.answers import ask_oxigraph, comparable
-from bench.scoreboard import Table, Target
+from bench.loading import searching
+from bench.report.scoreboard import Table, Target
 from bench.shapes import SHAPES
-from bench.town import PREFIXES, Town, copy_to_oxigraph, iri
+from bench.town import PREFIXES, Town, copy_to_oxigraph, iri, things, tracked_town
 
 QUERIES = Table(
-    "query, tracked Python",
-    ("smolkg", "loop", "oxigraph"),
-    (Target("smolkg", "loop", at_most=3), Target("oxigraph", "smolkg", at_least=3)),
+    "python",
+    "queries with few rows, tracked",
+    ("smolkg", "loop", "Oxigraph"),
+    (Target("smolkg", "loop", at_most=3), Target("Oxigraph", "smolkg", at_least=3)),
 )
 WRITTEN = Table(
-    "write, then query, Python",
+    "python",
+    "a write, then a query",
     ("tracked", "tracked in lists", "slots", "dicts", "copy"),
     (
         Target("copy", "tracked", at_least=100),
         *(Target("copy", each, at_least=10) for each in ("slots", "dicts")),
     ),
 )
-WRITE = Table("one write, Python", ("tracked", "plain"), (Target("tracked", "plain"),))
-FIRST = Table("first query, Python", ("smolkg", "copy"), (Target("smolkg", "copy"),))
-
-
-def things(town):
-    return [*town.cities, *town.firms, *town.people, *town.vehicles]
-
-
-def tracked_town(objects):
-    module = runpy.run_module("bench.town", run_name="town")  # for classes of its own
-    smolkg.tracked(module["Thing"])
-    return module["Town"](objects)
+WRITE = Table("python", "one write", ("tracked", "plain"), (Target("tracked", "plain"),))
+FIRST = Table("python", "the first query", ("smolkg", "copy"), (Target("smolkg", "copy"),))
 
 
 def town_of_dicts(objects):
@@ -67,10 +59,9 @@ def numbered(rows, kg, shape):
 @pytest.fixture(scope="module")
 def tracked(objects):
     town = tracked_town(objects)
-    return smolkg.lift(*things(town)), town, copy_to_oxigraph(town)
+    return searching(smolkg.lift(*things(town))), town, copy_to_oxigraph(town)
 
 
-@pytest.mark.usefixtures("searching")
 @pytest.mark.parametrize("contestant", QUERIES.columns)
 @pytest.mark.parametrize("name", SHAPES)
 def test_query(name, contestant, tracked, measure):
@@ -78,11 +69,11 @@ def test_query(name, contestant, tracked, measure):
     contestants = {
         "smolkg": lambda: list(kg.query(shape.query)),
         "loop": partial(shape.loop, town),
-        "oxigraph": partial(ask_oxigraph, store, shape.query),
+        "Oxigraph": partial(ask_oxigraph, store, shape.query),
     }
     contestants[contestant]()
-    answer = measure(QUERIES, name, contestant, contestants[contestant])
-    expected = contestants["oxigraph" if contestant == "loop" else "loop"]()
+    answer = measure(QUERIES, name.replace("_", " "), contestant, contestants[contestant])
+    expected = contestants["Oxigraph" if contestant == "loop" else "loop"]()
     assert numbered(answer, kg, shape) == numbered(expected, kg, shape)
 
 
@@ -90,10 +81,13 @@ def test_query(name, contestant, tracked, measure):
 def written(request, objects):
     make = {"slots": Town, "dicts": town_of_dicts, "copy": Town}.get(request.param, tracked_town)
     town = make(objects)
-    return request.param, town, smolkg.lift(*(things(town) if request.param == "tracked" else [town]))
+    return (
+        request.param,
+        town,
+        searching(smolkg.lift(*(things(town) if request.param == "tracked" else [town]))),
+    )
 
 
-@pytest.mark.usefixtures("searching")
 @pytest.mark.parametrize("name", ["double_filter", "total", "group_by_pointer"])
 def test_write_then_query(name, written, measure):
     (contestant, town, kg), shape, salaries = written, SHAPES[name], cycle([60050.0, 30000.0])

@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 
 from bench.loading import HEAPS, load_heap
-from bench.scoreboard import Table, Target
+from bench.report.scoreboard import Table, Target
 from bench.town import PREFIXES
 
 COUNT = "SELECT (COUNT(*) AS ?n) {{ {} }}"
@@ -42,7 +42,7 @@ def sizes(objects):
 
 def table_of(title, sizes, **options):
     small, large = (f"{size:,}" for size in sizes.values())
-    return Table(title, (small, large), (Target(large, small, at_most=12),), **options)
+    return Table("reasoning", title, (small, large), (Target(large, small, at_most=12),), **options)
 
 
 @pytest.mark.parametrize("heap", ["small", "large"])
@@ -51,10 +51,10 @@ def test_ten_times_the_heap(name, heap, sizes, measure, weigh):
     ((program, plan, ontology), ask, expected), size = QUESTIONS[name], sizes[heap]
 
     def fresh():
-        return (load_heap(program, size, plan, ontology=HEAPS / ontology), size), {}
+        return (load_heap(program, size, plan, [HEAPS / ontology]), size), {}
 
     times, memory = (
-        table_of("first answer, by heap size", sizes),
+        table_of("the first answer, by the size of the heap", sizes),
         table_of("its memory", sizes, in_bytes=True),
     )
     assert measure(times, name, f"{size:,}", ask, setup=fresh, rounds=3) == expected(size)
@@ -72,7 +72,12 @@ def idle_axioms(count):
     return "\n".join(forms[n % len(forms)].format(n=n, parent=n // 10) for n in range(count))
 
 
-AXIOMS = Table("repeated, with idle axioms", ("none", "many"), (Target("many", "none", at_most=1.1),))
+AXIOMS = Table(
+    "reasoning",
+    "a repeated question, by idle axioms",
+    ("none", "many"),
+    (Target("many", "none", at_most=1.1),),
+)
 REPEATED = {
     "SPARQL": lambda kg: list(kg.query("SELECT (COUNT(*) AS ?n) { ?x a domain:Pump }")),
     "member": lambda kg: kg.member("smol:links some (domain:risks some domain:Hazard)"),
@@ -84,7 +89,7 @@ def pumps(objects, tmp_path_factory):
     idle = tmp_path_factory.mktemp("idle") / "idle.ttl"
     idle.write_text(idle_axioms(min(IDLE_AXIOMS, objects // 10)))
     ontologies = {"none": [HEAPS / "pumps.ttl"], "many": [HEAPS / "pumps.ttl", idle]}
-    return {name: load_heap("pumps", objects, ontology=files) for name, files in ontologies.items()}
+    return {name: load_heap("pumps", objects, ontologies=files) for name, files in ontologies.items()}
 
 
 @pytest.mark.parametrize("axioms", AXIOMS.columns)

@@ -5,15 +5,16 @@ from itertools import cycle
 import pytest
 from rdflib import RDF, Namespace
 
-from bench.loading import HEAPS, load_heap
-from bench.reasoners import closure_by_owlrl, closure_by_reasonable, source, write_triples
-from bench.scoreboard import Table, Target
+from bench.loading import HEAPS, load_heap, source, write_triples
+from bench.report.scoreboard import Table, Target
 from bench.town import PREFIXES
+from smolkg.comparison.peers import closure_by_owlrl, closure_by_reasonable
 
-DOMAIN = Namespace("https://github.com/Edkamb/SemanticObjects/ontologies/default#")
+DOMAIN = Namespace(PREFIXES["domain"])
 PROG, SMOL = Namespace(PREFIXES["prog"]), Namespace(PREFIXES["smol"])
 TABLE = Table(
-    "write, then infer",
+    "reasoning",
+    "a write, then an inference",
     ("smolkg", "reasonable", "owlrl"),
     (Target("reasonable", "smolkg", at_least=100), Target("owlrl", "smolkg", at_least=1000)),
 )
@@ -32,7 +33,7 @@ class Grid:
     """`station` feeds a few others, and trips and recovers by turns."""
 
     def __init__(self, objects, peer, path):
-        self.kg = load_heap("grid", objects, ontology=HEAPS / "grid.ttl")
+        self.kg = load_heap("grid", objects, ontologies=[HEAPS / "grid.ttl"])
         self.station = self.kg.object(f"{PREFIXES['run']}obj{2 + objects // 20}")
         self.label, self.peer = f"{objects:,}", peer
         self.station.tripped = True

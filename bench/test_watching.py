@@ -5,9 +5,10 @@ from contextlib import ExitStack
 import pytest
 
 from bench.loading import load_heap
-from bench.scoreboard import Table, Target
+from bench.report.scoreboard import Table, Target
 
 TABLE = Table(
+    "serving",
     "a run, while watched",
     ("alone", "endpoint", "condition"),
     (Target("endpoint", "alone", at_most=1.05), Target("condition", "alone", at_most=1.2)),

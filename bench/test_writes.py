@@ -7,11 +7,13 @@ import pytest
 
 from bench.answers import ask_oxigraph, comparable
 from bench.loading import load_heap
-from bench.scoreboard import Table, Target
+from bench.report.scoreboard import Table, Target
 from bench.shapes import SHAPES, Shape
 from bench.town import Town, copy_to_oxigraph, iri
 
-TABLE = Table("write, then query", ("smolkg", "loop", "copy"), (Target("copy", "smolkg", at_least=100),))
+TABLE = Table(
+    "queries", "a write, then a query", ("smolkg", "loop", "copy"), (Target("copy", "smolkg", at_least=100),)
+)
 
 
 class Write(NamedTuple):

@@ -1,10 +1,14 @@
 """heaps/town.smol as plain Python objects, and a copy of those in Oxigraph."""
 
+import runpy
 from dataclasses import dataclass
 
 import pyoxigraph
 
+import smolkg
+
 PREFIXES = {
+    "domain": "https://github.com/Edkamb/SemanticObjects/ontologies/default#",
     "prog": "https://github.com/Edkamb/SemanticObjects/Program#",
     "run": "https://github.com/Edkamb/SemanticObjects/Run#",
     "smol": "https://github.com/Edkamb/SemanticObjects#",
@@ -69,6 +73,16 @@ class Town:
                 )
 
 
+def things(town):
+    return [*town.cities, *town.firms, *town.people, *town.vehicles]
+
+
+def tracked_town(objects):
+    module = runpy.run_path(__file__, run_name="town")  # for classes of its own
+    smolkg.tracked(module["Thing"])
+    return module["Town"](objects)
+
+
 def iri(thing):
     return f"{PREFIXES['smol']}null" if thing is None else f"{PREFIXES['run']}obj{thing.number}"
 
@@ -79,11 +93,15 @@ def copy_to_oxigraph(town):
     Parsing Turtle in Rust is faster than making Quads in Python, and in memory `load` beats `bulk_load`.
     """
     store = pyoxigraph.Store()
-    store.load("\n".join(_turtle(town)), pyoxigraph.RdfFormat.TURTLE, lenient=True)
+    store.load(as_turtle(town), pyoxigraph.RdfFormat.TURTLE, lenient=True)
     return store
 
 
-def _turtle(town):
+def as_turtle(town):
+    return "\n".join(_statements(town))
+
+
+def _statements(town):
     for prefix, namespace in PREFIXES.items():
         yield f"@prefix {prefix}: <{namespace}> ."
     for city in town.cities:

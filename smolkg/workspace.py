@@ -239,7 +239,15 @@ class Workspace:
         has_program = not isinstance(self.runtime, NoProgram)
         options, documents = self.options, [*documents, edits] if edits else documents
         copied = {*options.copied, *options.unguarded}
-        sources = Sources(self._lifted, documents, options.reasoner, options.without, has_program, copied)
+        sources = Sources(
+            self._lifted,
+            documents,
+            options.reasoner,
+            options.without,
+            has_program,
+            copied,
+            options.keeps_answers,
+        )
         # A query may also use the prefixes of the files, where we have none of that name.
         prefixes = dict(self._prefixes)
         of_files = (self._lifted.mapping.prefixes, *(document.prefixes for document in documents))

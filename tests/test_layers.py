@@ -27,7 +27,7 @@ LAYERS = [
     ("store", "background"),
     ("late_judge",),
     ("workspace",),
-    ("debug", "classes"),
+    ("debug", "classes", "comparison"),
     ("server",),
     ("api",),
     ("repl", "lsp"),

@@ -11,6 +11,7 @@ from typing import Any
 from smolkg.options import REASONERS, SOURCES
 
 DUMP_FORMATS = ("turtle", "nt", "nquads", "trig", "json-ld", "xml")
+PEER_NAMES = ("oxigraph", "rdflib", "owlready2", "reasonable", "owlrl")
 
 
 def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
@@ -26,9 +27,7 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
     run.add_argument("--strict", action="store_true", help="do not start it if it has type errors")
 
     query = command("query", "answer a SPARQL query")
-    source = query.add_mutually_exclusive_group(required=True)
-    source.add_argument("-q", "--query", metavar="SPARQL")
-    source.add_argument("--query-file", type=Path, metavar="F")
+    _add_query(query)
     query.add_argument(
         "--format",
         choices=("table", "csv", "tsv", "json", "xml", "turtle"),
@@ -64,6 +63,12 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
     add = dump.add_argument
     add("--to", metavar="URL", help="replace a graph of a triple store: .../store?graph=IRI or ...?default")
     add("--every", type=_positive(float), metavar="SECONDS", help="with --to: also while the program runs")
+
+    bench = command("bench", "time a SPARQL query here and in other engines, and compare the answers")
+    _add_query(bench)
+    add = bench.add_argument
+    add("--peer", action="append", type=str.lower, choices=PEER_NAMES, help="only this one (repeatable)")
+    add("--timeout", type=_positive(float), default=60, metavar="SECONDS", help="for a peer; default: 60")
 
     repl = command("repl", "run and question a program by hand")
 
@@ -103,6 +108,12 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
             dump.error("--watch needs --every")
     options.files += map(Path, rest)
     return options
+
+
+def _add_query(parser: ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument("-q", "--query", metavar="SPARQL")
+    source.add_argument("--query-file", type=Path, metavar="F")
 
 
 def _loading_options(files: str) -> ArgumentParser:

@@ -4,9 +4,9 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Mapping
 
-from smolkg.cli.loading import load_program, report_types
+from smolkg.cli.loading import load_program, query_text, report_types
 from smolkg.errors import InputError
-from smolkg.text import Text, read_text
+from smolkg.text import Text
 
 DONE, ANSWER_IS_NO = 0, 1
 _GRAPH_FORMATS = {None: "turtle", "turtle": "turtle", "json": "json-ld", "xml": "xml"}
@@ -24,7 +24,7 @@ def query(options: Namespace) -> int:
     from smolkg.rdf.writing import write_rdf
     from smolkg.sparql.results import write_boolean, write_results
 
-    text = read_text(options.query_file) if options.query_file else Text(options.query, "<query>")
+    text = query_text(options)
     program = load_program(options, sys.stderr)
     workspace = program.workspace
     engine, output = workspace.engine, sys.stdout.buffer
@@ -118,6 +118,13 @@ def dump(options: Namespace) -> int:
     return DONE
 
 
+def bench(options: Namespace) -> int:
+    from smolkg.cli.comparing import compare_engines
+
+    compare_engines(options)
+    return DONE
+
+
 def repl(options: Namespace) -> int:
     from smolkg.cli.interactive import run_repl
 
@@ -137,5 +144,6 @@ def lsp(options: Namespace) -> int:
 
 
 COMMANDS: Mapping[str, Callable[[Namespace], int]] = {
-    each.__name__: each for each in (run, query, member, validate, check, explain, dump, repl, serve, lsp)
+    each.__name__: each
+    for each in (run, query, member, validate, check, explain, dump, bench, repl, serve, lsp)
 }

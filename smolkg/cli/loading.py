@@ -9,6 +9,7 @@ from smolkg.debug.debugger import Cause, Debugger
 from smolkg.errors import InputError, collecting_caveats, warn
 from smolkg.options import Options
 from smolkg.repl.console import complain
+from smolkg.text import Text, read_text
 from smolkg.workspace import Workspace
 
 
@@ -61,6 +62,10 @@ def workspace_options(options: Namespace, output: TextIO | None) -> Options:
 
 def load_program(options: Namespace, output: TextIO) -> Program:
     return Program(Workspace(options.files, options.ontology, workspace_options(options, output)), options)
+
+
+def query_text(options: Namespace) -> Text:
+    return read_text(options.query_file) if options.query_file else Text(options.query, "<query>")
 
 
 def report_types(workspace: Workspace, strict: bool) -> bool:

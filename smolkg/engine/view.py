@@ -23,7 +23,8 @@ from smolkg.reasoning.unfolding import Definition
 class GraphView:
     """Implements `plan.goals.View`. Its answers have every name of an individual."""
 
-    def __init__(self, theory: Theory, completeness: Completeness) -> None:
+    def __init__(self, theory: Theory, completeness: Completeness, keeps_answers: bool) -> None:
+        self._keeps_answers = keeps_answers
         self.theory = theory
         self.completeness = completeness
         self.triples = Triples(theory.machine, self, theory.partition)
@@ -44,6 +45,8 @@ class GraphView:
         return self.unfolded(goal)
 
     def kept(self, rules: Definition, statistics: Statistics) -> Stored | None:
+        if not self._keeps_answers:
+            return None
         # What these read is chosen while they run, so it cannot be followed.
         if any(isinstance(atom.relation, Triples | Repetition) for rule in rules for atom in rule.body):
             return None

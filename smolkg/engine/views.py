@@ -152,7 +152,7 @@ class Views:
         theory = Theory(
             self.machine, Rulebook(assertions, tbox, partial(show_concept, prefixes=prefixes)), partition
         )
-        return GraphView(theory, Completeness(theory, prefixes))
+        return GraphView(theory, Completeness(theory, prefixes), sources.keeps_answers)
 
     def _value(self, term: Term) -> Value:
         value = self._heap.value(term)

@@ -71,7 +71,7 @@ def source(session: Session, text: Text) -> None:
         word, rest = arguments.first_word(text)
         name, is_on = _source(word, SOURCE_NAMES), arguments.switch(rest)
         if name == _FMOS:
-            say("smolkg does not run FMUs yet, so this source has no triples")
+            say("FMUs are lifted with the heap, and are switched with it")
             return
         workspace.reconfigure(replace(options, without=_switched(options.without, [name], is_on)))
     say(f"sources: {_states(SOURCES, workspace.options.without)}")

@@ -31,7 +31,7 @@ def smol(tmp_path):
 
 @pytest.mark.parametrize("program", sorted(EXAMPLES.glob("*/*.smol")), ids=lambda path: path.stem)
 @pytest.mark.filterwarnings("ignore::smolkg.Caveat")
-def test_smol_examples(program):
+def test_smol_examples(program, among_fmus):
     kg = smolkg.load(program, ontology=program.with_suffix(".ttl"), output=io.StringIO())
     stops = check_runtime(kg, most_stops=6)
     assert stops[-1] is Stop.END or len(stops) == 6
