@@ -100,7 +100,7 @@ def test_without_queries_no_rdf_library_is_imported(use, tmp_path):
     program.write_text("class A(Int n) end main A a = new A(1); end")
     modules = in_a_new_python(f"import sys; {use}; print(*sys.modules, sep='\\n')", program)
     assert "smolkg" in modules
-    assert not {"rdflib", "pyoxigraph", "pyshacl"} & set(modules)
+    assert not {"rdflib", "pyoxigraph", "pyshacl", "importlib.metadata"} & set(modules)
 
 
 SETTINGS = """

@@ -19,9 +19,10 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
     parser.set_defaults(endpoint=None, allow_host=(), watch=False)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    common = _common_options()
 
     def command(name: str, summary: str) -> ArgumentParser:
-        return commands.add_parser(name, parents=[_common_options()], help=summary, description=summary)
+        return commands.add_parser(name, parents=[common], help=summary, description=summary)
 
     run = command("run", "run a program")
     run.add_argument("--strict", action="store_true", help="do not start it if it has type errors")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 from smolkg.errors import InputError, Span
-from smolkg.runtime.plugins import installed
+from smolkg.runtime.entry_points import installed
 from smolkg.runtime.protocol import Host, Runtime
 
 

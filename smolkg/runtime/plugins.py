@@ -2,36 +2,15 @@
 
 import sys
 from collections.abc import Callable, Collection, Sequence
-from functools import lru_cache
-from importlib.metadata import EntryPoint, EntryPoints, entry_points
-from pathlib import Path
 from typing import NamedTuple
 
 from smolkg.errors import InputError
 from smolkg.runtime.class_table import ClassInfo, Computation, FieldInfo
+from smolkg.runtime.entry_points import installed
 from smolkg.runtime.protocol import Follower, Loader, Stop
 from smolkg.text import Text
 
 GROUP = "smolkg.interpreters"
-
-
-def installed(group: str, name: str) -> EntryPoints:
-    """Reading all entry points takes milliseconds, so it is done once for each state of the path."""
-    return _entry_points(group, tuple(map(_folder_state, sys.path))).select(name=name)
-
-
-@lru_cache(maxsize=8)
-def _entry_points(group: str, _path_state: object) -> EntryPoints:
-    return entry_points(group=group)
-
-
-def _folder_state(folder: str) -> object:
-    """It changes when a package is installed there, or removed."""
-    try:
-        status = Path(folder).stat()
-    except (OSError, TypeError, ValueError):
-        return None
-    return folder, status.st_ino, status.st_mtime_ns
 
 
 def interpreter_for(suffix: str) -> Loader | None:
@@ -41,9 +20,9 @@ def interpreter_for(suffix: str) -> Loader | None:
     if not entries:
         return None
     if len(entries) > 1:
-        rivals = " and ".join(sorted(map(_describe, entries)))
+        rivals = " and ".join(sorted(map(str, entries)))
         raise InputError(f"several interpreters claim .{name} files: {rivals}", hint="uninstall all but one")
-    interpreter = f"the interpreter for .{name} files, {_describe(entries[0])},"
+    interpreter = f"the interpreter for .{name} files, {entries[0]},"
     try:
         loader: Loader = entries[0].load()
     except Exception as error:
@@ -65,10 +44,6 @@ def outliner_for(suffix: str) -> Callable[[Text], Outline] | None:
     """The function `outline` beside a Loader, by which an editor finds the other files of a program."""
     loader = interpreter_for(suffix)
     return getattr(sys.modules.get(loader.__module__), "outline", None) if loader else None
-
-
-def _describe(entry: EntryPoint) -> str:
-    return f"{entry.value} of the package {entry.dist.name}" if entry.dist else entry.value
 
 
 class NoProgram:

@@ -1,13 +1,12 @@
-"""Turn Lark's parse tree into the syntax tree, with one method for each rule of the grammar."""
+"""Build the syntax tree, with one method for each rule of the grammar."""
 
 import re
 from dataclasses import replace
 from typing import Any
 
-from lark import Token, Tree
-
 from smolkg.text import Text
 from smolkg_interp.smol.syntax import tree
+from smolkg_interp.smol.syntax.tokens import Token
 from smolkg_interp.smol.syntax.tree import Block, Expression, Link, Place, Statement, Type, Variable
 
 _ESCAPE = re.compile(r"\\.", re.DOTALL)
@@ -16,21 +15,12 @@ _Words = tuple[str, ...]
 _Arguments = tuple[Expression, ...]
 
 
-def build(root: Tree[Token], text: Text) -> tuple[tree.Class | tree.Main, ...]:
-    builder = _Builder(text)
-    built: dict[int, Any] = {}
-    for subtree in root.iter_subtrees():  # children first, and without recursion
-        meta = subtree.meta
-        at = Place(text, 0, 0) if meta.empty else Place(text, meta.start_pos, meta.end_pos)
-        parts = [built.pop(id(part)) if isinstance(part, Tree) else part for part in subtree.children]
-        built[id(subtree)] = getattr(builder, subtree.data)(at, *parts)
-    declarations: tuple[tree.Class | tree.Main, ...] = built[id(root)]
-    return declarations
-
-
-class _Builder:
+class Builder:
     def __init__(self, text: Text) -> None:
         self._text = text
+
+    def build(self, rule: str, start: int, end: int, parts: list[Any]) -> object:
+        return getattr(self, rule)(Place(self._text, start, end), *parts)
 
     def sequence(self, _: Place, *items: object) -> tuple[object, ...]:
         return items
@@ -247,7 +237,7 @@ class _Builder:
         return tree.This(at=at)
 
     def _place(self, token: Token) -> Place:
-        return Place(self._text, token.start_pos or 0, token.end_pos or 0)
+        return Place(self._text, token.start, token.end)
 
 
 def _allow_only(allowed: _Words, modifiers: _Words, role: str, declared: Variable) -> None:

@@ -1,92 +1,87 @@
 """Parse one file, and say what is wrong if that fails."""
 
+import re
 from collections.abc import Collection, Sequence
-
-from lark import Token, Tree
-from lark.exceptions import UnexpectedCharacters, UnexpectedToken
-from lark.parsers.lalr_interactive_parser import InteractiveParser
 
 from smolkg.errors import InputError, did_you_mean
 from smolkg.text import Text
-from smolkg_interp.smol.syntax.builder import build
-from smolkg_interp.smol.syntax.tables import lark_parser
-from smolkg_interp.smol.syntax.tokens import Tokens
+from smolkg_interp.smol.syntax.automaton import END, Automaton
+from smolkg_interp.smol.syntax.builder import Builder
+from smolkg_interp.smol.syntax.tables import parser_tables
+from smolkg_interp.smol.syntax.tokens import Token, Tokens
 from smolkg_interp.smol.syntax.tree import Class, Main, walk_with_depth
 
 DEEPEST_NESTING = 200
 """Later passes, and Python's own compiler, recurse over the tree."""
 
-_END_OF_FILE = "$END"
 _CLOSERS = (";", ")", "then", "do", ",")
 
 
 def parse(text: Text) -> tuple[Class | Main, ...]:
-    declarations = build(_parse_tree(text), text)
+    declarations = _declarations(text)
     for node, depth in walk_with_depth(*declarations):
         if depth > DEEPEST_NESTING:
             raise node.at.error(f"this is nested more than {DEEPEST_NESTING} levels deep", "split it up")
     return declarations
 
 
-def _parse_tree(text: Text) -> Tree[Token]:
+def _declarations(text: Text) -> tuple[Class | Main, ...]:
     lexed = _lex(text)
-    tokens = Tokens(lexed)
-    parser = lark_parser().parse_interactive("")
+    tokens, parser = Tokens(lexed), Automaton(parser_tables(), Builder(text).build)
     for index, token in enumerate(lexed):
-        acceptable = parser.choices()  # type: ignore[no-untyped-call]
-        if terminal := tokens.terminal(index, acceptable):
+        if terminal := tokens.terminal(index, parser.choices()):
             token.type = terminal
-            try:
-                parser.feed_token(token)
-            except UnexpectedToken:
-                raise _unexpected(text, lexed, index, parser) from None
-    try:
-        tree: Tree[Token] = parser.feed_token(Token(_END_OF_FILE, ""))
-    except UnexpectedToken:
-        raise _unexpected(text, lexed, len(lexed), parser) from None
-    return tree
+            if not parser.feed(terminal, token, token.start, token.end):
+                raise _unexpected(text, lexed, index, parser)
+    if not parser.feed(END, None, 0, 0):
+        raise _unexpected(text, lexed, len(lexed), parser)
+    declarations: tuple[Class | Main, ...] = parser.result()
+    return declarations
 
 
 def _lex(text: Text) -> list[Token]:
-    tokens = []
-    try:
-        for token in lark_parser().lex(text.content):
-            if token.value == "/" and text.content.startswith("/*", _start(token)):
-                raise text.error("this comment is never closed", _start(token), _start(token) + 2)
+    tables, content, tokens, start = parser_tables(), text.content, list[Token](), 0
+    match = re.compile(tables.token_pattern).match
+    while start < len(content):
+        if not (found := match(content, start)):
+            if content[start] == '"':
+                raise text.error("this string is never closed", start)
+            hint = "a string stands in double quotes" if content[start] in "'\u201c\u201d" else ""
+            raise text.error(f"unexpected character {content[start]!r}", start, hint=hint)
+        if found[0] == "/" and content.startswith("/*", start):
+            raise text.error("this comment is never closed", start, start + 2)
+        if found.lastgroup not in tables.ignored:
+            token = Token(found[0])
+            token.type = tables.terminals_by_spelling.get(token) or str(found.lastgroup)
+            token.start, token.end = found.span()
             tokens.append(token)
-    except UnexpectedCharacters as error:
-        start = error.pos_in_stream or 0
-        if text.content[start] == '"':
-            raise text.error("this string is never closed", start) from None
-        hint = "a string stands in double quotes" if text.content[start] in "'\u201c\u201d" else ""
-        raise text.error(f"unexpected character {text.content[start]!r}", start, hint=hint) from None
+        start = found.end()
     return tokens
 
 
-def _unexpected(text: Text, tokens: Sequence[Token], index: int, parser: InteractiveParser) -> InputError:
+def _unexpected(text: Text, tokens: Sequence[Token], index: int, parser: Automaton) -> InputError:
     acceptable = _acceptable(parser)
     expected = _describe(acceptable)
     if index == len(tokens):
         last = tokens[-1]
-        return text.error(f"expected {expected}, but the file ends", _start(last), _start(last) + len(last))
+        return text.error(f"expected {expected}, but the file ends", last.start, last.end)
     token = tokens[index]
     found = "a string" if token.type == "STRING" else f"'{token[:40]}'"
     message = f"expected {expected}, found {found}"
     previous = tokens[max(index - 1, 0)]
-    if expected == "';'" and previous.end_line != token.line:
-        return text.error(message, _start(previous) + len(previous))
+    if expected == "';'" and "\n" in text.content[previous.end : token.start]:
+        return text.error(message, previous.end)
     keywords = [word for word in acceptable if word.isalpha() and word.islower()]
     hint = did_you_mean(token, keywords, cutoff=0.75) if token.type == "NAME" else ""
     if expected == "a name" and token.isalpha():
         hint = "this word is reserved"
-    return text.error(message, _start(token), _start(token) + len(token), hint)
+    return text.error(message, token.start, token.end, hint)
 
 
-def _acceptable(parser: InteractiveParser) -> set[str]:
+def _acceptable(parser: Automaton) -> set[str]:
     """The tokens that could come next: each as it is spelled, or else by the name of its terminal."""
-    spellings = {t.name: t.pattern.value for t in lark_parser().terminals if t.pattern.type == "str"}
-    terminals = parser.accepts()  # type: ignore[no-untyped-call]
-    return {spellings.get(terminal, terminal) for terminal in terminals}
+    spellings = {name: spelling for spelling, name in parser_tables().terminals_by_spelling.items()}
+    return {spellings.get(each, each) for each in parser.choices() if each.isupper() and parser.accepts(each)}
 
 
 def _describe(acceptable: Collection[str]) -> str:
@@ -108,7 +103,3 @@ def _describe(acceptable: Collection[str]) -> str:
         closers.insert(0, "=")
     words = closers or sorted(word for word in acceptable if not word.isupper())
     return " or ".join(f"'{word}'" for word in words)
-
-
-def _start(token: Token) -> int:
-    return token.start_pos or 0

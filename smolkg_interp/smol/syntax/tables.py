@@ -1,6 +1,6 @@
-"""Lark's parser for the grammar. Its tables take long to build, so they are kept in the user's cache."""
+"""The parser's tables. Lark takes long to import and to make them, so they are kept in the user's cache."""
 
-import io
+import marshal
 import os
 import sys
 import zlib
@@ -8,29 +8,29 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-import lark
+from smolkg_interp.smol.syntax.automaton import Tables
 
-_GRAMMAR = Path(__file__).with_name("grammar.lark")
+_HERE = Path(__file__).parent
 _CHECKSUM_SIZE = 4
 
 
 @cache
-def lark_parser() -> lark.Lark:
-    return load_parser(_cache_folder())
+def parser_tables() -> Tables:
+    return load_tables(_cache_folder())
 
 
-def load_parser(folder: Path | None) -> lark.Lark:
-    """Read the parser from a cache folder, or build it and try to leave it there."""
-    grammar = _GRAMMAR.read_text(encoding="utf-8")
+def load_tables(folder: Path | None) -> Tables:
+    """Read them from a cache folder, or make them and try to leave them there."""
+    grammar = (_HERE / "grammar.lark").read_text(encoding="utf-8")
     if folder is None:
-        return _build(grammar)
-    recipe = f"{grammar} {lark.__version__} {sys.version_info[:2]}"
-    path = folder / f"smol-parser-{zlib.crc32(recipe.encode()):08x}"
-    parser = _read(path)
-    if parser is None:
-        parser = _build(grammar)
-        _write(path, parser)
-    return parser
+        return _generate(grammar)
+    recipe = f"{grammar} {Tables.__annotations__} {sys.version_info[:2]}"
+    path = folder / f"smol-tables-{zlib.crc32(recipe.encode()):08x}"
+    tables = _read(path)
+    if tables is None:
+        tables = _generate(grammar)
+        _write(path, tables)
+    return tables
 
 
 def _cache_folder() -> Path | None:
@@ -43,33 +43,35 @@ def _cache_folder() -> Path | None:
         return None
 
 
-def _build(grammar: str) -> lark.Lark:
-    return lark.Lark(grammar, parser="lalr", lexer="basic", propagate_positions=True)
+def _generate(grammar: str) -> Tables:
+    from smolkg_interp.smol.syntax.generation import tables_for
+
+    return tables_for(grammar)
 
 
-def _read(path: Path) -> lark.Lark | None:
+def _read(path: Path) -> Tables | None:
     try:
         with path.open("rb") as file:
-            # The tables are a pickle, and reading one runs code: trust only the user's own.
+            # The tables decide what a program means: trust only the user's own.
             if hasattr(os, "getuid") and os.fstat(file.fileno()).st_uid != os.getuid():
                 return None
-            checksum, tables = file.read(_CHECKSUM_SIZE), file.read()
+            checksum, data = file.read(_CHECKSUM_SIZE), file.read()
     except OSError:
         return None
-    return lark.Lark.load(io.BytesIO(tables)) if tables and checksum == _checksum(tables) else None
+    return Tables(*marshal.loads(data)) if data and checksum == _checksum(data) else None
 
 
-def _write(path: Path, parser: lark.Lark) -> None:
-    buffer = io.BytesIO()
-    parser.save(buffer)
-    tables = buffer.getvalue()
+def _write(path: Path, tables: Tables) -> None:
+    data = marshal.dumps(tuple(tables))
     draft = path.with_suffix(f".{os.urandom(8).hex()}")
     try:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         draft.touch(mode=0o600, exist_ok=False)
-        draft.write_bytes(_checksum(tables) + tables)
+        draft.write_bytes(_checksum(data) + data)
         draft.replace(path)
     except OSError:
+        pass  # the next run makes them again
+    finally:
         with suppress(OSError):
             draft.unlink()
 

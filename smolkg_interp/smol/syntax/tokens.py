@@ -2,12 +2,18 @@
 
 from collections.abc import Container, Sequence
 
-from lark import Token
-
 _MODIFIERS = frozenset({"abstract", "context", "domain", "hidden", "override", "rule"})
 _LINKS = frozenset({"links", "models"})
 SOFT_KEYWORDS = _MODIFIERS | _LINKS | {"classifies", "extends", "for", "in", "main", "retrieves", "simulate"}
 _OPERAND_STARTS = frozenset({"(", "!", "-", "new", "null", "this", "true", "True", "false", "False"})
+
+
+class Token(str):
+    """`type` names its terminal."""
+
+    type: str
+    start: int
+    end: int
 
 
 class Tokens:
@@ -19,13 +25,13 @@ class Tokens:
     def terminal(self, index: int, acceptable: Container[str]) -> str | None:
         """The terminal that a token stands for, given those that the parser can take. None drops it."""
         token = self._tokens[index]
-        if token.value in SOFT_KEYWORDS:
+        if token in SOFT_KEYWORDS:
             if "NAME" in acceptable and not (token.type in acceptable and self._reads_as_keyword(index)):
                 return "NAME"
-        elif token.value == "++":
+        elif token == "++":
             if not self._starts_operand(index + 1):
                 return "_INCREMENT"
-        elif token.value == ";" and self._parts_two_links(index):
+        elif token == ";" and self._parts_two_links(index):
             return None
         return token.type
 
@@ -69,7 +75,7 @@ class Tokens:
 
     def _starts_operand(self, index: int) -> bool:
         if self._word(index) == "-":  # `i++ - 1`, but `text ++ -1`
-            return self._tokens[index - 2].end_pos != self._tokens[index - 1].start_pos
+            return self._tokens[index - 2].end != self._tokens[index - 1].start
         literal = self._is(index, "STRING") or self._is(index, "NUMBER")
         return literal or self._is_name(index) or self._word(index) in _OPERAND_STARTS
 
@@ -80,4 +86,4 @@ class Tokens:
         return 0 <= index < len(self._tokens) and self._tokens[index].type == terminal
 
     def _word(self, index: int) -> str:
-        return str(self._tokens[index].value) if 0 <= index < len(self._tokens) else ""
+        return self._tokens[index] if 0 <= index < len(self._tokens) else ""

@@ -31,7 +31,9 @@ class Place(NamedTuple):
 
 @dataclass_transform(frozen_default=True, eq_default=False, field_specifiers=(field,))
 def node(cls: type[_T]) -> type[_T]:
-    return dataclass(frozen=True, eq=False, repr=False)(cls)
+    """Only type checkers hold it frozen. That, and a made-up docstring, would cost each start 15 ms."""
+    cls.__doc__ = cls.__doc__ or cls.__name__
+    return dataclass(eq=False, repr=False)(cls)
 
 
 @node
