@@ -12,6 +12,7 @@ from smolkg.comparison.costs import as_number
 PAGE = Path(__file__).parents[2] / "docs/performance.md"
 BLOCK = re.compile(r"(?s)(<!-- (\w+)(?:: (.*?))? -->\n).*?(<!-- end -->)")
 LIBRARIES = ("pyoxigraph", "rdflib", "owlready2", "reasonable", "owlrl", "pyshacl")
+SKIPPED = "Nothing was measured for this.\n"
 CLEARLY = 1.25  # a smaller ratio may be noise
 
 
@@ -28,7 +29,7 @@ def write_page(scoreboard, objects, folder):
     }
 
     def filled(block):
-        return block[1] + (writers[block[2]](block[3]) or "This was skipped.\n") + block[4]
+        return f"{block[1]}\n{writers[block[2]](block[3]) or SKIPPED}\n{block[4]}"
 
     draft = folder / f".{PAGE.name}.part"
     draft.write_text(BLOCK.sub(filled, PAGE.read_text("utf-8")), "utf-8")

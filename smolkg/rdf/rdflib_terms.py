@@ -6,6 +6,7 @@ forms, so they are built directly, which is also several times faster.
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
+from math import isfinite
 from typing import Any
 
 import rdflib
@@ -52,6 +53,14 @@ def strings_to_rdflib(strings: Iterable[str]) -> Iterator[Identifier]:
         node = _new(_Literal, string)
         node._value = string
         node._datatype = node._language = node._ill_typed = None
+        yield node
+
+
+def doubles_to_rdflib(numbers: Iterable[float]) -> Iterator[Identifier]:
+    for number in numbers:
+        node = _new(_Literal, repr(number) if isfinite(number) else lexical_form(number))
+        node._value, node._datatype = number, _DOUBLE
+        node._language = node._ill_typed = None
         yield node
 
 

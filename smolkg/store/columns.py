@@ -10,7 +10,7 @@ import rdflib
 from rdflib.term import Identifier
 
 from smolkg.lifting.heap import Heap
-from smolkg.rdf.rdflib_terms import strings_to_rdflib
+from smolkg.rdf.rdflib_terms import doubles_to_rdflib, strings_to_rdflib, to_rdflib
 from smolkg.rdf.values import UNBOUND, Term, Value
 
 _FEW = 8
@@ -20,9 +20,11 @@ def converted(
     column: Sequence[Value], heap: Heap, convert: Callable[[Term], Identifier]
 ) -> list[Identifier | None]:
     """None stands for an unbound value."""
-    kinds = set(map(type, column)) if len(column) > _FEW else {float}
+    kinds = set(map(type, column)) if len(column) > _FEW else set()
+    if kinds == {float} and convert is to_rdflib:
+        return list(doubles_to_rdflib(column))
     # To Python 1, 1.0 and True are equal, and so are 0.0 and -0.0.
-    if float in kinds or {int, bool} <= kinds:
+    if not kinds or float in kinds or {int, bool} <= kinds:
         return [None if value is UNBOUND else convert(heap.term(value)) for value in column]
     distinct = list(dict.fromkeys(column))
     nodes: list[Identifier | None]

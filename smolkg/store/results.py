@@ -1,8 +1,11 @@
 """The answer to a query, as an rdflib Result that is complete before the program goes on."""
 
+import gc
 from collections.abc import Iterator, Mapping, MutableSequence, Sequence
+from contextlib import contextmanager, nullcontext
 from functools import lru_cache, partial
 from heapq import nsmallest
+from operator import itemgetter
 from typing import Any
 
 import rdflib
@@ -11,12 +14,14 @@ from rdflib.term import Identifier
 
 from smolkg.engine.prepared import PreparedQuery
 from smolkg.lifting.heap import Heap
+from smolkg.logic.relations import Row
 from smolkg.notebook.table import MOST_ROWS, html_answer, html_table
 from smolkg.rdf.rdflib_terms import from_rdflib, to_rdflib
 from smolkg.rdf.values import Value
 from smolkg.store.columns import converted
 from smolkg.store.terms import for_xml_results, to_rdflib_object
 
+_MANY_ROWS = 1000
 _XML_FORMATS = ("xml", "application/sparql-results+xml")
 
 
@@ -26,11 +31,9 @@ def result_of(
     form = prepared.query.form
     if form == "SELECT":
         rows = list(prepared.rows(arguments))
-        columns = [converted(column, heap, to_rdflib) for column in zip(*rows, strict=True)]
-        make = partial(tuple.__new__, _row_class(prepared.variables))
-        return _Solutions(
-            prepared.variables, list(map(make, zip(*columns, strict=True) if columns else rows)), prefixes
-        )
+        with _collector_paused() if len(rows) > _MANY_ROWS else nullcontext():
+            rows = _as_rdflib(rows, prepared.variables, heap)
+        return _Solutions(prepared.variables, rows, prefixes)
     result = _Result(form, prefixes)
     if form == "ASK":
         result.askAnswer = next(prepared.rows(arguments), None) is not None
@@ -41,6 +44,24 @@ def result_of(
     for subject, predicate, value in prepared.triples(arguments):
         result.graph.add((to_rdflib(subject), to_rdflib(predicate), to_rdflib_object(value)))
     return result
+
+
+def _as_rdflib(rows: list[Row], names: tuple[str, ...], heap: Heap) -> list[Any]:
+    columns = [converted(list(map(itemgetter(at), rows)), heap, to_rdflib) for at in range(len(names))]
+    make = partial(tuple.__new__, _row_class(names))
+    return list(map(make, zip(*columns, strict=True) if columns else rows))
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """New terms are no garbage, yet Python would search the whole heap many times while they are made."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 @lru_cache(maxsize=256)

@@ -84,7 +84,10 @@ class VirtualStore(Store):
         size: int | None = None if self.heap.mirror else _FIRST_BATCH
         with turns:
             chosen = self._chosen(context)
-            rows, runs = iter(self._match(triple_pattern, chosen)), turns.runs
+            found = self._match(triple_pattern, chosen)
+            if size and type(found) is list:  # all are found already, so one turn will do
+                size = len(found) + 1
+            rows, runs = iter(found), turns.runs
             triples = self._as_rdflib(triple_pattern, batch := list(islice(rows, size)))
         while True:
             for triple_and_graphs in zip(triples, map(graphs_with, batch, repeat(chosen)), strict=True):
