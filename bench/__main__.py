@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 HERE = Path(__file__).parent
-QUICK = ["--objects=5000", "--largest=10000", "--patience=2", "--benchmark-max-time=0.01"]
+QUICK = "--objects=2000 --largest=10000 --patience=1.5 --most-rounds=2 --benchmark-max-time=0.01"
 
 
 def main():
@@ -15,7 +15,7 @@ def main():
     parser.add_argument("--quick", action="store_true", help="use small heaps, and write to build/ for docs/")
     is_quick = parser.parse_args().quick
     folder = HERE.parent / ("build" if is_quick else "docs")
-    return pytest.main([str(HERE), f"--page={folder}", *(QUICK if is_quick else [])])
+    return pytest.main([str(HERE), f"--page={folder}", *(QUICK.split() if is_quick else [])])
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ def pytest_addoption(parser):
     add("--objects", type=int, default=100_000, help="the size of the heaps for the targets")
     add("--largest", type=int, default=1_000_000, help="the size of the largest heap of a workload")
     add("--patience", type=float, default=60, help="the seconds that a contestant may take at one size")
+    add("--most-rounds", type=int, default=100, help="for what is measured in a fixed number of rounds")
     add("--page", type=Path, help="if all pass, write performance.md and its plots to this folder")
 
 
@@ -48,6 +49,8 @@ def measure(benchmark, pytestconfig):
     def measure(table, row, column, function, calls=1, **pedantic):
         rows = row if isinstance(row, list) else [row]
         benchmark.group = f"{table.title}: {rows[0]}"
+        if "rounds" in pedantic:
+            pedantic["rounds"] = min(pedantic["rounds"], pytestconfig.getoption("most_rounds"))
         answer = benchmark.pedantic(function, **pedantic) if pedantic else benchmark(function)
         for each in rows if benchmark.enabled else ():
             pytestconfig.stash[SCOREBOARD].record(table, each, column, benchmark.stats["min"] / calls)

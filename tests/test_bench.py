@@ -1,11 +1,45 @@
-"""The benchmarks still run, and their answers agree."""
+"""The benchmarks still run, their answers agree, and their figures find their places in the page."""
 
 import subprocess
 import sys
 from pathlib import Path
 
+from bench.report.page import BLOCK, PAGE, write_page
+from bench.report.scoreboard import Scoreboard, Table, Target
+from bench.workloads import WORKLOADS
+from smolkg.comparison.costs import Cost
+
+SLOW = (
+    "(workload and (HermiT or owlrl or rdflib or Owlready2 or -10- or -100-)) or thorough or calls or loops"
+)
+
 
 def test_benchmarks_at_a_tiny_size():
-    command = [sys.executable, "-m", "pytest", "bench", "--objects=1000", "--benchmark-disable", "--quiet"]
+    options = ["--objects=1000", "--largest=1000", "--benchmark-disable", "--benchmark-max-time=0"]
+    command = [sys.executable, "-m", "pytest", "bench", *options, "--quiet", "-k", f"not ({SLOW})"]
     done = subprocess.run(command, cwd=Path(__file__).parents[1], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_the_page_has_a_place_for_each_workload():
+    blocks = BLOCK.findall(PAGE.read_text("utf-8"))
+    assert {name for _, kind, name, _ in blocks if kind == "workload"} == set(WORKLOADS)
+
+
+def test_the_page_shows_misses_and_losses(tmp_path):
+    board = Scoreboard()
+    targets = Target("smolkg", "loop", at_most=3), Target("smolkg", "loop", at_most=3, of_mean=True)
+    table = Table("queries", "scans", ("smolkg", "loop"), targets)
+    for row, seconds in {"quick": 1, "slow": 4}.items():
+        board.record(table, row, "smolkg", seconds)
+        board.record(table, row, "loop", 1)
+    board.costs["join"] = {
+        "smolkg": {1000: Cost(0.5, 0.001, None), 10_000: Cost(0.5, 0.01, 2_000_000)},
+        "rdflib": {1000: Cost(0.1, 0.1, None), 10_000: None},
+    }
+    page = write_page(board, 1000, tmp_path).read_text("utf-8")
+    assert "| scans | smolkg ÷ loop | ≤ 3 | 1.0 to 4.0 | slow |" in page
+    assert "|  | smolkg ÷ loop | ≤ 3 | 2.0, the geometric mean of 2 |  |" in page
+    assert "| join | first answer | rdflib | 1,000 | 5.0× |\n\n" in page
+    assert "| smolkg | 10,000 | 500 ms | 10 ms | 2.0 MB |\n| rdflib | 1,000 | 100 ms | 100 ms |  |" in page
+    assert ">rdflib</text>" in (tmp_path / "plots/join.svg").read_text("utf-8")

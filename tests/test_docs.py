@@ -65,6 +65,11 @@ def test_mapping(mapping, tmp_path):
     ).askAnswer
 
 
+def test_the_tutorial_shows_its_files_as_they_are():
+    listings = re.findall(r"(?ms)^```\w+ (\S+)\n(.*?)^```", (ROOT / "docs/tutorial.md").read_text("utf-8"))
+    assert [text for _, text in listings] == [Path(name).read_text("utf-8") for name, _ in listings] != []
+
+
 def test_the_readmes_first_command(capsys):
     (command,) = re.findall(r"(?m)^\./dev smolkg ([^#\n]*)", PAGES[0].read_text("utf-8"))
     assert main(shlex.split(command)) == 0
@@ -73,5 +78,11 @@ def test_the_readmes_first_command(capsys):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([\w./-]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    def exists(file, anchor):
+        target = page.parent / file if file else page
+        headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8")) if anchor else ()
+        anchors = [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+        return anchor in anchors if anchor else target.exists()
+
+    links = re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text("utf-8"))
+    assert [link for link in links if not exists(*link)] == []
