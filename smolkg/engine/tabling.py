@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
+from smolkg.collector import CollectorPaused
 from smolkg.compile.pipeline import Compiled, Lookup, Services, compile_plan
 from smolkg.lifting.heap import Dependency, dependencies
 from smolkg.logic.relations import Column, Extent, Mask, Row, row_key
@@ -127,8 +128,12 @@ class _Solver:
 
     def solve(self, *inputs: Value) -> list[Row]:
         key = row_key(inputs)
-        if key in self.finished:
-            return self.finished[key]
+        if key not in self.finished:
+            with CollectorPaused():
+                self._work_out(key, inputs)
+        return self.finished[key]
+
+    def _work_out(self, key: Value, inputs: Row) -> None:
         root = _Subgoal()
         subgoals = {(self, key): root}
         agenda = deque((segment, inputs, root) for segment in self.segments)
@@ -153,7 +158,6 @@ class _Solver:
         # Nothing is remembered before all is done, so an error or a nested query finds no partial table.
         for (solver, call), subgoal in subgoals.items():
             solver.finished[call] = list(subgoal.answers.values())
-        return self.finished[key]
 
     def _prepare(self, segment: _Segment) -> tuple[Callable[..., Iterable[Row]], "_Solver | None"]:
         self._prepared[segment] = segment.compiled(), segment.call.solver() if segment.call else None

@@ -1,8 +1,6 @@
 """The answer to a query, as an rdflib Result that is complete before the program goes on."""
 
-import gc
 from collections.abc import Iterator, Mapping, MutableSequence, Sequence
-from contextlib import contextmanager, nullcontext
 from functools import lru_cache, partial
 from heapq import nsmallest
 from operator import itemgetter
@@ -12,6 +10,7 @@ import rdflib
 from rdflib.query import Result, ResultRow
 from rdflib.term import Identifier
 
+from smolkg.collector import CollectorPaused
 from smolkg.engine.prepared import PreparedQuery
 from smolkg.lifting.heap import Heap
 from smolkg.logic.relations import Row
@@ -21,7 +20,6 @@ from smolkg.rdf.values import Value
 from smolkg.store.columns import converted
 from smolkg.store.terms import for_xml_results, to_rdflib_object
 
-_MANY_ROWS = 1000
 _XML_FORMATS = ("xml", "application/sparql-results+xml")
 
 
@@ -31,7 +29,7 @@ def result_of(
     form = prepared.query.form
     if form == "SELECT":
         rows = list(prepared.rows(arguments))
-        with _collector_paused() if len(rows) > _MANY_ROWS else nullcontext():
+        with CollectorPaused():
             rows = _as_rdflib(rows, prepared.variables, heap)
         return _Solutions(prepared.variables, rows, prefixes)
     result = _Result(form, prefixes)
@@ -50,18 +48,6 @@ def _as_rdflib(rows: list[Row], names: tuple[str, ...], heap: Heap) -> list[Any]
     columns = [converted(list(map(itemgetter(at), rows)), heap, to_rdflib) for at in range(len(names))]
     make = partial(tuple.__new__, _row_class(names))
     return list(map(make, zip(*columns, strict=True) if columns else rows))
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """New terms are no garbage, yet Python would search the whole heap many times while they are made."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 @lru_cache(maxsize=256)
