@@ -17,7 +17,7 @@ from smolkg.server.refusals import RefusalError
 _Result = TypeVar("_Result")
 
 _LOOK_SECONDS, _RETRY_SECONDS = 0.05, 0.001
-_NOT_ENGINE = ("smolkg.runtime", __name__)
+_NOT_ENGINE = ("smolkg.runtime", "smolkg.collector", __name__)
 _MOST_MEMORY = 2 << 30
 
 
