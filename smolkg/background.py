@@ -8,9 +8,10 @@ from pathlib import Path
 from stat import S_ISREG
 from typing import TYPE_CHECKING, NamedTuple
 
+from smolkg.activity import doing
 from smolkg.errors import InputError, warn
 from smolkg.remote.addresses import Address, Hosts
-from smolkg.text import Text, read_text
+from smolkg.text import LARGEST_RDF, Text, read_text
 
 if TYPE_CHECKING:
     from smolkg.rdf.reading import Document
@@ -41,7 +42,7 @@ class _File:
         self._parse = parse
         self._read = self._seen = self._stamp()
         self._steady_since = time.monotonic()
-        text = read_text(path)
+        text = read_text(path, LARGEST_RDF)
         self.good = _Version(parse(text), text.content)
 
     def is_due(self) -> bool:
@@ -75,7 +76,7 @@ class _File:
 
     def _text(self) -> Text:
         has_moved = self._path.absolute() != self._absolute  # the working directory
-        return read_text(self._absolute if has_moved else self._path)
+        return read_text(self._absolute if has_moved else self._path, LARGEST_RDF)
 
     def _stamp(self) -> _Stamp | None:
         with suppress(OSError, ValueError):
@@ -96,7 +97,8 @@ class _Endpoint:
         from smolkg.rdf.values import key
         from smolkg.remote.endpoints import all_triples
 
-        triples = all_triples(self._address, self._hosts, "e")
+        with doing("reading the endpoint"):
+            triples = all_triples(self._address, self._hosts, "e")
         content = {(subject, predicate, key(value)) for subject, predicate, value in triples}
         return _Version(Document({None: triples}, {}, (self.name,)), content)
 
@@ -196,9 +198,10 @@ def _part(file: Path | Text, prefixes: Mapping[str, str], blank_prefix: str) -> 
     from smolkg.rdf.reading import read_rdf
 
     def parse(text: Text) -> "Document":
-        return read_rdf(text, prefixes, blank_prefix)
+        with doing(f"reading {Path(text.name).name}"):
+            return read_rdf(text, prefixes, blank_prefix)
 
     # Unlike that of Path, this test takes a name that is too long for a file.
     if isinstance(file, Path) and os.path.isfile(file):  # noqa: PTH113
         return _File(file, parse)
-    return parse(text_of(file))
+    return parse(read_text(file, LARGEST_RDF) if isinstance(file, Path) else file)

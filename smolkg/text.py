@@ -1,6 +1,7 @@
 """Text that knows where it came from, and the one place where files are decoded."""
 
 import codecs
+import os
 import re
 from bisect import bisect_left, bisect_right
 from functools import lru_cache
@@ -9,6 +10,13 @@ from typing import NamedTuple
 
 from smolkg.errors import InputError, Span
 
+LARGEST_SOURCE, LARGEST_RDF = 8 << 20, 1 << 30
+MOST_DIGITS = 100_000  # the time to convert a number grows with the square of its length
+LONG_NUMBER = rf"(?<![0-9])[0-9]{{{MOST_DIGITS + 1}}}"
+TOO_MANY_DIGITS = f"this number has more than {MOST_DIGITS:,} digits"
+
+_BLOCK = 1 << 16
+_SURROGATE = r"[\ud800-\udfff]"
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -42,12 +50,21 @@ class Text(NamedTuple):
         start = min(start, len(self.content))
         line_starts = _line_starts(self.content)
         number = bisect_right(line_starts, start)
-        line_start, line_end = line_starts[number - 1], self.content.find("\n", start)
-        line = self.content[line_start : line_end if line_end >= 0 else None]
+        line_start = line_starts[number - 1]
+        line = _line(self.content, line_start)
         return Span(self.name, number, start - line_start + 1, line, max(1, end - start))
 
     def error(self, message: str, start: int, end: int | None = None, hint: str = "") -> InputError:
         return InputError(message, self.span(start, end), hint)
+
+    def check(self) -> None:
+        """The limits on a query, a class expression or a template, which need not come from a file."""
+        if len(self.content) > LARGEST_SOURCE:
+            raise self.error(f"the text has more than {LARGEST_SOURCE:,} characters", LARGEST_SOURCE)
+        if not self.content.isascii() and (found := re.search(_SURROGATE, self.content)):
+            raise self.error(f"U+{ord(found[0]):04X} is not a Unicode character", found.start())
+        if len(self.content) > MOST_DIGITS and (found := re.search(LONG_NUMBER, self.content)):
+            raise self.error(TOO_MANY_DIGITS, found.start())
 
     def _outer_offset(self, offset: int) -> int:
         return self.start + offset + bisect_left(self.dropped, offset)
@@ -58,16 +75,41 @@ def _line_starts(content: str) -> list[int]:
     return [0, *(found.end() for found in re.finditer("\n", content))]
 
 
-def read_text(path: str | Path) -> Text:
+@lru_cache(maxsize=8)
+def _line(content: str, start: int) -> str:
+    """The spans of a long line share it."""
+    end = content.find("\n", start)
+    return content[start : end if end >= 0 else None]
+
+
+def well_formed(content: str) -> str:
+    """With U+FFFD for each lone surrogate, which no format of RDF can hold."""
+    return content if content.isascii() else re.sub(_SURROGATE, "\ufffd", content)
+
+
+def read_text(path: str | Path, largest: int = LARGEST_SOURCE) -> Text:
     """Read a file in any common encoding, with its line ends turned into `\\n`."""
     try:
-        data = Path(path).read_bytes()
+        data = _read_bytes(Path(path), largest)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot read it: {getattr(error, 'strerror', None) or error}") from None
     content = _decode(data, str(path)).replace("\r\n", "\n").replace("\r", "\n")
     return Text(content, str(path))
+
+
+def _read_bytes(path: Path, largest: int) -> bytes:
+    """A pipe or a device does not know its size, and may have no end."""
+    blocks, left = [], largest
+    with path.open("rb") as file:
+        size = os.fstat(file.fileno()).st_size
+        while size <= largest and left >= 0 and (block := file.read(max(size + 1, _BLOCK))):
+            blocks.append(block)
+            left, size = left - len(block), 0
+    if size > largest or left < 0:
+        raise InputError(f"the file has more than {largest >> 20:,} MiB", Span(str(path), 1, 1))
+    return b"".join(blocks)
 
 
 def _decode(data: bytes, name: str) -> str:

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO, cast
 
+from smolkg.activity import doing
 from smolkg.background import Background, each_once, text_of
 from smolkg.errors import Diagnostic, InputError
 from smolkg.late_judge import LateJudge
@@ -17,7 +18,7 @@ from smolkg.runtime.knowledge import KnowledgeBase, Reader
 from smolkg.runtime.mirror import Mirror, Wishes, lifter
 from smolkg.runtime.plugins import NoProgram, interpreter_for
 from smolkg.runtime.turns import Hold, Turns
-from smolkg.text import Text, read_text
+from smolkg.text import LARGEST_RDF, Text, read_text
 
 if TYPE_CHECKING:
     from smolkg.checking.knowledge import Knowledge
@@ -170,12 +171,12 @@ class Workspace:
     def read_shapes(self, path: Path) -> "Shapes":
         from smolkg.store.shapes import read_shapes
 
-        return read_shapes(read_text(path), self._prefixes)
+        return read_shapes(read_text(path, LARGEST_RDF), self._prefixes)
 
     def report(self, shapes: "Shapes") -> "Report":
         from smolkg.store.shapes import validate
 
-        with self.turns:
+        with self.turns, doing("validating"):
             self.begin_question()
             return validate(self.store.default_graph, shapes, self.engine)
 

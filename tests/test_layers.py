@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[1]
 
 # A part may import those of earlier lines.
 LAYERS = [
-    ("errors", "shipped"),
+    ("errors", "shipped", "activity"),
     ("text", "limits"),
     ("rdf",),
     ("runtime", "remote", "options"),

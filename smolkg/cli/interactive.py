@@ -4,14 +4,16 @@ from argparse import Namespace
 from functools import partial
 
 from smolkg.cli.commands import DONE
-from smolkg.cli.loading import workspace_options
+from smolkg.cli.loading import progress_on_a_terminal, workspace_options
 from smolkg.repl.running import run_to
 from smolkg.repl.session import Session
 from smolkg.repl.shell import attempt, interact
 
 
 def run_repl(options: Namespace) -> int:
-    session = Session(options.files, options.ontology, workspace_options(options, None), options.break_when)
+    chosen = workspace_options(options, None)
+    with progress_on_a_terminal("loading"):
+        session = Session(options.files, options.ontology, chosen, options.break_when)
     if options.at and session.debugger.has_program:
         attempt(session, partial(run_to, session, options.at))
     interact(session)

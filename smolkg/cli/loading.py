@@ -1,10 +1,12 @@
 """Load what the options name, and run it as far as they say."""
 
 import math
+import sys
 from argparse import Namespace
 from contextlib import AbstractContextManager, nullcontext
 from typing import TextIO
 
+from smolkg.activity import doing
 from smolkg.debug.debugger import Cause, Debugger
 from smolkg.errors import InputError, collecting_caveats, warn
 from smolkg.options import Options
@@ -37,7 +39,8 @@ class Program:
         self.workspace.run_reader()
 
     def advance_for_question(self) -> None:
-        self.advance()
+        with doing("running the program"):
+            self.advance()
         self.workspace.begin_question()
 
     def before_the_run(self) -> AbstractContextManager[object]:
@@ -60,12 +63,24 @@ def workspace_options(options: Namespace, output: TextIO | None) -> Options:
 
 
 def load_program(options: Namespace, output: TextIO) -> Program:
-    return Program(Workspace(options.files, options.ontology, workspace_options(options, output)), options)
+    with progress_on_a_terminal("loading"):
+        workspace = Workspace(options.files, options.ontology, workspace_options(options, output))
+        return Program(workspace, options)
+
+
+def progress_on_a_terminal(what: str) -> AbstractContextManager[None]:
+    """Like `progress`, which is imported only if there is someone to see it."""
+    if not sys.stderr.isatty():
+        return nullcontext()
+    from smolkg.cli.progress import progress
+
+    return progress(what)
 
 
 def report_types(workspace: Workspace, strict: bool) -> bool:
     """Print the errors of a program that is about to run, and say whether it may run in spite of them."""
-    with collecting_caveats():  # the run will meet them again, where they matter
+    # The run will meet the caveats again, where they matter.
+    with doing("checking"), collecting_caveats():
         errors = [each for each in workspace.diagnose(thorough=strict) if each.is_error]
     for error in errors:
         complain(str(error))

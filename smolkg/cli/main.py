@@ -4,20 +4,32 @@ import io
 import os
 import sys
 import warnings
+from argparse import Namespace
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 from smolkg.cli.arguments import parse_arguments
 from smolkg.cli.commands import ANSWER_IS_NO, COMMANDS
+from smolkg.cli.loading import progress_on_a_terminal
 from smolkg.errors import Caveat, CheckError, Error, InconsistentError, ProgramError
 from smolkg.repl.console import complain
 
 BAD_INPUT, PROGRAM_FAILED, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
 
+_LASTING = ("repl", "serve", "lsp")
+_WORK = {"query": "answering the query", "member": "reasoning", "explain": "reasoning", "check": "checking"}
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = parse_arguments(arguments)
-    return exit_status(lambda: COMMANDS[options.command](options))
+    return exit_status(lambda: _carry_out(parse_arguments(arguments)))
+
+
+def _carry_out(options: Namespace) -> int:
+    if options.command in _LASTING:
+        return COMMANDS[options.command](options)
+    with progress_on_a_terminal(_WORK.get(options.command, "")):
+        return COMMANDS[options.command](options)
 
 
 def status_of(error: Error) -> int:
@@ -27,28 +39,64 @@ def status_of(error: Error) -> int:
 
 
 def exit_status(command: Callable[[], int]) -> int:
-    for stream in (sys.stdout, sys.stderr):
+    for name in ("stdout", "stderr"):
+        if (stream := getattr(sys, name)) is None:  # the caller has closed it
+            setattr(sys, name, stream := os.fdopen(os.open(os.devnull, os.O_WRONLY), "w"))
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.simplefilter("always", Caveat)
         warnings.showwarning = _WarningPrinter()
         try:
-            status = command()
-            sys.stdout.flush()
-        except Error as error:
-            complain(error.render())
-            return status_of(error)
+            return _reported(command)
         except KeyboardInterrupt:
             return INTERRUPTED
+        except BrokenPipeError:
+            return PIPE_CLOSED
         except OSError as error:
-            # Python flushes standard output again on exit, which would fail loudly.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            if isinstance(error, BrokenPipeError):
-                return PIPE_CLOSED
-            complain(f"cannot write the output: {error.strerror or error}")
+            with suppress(OSError):
+                complain(f"cannot write the output: {error.strerror or error}")
             return BAD_INPUT
-    return status
+        finally:
+            _drop_unwritable_output()
+
+
+def _reported(command: Callable[[], int]) -> int:
+    try:
+        status = command()
+    except Error as error:
+        if isinstance(error.__cause__, BrokenPipeError) and _reader_has_left():
+            return PIPE_CLOSED
+        complain(error.render())
+        return status_of(error)
+    except MemoryError:
+        pass
+    else:
+        sys.stdout.flush()
+        return status
+    complain("out of memory")  # out here, where the traceback has let go of it
+    return BAD_INPUT
+
+
+def _reader_has_left() -> bool:
+    """A script may have pipes of its own, and their faults are its failures."""
+    import select
+
+    with suppress(OSError, AttributeError):  # not every system can poll
+        poll = select.poll()
+        for stream in (sys.stdout, sys.stderr):
+            poll.register(stream, select.POLLERR)
+        return bool(poll.poll(0))
+    return False
+
+
+def _drop_unwritable_output() -> None:
+    """Python flushes both streams again on exit, which would fail loudly."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except (OSError, KeyboardInterrupt):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 class _WarningPrinter:

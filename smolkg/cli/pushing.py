@@ -8,6 +8,7 @@ from functools import partial
 from tempfile import TemporaryFile
 from threading import TIMEOUT_MAX, Event, Thread
 
+from smolkg.activity import doing
 from smolkg.cli.loading import load_program
 from smolkg.errors import Error, InputError
 from smolkg.remote.addresses import Address
@@ -22,10 +23,11 @@ def push_dumps(options: Namespace) -> None:
     program = load_program(options, sys.stderr)
     push = partial(_push, program.workspace, graph, options.inferred)
     if options.every:
-        with _repeating(push, options.every):
+        with doing("running the program"), _repeating(push, options.every):
             program.advance()
     else:
-        program.advance()
+        with doing("running the program"):
+            program.advance()
     push()
 
 
@@ -35,7 +37,8 @@ def _push(workspace: Workspace, graph: Address, inferred: bool) -> None:
         with TemporaryFile() as snapshot:
             with workspace.turns.soon(), workspace.turns:
                 write_triples(workspace.engine, inferred, snapshot)
-            put_graph(graph, snapshot, workspace.hosts)
+            with doing("pushing the snapshot"):
+                put_graph(graph, snapshot, workspace.hosts)
     except OSError as error:
         raise InputError(
             f"cannot write the snapshot to a temporary file: {error.strerror or error}"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from smolkg.cli.arguments import _prefix, add_allowed_hosts
 from smolkg.cli.commands import DONE
-from smolkg.cli.loading import report_types
+from smolkg.cli.loading import progress_on_a_terminal, report_types
 from smolkg.cli.main import exit_status, status_of
 from smolkg.debug.debugger import Cause
 from smolkg.errors import InputError
@@ -19,8 +19,7 @@ from smolkg.text import read_text
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = _parser().parse_intermixed_args(arguments)
-    return exit_status(lambda: _run(options))
+    return exit_status(lambda: _run(_parser().parse_intermixed_args(arguments)))
 
 
 def _parser() -> ArgumentParser:
@@ -104,7 +103,8 @@ def _session(options: Namespace) -> Session:
         allow_hosts=options.allow_host,
         watch=options.watch,
     )
-    session = Session([*options.input, *options.files], options.back, chosen)
+    with progress_on_a_terminal("loading"):
+        session = Session([*options.input, *options.files], options.back, chosen)
     session.output_folder, session.verbose = options.outdir, options.verbose
     return session
 

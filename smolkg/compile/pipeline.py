@@ -100,9 +100,9 @@ class _PipelineWriter:
         with ExitStack() as blocks:
             for place, step in enumerate(plan.steps):
                 if self._source.is_deep:
-                    sink.write(
-                        self._from_outline(s.Plan(plan.steps[place:], plan.results), environment, blocks)
-                    )
+                    # The rest is written for each copy so far, and must not multiply anew.
+                    rest = s.Plan(plan.steps[place:], plan.results)
+                    sink.write(self._each_row(*self._outlined(rest, environment, self._copies), blocks))
                     return
                 if is_check(step):
                     self._open(f"if {self._checks.as_statements(step, environment)}", blocks)
@@ -301,17 +301,19 @@ class _PipelineWriter:
             return self._checks.as_expression(plan.steps, environment)
         return f"(next({self._outlined(plan, environment)[0]}, None) is not None)"
 
-    def _outlined(self, plan: s.Plan, environment: Environment) -> tuple[str, list[list[Operand]]]:
+    def _outlined(
+        self, plan: s.Plan, environment: Environment, copies: int = 1
+    ) -> tuple[str, list[list[Operand]]]:
         """The call of a new generator for the plan's rows, and what each of its yields holds."""
         seen: list[list[Operand]] = []
         sink = self._recording(seen, lambda row: self.write_yield(operand.raw for operand in row))
-        name, taken = self._source.outlined(partial(self._write_afresh, plan, environment, sink))
+        name, taken = self._source.outlined(partial(self._write_afresh, plan, environment, sink, copies))
         return f"{name}({', '.join(taken)})", seen
 
-    def _write_afresh(self, plan: s.Plan, environment: Environment, sink: _Sink) -> None:
-        copies, self._copies = self._copies, 1
+    def _write_afresh(self, plan: s.Plan, environment: Environment, sink: _Sink, copies: int = 1) -> None:
+        outside, self._copies = self._copies, copies
         self.write(plan, environment, sink)
-        self._copies = copies
+        self._copies = outside
 
     def _from_outline(self, plan: s.Plan, environment: Environment, blocks: ExitStack) -> list[Operand]:
         return self._each_row(*self._outlined(plan, environment), blocks)

@@ -13,6 +13,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
+from smolkg.activity import doing
 from smolkg.dl import realisation
 from smolkg.rdf.vocabulary import XSD
 
@@ -39,7 +40,12 @@ class Answer(NamedTuple):
 
 def ask(document: str, goals: Iterable[str]) -> Answer:
     """Names are IRIs in angle brackets. Raises UndecidedError."""
-    return _answer(document, tuple(goals), hermit_command())
+    java = hermit_command()
+    try:
+        with doing(f"asking {'HermiT' if java else 'hermit-reasoner'}"):
+            return _answer(document, tuple(goals), java)
+    except OSError as error:
+        raise UndecidedError(f"the question could not be put in a file: {error.strerror or error}") from None
 
 
 def hermit_command() -> tuple[str, ...] | None:

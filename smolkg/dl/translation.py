@@ -108,6 +108,6 @@ def _real(number: int | Fraction) -> Term:
         return number.numerator
     places = number.denominator.bit_length()
     if pow(10, places, number.denominator):
-        return Literal(f"{number.numerator}/{number.denominator}", OWL.rational.value)
-    whole, rest = divmod(abs(int(number * 10**places)), 10**places)
-    return Literal(f"{'-' * (number < 0)}{whole}.{rest:0{places}}".rstrip("0"), datatypes.DECIMAL)
+        return Literal("/".join(map(datatypes.lexical_form, number.as_integer_ratio())), OWL.rational.value)
+    whole, rest = map(datatypes.lexical_form, divmod(abs(int(number * 10**places)), 10**places))
+    return Literal(f"{'-' * (number < 0)}{whole}.{rest.zfill(places)}".rstrip("0"), datatypes.DECIMAL)

@@ -228,7 +228,7 @@ class Engine:
                     hint = "FROM chooses among the loaded graphs, and fetches nothing"
                     raise text.error(f"there is no graph {self.show(each.iri)}", each.start, each.end, hint)
         parameters = list(dict.fromkeys(hole for hole, _ in query.holes)) if bound is None else bound
-        return PreparedQuery(query, parameters, views, graphs, self.sources.names, self._hosts)
+        return PreparedQuery(text, query, parameters, views, graphs, self.sources.names, self._hosts)
 
     def _concept(self, text: Text) -> Concept:
         concept, mentions = self.parse_concept(text)

@@ -19,18 +19,21 @@ from smolkg.plan.statistics import Statistics
 from smolkg.rdf.values import IRI, LITERAL_TYPES, UNBOUND, Blank, Term, Triple, Value
 from smolkg.remote.addresses import Hosts
 from smolkg.sparql.algebra import Query
+from smolkg.text import Text
 
 if TYPE_CHECKING:
     from smolkg.engine.federation import Federation
 
 
 @contextmanager
-def within_limits() -> Iterator[None]:
+def within_limits(text: Text | None = None) -> Iterator[None]:
     """Report a query that is too deep for Python to plan or compile."""
     try:
         yield
-    except (RecursionError, SyntaxError):
-        raise InputError("the query is too long or too deeply nested to be compiled") from None
+    except (RecursionError, SyntaxError, MemoryError):  # the last is from Python's parser
+        raise InputError(
+            "the query is too long or too deeply nested to be compiled", text and text.span(0)
+        ) from None
 
 
 class Graphs(NamedTuple):
@@ -62,6 +65,7 @@ class PreparedQuery:
 
     def __init__(
         self,
+        text: Text,
         query: Query,
         parameters: Sequence[Var],
         views: Views,
@@ -70,6 +74,7 @@ class PreparedQuery:
         hosts: Hosts,
     ) -> None:
         self.query = query
+        self._text = text
         self.variables = tuple(variable.name for variable in query.select.variables)
         self.parameters = tuple(variable.name for variable in parameters)
         self._views = views
@@ -108,7 +113,7 @@ class PreparedQuery:
         types = tuple(map(type, arguments))
         variant = self._variants.get(types)
         if statistics := variant.statistics.revised() if variant else Statistics(self._heap):
-            with within_limits():
+            with within_limits(self._text):
                 self._variants[types] = self._compile(types, statistics)
         return self._variants[types]
 

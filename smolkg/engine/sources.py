@@ -5,6 +5,7 @@ from functools import cached_property
 from itertools import chain
 from typing import TypeAlias
 
+from smolkg.activity import doing
 from smolkg.lifting.lifted import Lifted
 from smolkg.lifting.triple_rules import TripleRule
 from smolkg.owl.model import Concept
@@ -89,7 +90,8 @@ class Sources:
         if self.reasoner != "off" and (self._tbox is None or self._tbox[0] != stated):
             own = [*chain(*self._own.values()), *self.implied_triples()]
             users = [*self.users_triples(), *stated]
-            self._tbox = stated, tbox_of(users, own, self._smol_ontology, self.reasoner)
+            with doing("reasoning"):
+                self._tbox = stated, tbox_of(users, own, self._smol_ontology, self.reasoner)
         return self._tbox[1] if self._tbox else None
 
     @cached_property

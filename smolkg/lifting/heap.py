@@ -38,6 +38,8 @@ class Heap:
         self.stack = stack
         self.reading: set[Dependency] | None = None
         """While it is set, this gains all that the questions being asked depend on."""
+        self.misfits: set[object] = set()
+        """The readings of fields whose datatype has been warned of."""
         self.node_site = mapping.node_site
         self._object_site = mapping.object_site
         self._entries = mapping.classes

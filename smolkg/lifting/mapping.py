@@ -1,5 +1,6 @@
 """Read a mapping file, which says what triples a program stands for."""
 
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from typing import NamedTuple
 from smolkg.errors import InputError, did_you_mean
 from smolkg.lifting.class_entries import ClassEntry, EntryReader
 from smolkg.lifting.template import Hole, Spliced, Template, parse_template
-from smolkg.lifting.toml_reader import TomlReader
+from smolkg.lifting.toml_reader import DEEPEST, TomlReader
 from smolkg.logic.terms import Site
 from smolkg.rdf.values import IRI
 from smolkg.rdf.vocabulary import RDF
@@ -90,7 +91,8 @@ def _shipped() -> dict[str, Path]:
 
 def _path_of(choice: str | Path, folder: Path) -> Path | None:
     path = _shipped().get(str(choice), folder / choice)
-    return path if path.suffix or path.exists() else None
+    # Unlike those of Path, these tests take a name that is too long for a file.
+    return path if path.suffix or os.path.exists(path) else None  # noqa: PTH110
 
 
 class _Reader(TomlReader):
@@ -134,11 +136,13 @@ class _Reader(TomlReader):
 
     def _base(self, name: str) -> MappingFile:
         path = _path_of(name, Path(self.text.name).parent)
-        if path is None or not path.is_file():
+        if path is None or not os.path.isfile(path):  # noqa: PTH113
             hint = did_you_mean(name, _shipped()) or f"give a file, or one of: {', '.join(_shipped())}"
             raise self.error(f"there is no mapping '{name}'", name, hint)
         if path.resolve() in self._files:
             raise self.error("this mapping would extend itself", name)
+        if len(self._files) > DEEPEST:
+            raise self.error(f"mappings extend each other more than {DEEPEST} levels deep", name)
         return load_mapping(path, self._prefixes, self._files)
 
     def _lift(self, entry: object) -> Lift:

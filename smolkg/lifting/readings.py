@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from smolkg.errors import Span, described, warn
 from smolkg.lifting.class_entries import FieldEntry
 from smolkg.lifting.heap import Heap
 from smolkg.logic.relations import Column, Extent
 from smolkg.logic.rules import Atom
 from smolkg.logic.terms import Arg, Const, Var
-from smolkg.rdf.datatypes import LANG_STRING, lexical_form, literal
+from smolkg.owl.value_spaces import is_ill_typed
+from smolkg.rdf.datatypes import INTEGER_RANGES, LANG_STRING, datatype_of, lexical_form, literal, number_value
 from smolkg.rdf.values import LITERAL_TYPES, UNBOUND, Value
+from smolkg.rdf.vocabulary import XSD
 from smolkg.runtime import ClassInfo, FieldInfo
 from smolkg.sparql.functions.casts import CASTS
 
@@ -54,7 +57,7 @@ def own_reading(
 ) -> Reading:
     column, entry = _column(field), entry or FieldEntry()
     if field.resources or entry.datatype or entry.language:
-        read = _Converted(heap, field.attribute, entry.datatype, entry.language)
+        read = _Converted(heap, field.attribute, entry.datatype, entry.language, field.name, entry.span)
         datatype = LANG_STRING if entry.language else entry.datatype
         declared = field.declared if datatype else None
         column = Column(field.name, read, (field,), declared, any_term=field.resources, datatype=datatype)
@@ -79,6 +82,8 @@ class _Converted:
     attribute: str
     datatype: str | None
     language: str | None
+    name: str
+    span: Span | None
 
     def __call__(self, owner: object) -> Value:
         value = self.heap.settle(getattr(owner, self.attribute))
@@ -90,6 +95,25 @@ class _Converted:
             return value
         # A cast knows how each type writes the value. Without one, the text stays as it is.
         cast = CASTS[self.datatype](value) if self.datatype in CASTS else UNBOUND
-        if cast is UNBOUND and type(value) is float and value.is_integer():
-            value = int(value)
-        return literal(lexical_form(value), self.datatype) if cast is UNBOUND else cast
+        if cast is not UNBOUND:
+            if type(cast) is not type(value) and _has_lost_a_part(value, cast):
+                self._warn(value, f"it is lifted as {lexical_form(cast)}")
+            return cast
+        is_whole = type(value) is float and value.is_integer()
+        term = literal(lexical_form(int(value) if is_whole else value), self.datatype)
+        if is_ill_typed(term):
+            self._warn(value, "such values are lifted as ill-typed literals")
+        return term
+
+    def _warn(self, value: Value, outcome: str) -> None:
+        if self not in self.heap.misfits:
+            self.heap.misfits.add(self)
+            shown, datatype = described(lexical_form(value)), str(self.datatype).replace(XSD.base, "xsd:")
+            warn(f"the field '{self.name}' holds {shown}, which is no {datatype}: {outcome}", self.span)
+
+
+def _has_lost_a_part(value: Value, cast: Value) -> bool:
+    """A cast to an integer drops the fraction, and one to a Boolean takes any number."""
+    is_coarse = type(cast) is bool or datatype_of(cast) in INTEGER_RANGES
+    number = number_value(value)
+    return is_coarse and number is not None and number != (cast if type(cast) is bool else number_value(cast))

@@ -9,6 +9,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TypeAlias
+from zlib import crc32
 
 from smolkg.errors import Span, did_you_mean
 from smolkg.rdf.datatypes import literal
@@ -28,8 +29,9 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _INNER_HOLE = re.compile(r"%(\w+)|\{(\w+)\}")
-_MARKER = re.compile(r"SMOLKGHOLE(\d+)X")
+_MARKER = re.compile(r"(SMOLKGHOLE\d+X)")
 _WHOLE = "urn:smolkg:hole:"
+_MOST_TRIPLES = 1000
 
 
 @dataclass(frozen=True)
@@ -69,15 +71,21 @@ def parse_template(
     Without `names`, the values may also stand inside strings and IRIs. With `subject`, the text lacks
     its first subject. The last full stop may be missing.
     """
+    text.check()
     tokens = [token for token in _TOKEN.finditer(text.content) if token.lastgroup != "comment"]
     if not tokens:
         return ()
     edits = [(0, 0, subject.name, True)] if subject else []
     for token in tokens:
         edits += _holes_in(token, text, values, names)
-    marked = _Marked.of(text, edits, "" if tokens[-1][0] == "." else "\n.")
-    holes = [Hole(name) for _, _, name, _ in edits]
+    # With the checksum in them, the markers are none that the text has by itself.
+    first = crc32(text.content.encode())
+    markers = [f"SMOLKGHOLE{first + number}X" for number in range(len(edits))]
+    marked = _Marked.of(text, edits, markers, "" if tokens[-1][0] == "." else "\n.")
+    holes = {marker: Hole(name) for marker, (_, _, name, _) in zip(markers, edits, strict=True)}
     triples = parse_turtle(marked, prefixes, "b")
+    if len(triples) > _MOST_TRIPLES:
+        raise text.error(f"this text has more than {_MOST_TRIPLES:,} triples", 0, len(text.content))
     return tuple((_slot(s, holes), _slot(p, holes), _slot(o, holes)) for s, p, o in triples)
 
 
@@ -110,11 +118,11 @@ class _Marked(Text):
     shifts: list[tuple[int, int]]  # from each of these offsets on, how far the original lags behind
 
     @staticmethod
-    def of(original: Text, edits: list[_Edit], ending: str) -> "_Marked":
+    def of(original: Text, edits: list[_Edit], markers: list[str], ending: str) -> "_Marked":
         content, copied, shifts = "", 0, [(0, 0)]
-        for number, (start, end, _, whole) in enumerate(edits):
+        for marker, (start, end, _, whole) in zip(markers, edits, strict=True):
             content += original.content[copied:start]
-            content += f"<{_WHOLE}{number}> " if whole else f"SMOLKGHOLE{number}X"
+            content += f"<{_WHOLE}{marker}> " if whole else marker
             copied = end
             shifts.append((len(content), len(content) - end))
         marked = _Marked(content + original.content[copied:] + ending, original.name)
@@ -129,19 +137,20 @@ class _Marked(Text):
         return min(offset - lag, len(self.original.content))
 
 
-def _slot(term: Term, holes: list[Hole]) -> Slot:
+def _slot(term: Term, holes: Mapping[str, Hole]) -> Slot:
     match term:
-        case IRI(value) if value.startswith(_WHOLE) and value[len(_WHOLE) :].isdecimal():
-            return holes[int(value[len(_WHOLE) :])]
-        case IRI(value) if _MARKER.search(value):
-            return Spliced(_parts(value, holes))
-        case str() if _MARKER.search(term):
-            return Spliced(_parts(term, holes), XSD.string.value)
-        case Literal(lexical, datatype, language) if _MARKER.search(lexical):
-            return Spliced(_parts(lexical, holes), datatype, language)
+        case IRI(value) if value.startswith(_WHOLE) and value[len(_WHOLE) :] in holes:
+            return holes[value[len(_WHOLE) :]]
+        case IRI(value) if parts := _parts(value, holes):
+            return Spliced(parts)
+        case str() if parts := _parts(term, holes):
+            return Spliced(parts, XSD.string.value)
+        case Literal(lexical, datatype, language) if parts := _parts(lexical, holes):
+            return Spliced(parts, datatype, language)
     return term
 
 
-def _parts(text: str, holes: list[Hole]) -> tuple[str | Hole, ...]:
-    pieces = enumerate(_MARKER.split(text))
-    return tuple(holes[int(piece)] if place % 2 else piece for place, piece in pieces if piece)
+def _parts(text: str, holes: Mapping[str, Hole]) -> tuple[str | Hole, ...]:
+    """Nothing, if the text has no hole."""
+    parts = tuple(holes.get(piece, piece) for piece in _MARKER.split(text) if piece)
+    return parts if any(isinstance(part, Hole) for part in parts) else ()

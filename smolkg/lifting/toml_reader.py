@@ -8,6 +8,14 @@ from typing import Any
 from smolkg.errors import InputError, Span, did_you_mean
 from smolkg.text import Text
 
+DEEPEST = 64
+
+_LONGEST_NUMBER = 100
+_TOKEN = re.compile(
+    r"""\"{3}(?:[^"\\]|\\.|"(?!""))*+"{0,5} | '{3}(?:[^']|'(?!''))*+'{0,5}
+      | "(?:[^"\\\n]|\\.)*+"? | '[^'\n]*+'? | \#[^\n]* | (?P<number>[0-9]\w*) | \w+ | [][{}.=,\n]""",
+    re.VERBOSE | re.DOTALL,
+)
 _DESCRIBED = {int: "a number", str: "a string", bool: "true or false", list: "a list", dict: "a table"}
 
 
@@ -19,6 +27,7 @@ class TomlReader:
         self.cursor = 0
 
     def parse(self) -> dict[str, Any]:
+        self._check_extent()
         try:
             return tomllib.loads(self.text.content)
         except tomllib.TOMLDecodeError as error:
@@ -32,6 +41,17 @@ class TomlReader:
             hint = f"U+{ord(found):04X} is not a plain blank" if is_unseen else ""
             message = f"not valid TOML: {cause[0].lower()}{cause[1:]}"
             raise self.text.error(message, offset, hint=hint) from None
+
+    def _check_extent(self) -> None:
+        """tomllib recurs into brackets, is slow on long dotted keys, and fails on long numbers."""
+        depth = dots = 0
+        for token in _TOKEN.finditer(self.text.content):
+            depth += (token[0] in "[{") - (token[0] in "]}")
+            dots = 0 if token[0] in "=,\n" else dots + (token[0] == ".")
+            if max(depth, dots) > DEEPEST:
+                raise self.text.error(f"this is nested more than {DEEPEST} levels deep", token.start())
+            if token["number"] and len(token[0]) > _LONGEST_NUMBER:
+                raise self.text.error(f"this number has more than {_LONGEST_NUMBER} digits", *token.span())
 
     def check(
         self,
@@ -75,7 +95,11 @@ class TomlReader:
         return InputError(message, self.span(word), hint)
 
     def _find(self, word: str) -> tuple[int, int]:
-        content, whole_word = self.text.content, re.compile(rf"(?<!\w){re.escape(word)}(?!\w)")
+        # With the word first, the search can skip ahead.
+        content, whole_word = (
+            self.text.content,
+            re.compile(rf"{re.escape(word)}(?<!\w.{{{len(word)}}})(?!\w)", re.DOTALL),
+        )
         for start in (self.cursor, 0):
             for found in whole_word.finditer(content, start):
                 before = content[content.rfind("\n", 0, found.start()) + 1 : found.start()]

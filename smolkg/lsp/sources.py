@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from pygls.uris import from_fs_path, to_fs_path
 
-from smolkg.text import Text, read_text
+from smolkg.runtime.plugins import interpreter_for
+from smolkg.text import LARGEST_RDF, LARGEST_SOURCE, Text, read_text
 
 _SUFFIXES = {"sparql": "rq", "turtle": "ttl", "python": "py"}
 
@@ -51,7 +52,9 @@ class Sources:
             return self.buffers[name].text
         if name not in self._read:
             self.watch(name)
-            self._read[name] = read_text(name)
+            self._read[name] = read_text(
+                name, LARGEST_SOURCE if interpreter_for(Path(name).suffix) else LARGEST_RDF
+            )
         return self._read[name]
 
     def beside(self, name: str) -> list[str]:

@@ -21,7 +21,7 @@ from smolkg.text import Text
 
 __all__ = ["parse_concept", "show_axiom", "show_concept"]
 
-_DEEPEST_NESTING = 64
+_DEEPEST_NESTING, _MOST_PARTS = 64, 1000
 _RESTRICTIONS = ("some", "only", "value", "self", "min", "max", "exactly")
 _CONNECTIVES = ("and", "or", "that")
 _NAME_KINDS = ("iri", "name", "word", "label")
@@ -44,6 +44,7 @@ def parse_concept(
 
     `resolve_name` is asked about names without a prefix. `defined_datatypes` are those of an ontology.
     """
+    text.check()
     parser = _Parser(text, prefixes, resolve_name, defined_datatypes or {})
     return parser.parse(), tuple(parser.mentions)
 
@@ -110,7 +111,7 @@ class _Parser:
         self._prefixes = prefixes
         self._resolve_name = resolve_name
         self._defined_datatypes = defined_datatypes
-        self._depth = 0
+        self._depth = self._parts = 0
         found = _token_pattern().finditer(text.content)
         tokens = [token for each in found if each.lastgroup for token in _tokens(each.lastgroup, each)]
         end = tokens[-1].end if tokens else 0
@@ -146,7 +147,9 @@ class _Parser:
         return model.And(tuple(operands)) if len(operands) > 1 else operands[0]
 
     def _primary(self) -> Concept:
-        self._depth += 1
+        self._depth, self._parts = self._depth + 1, self._parts + 1
+        if self._parts > _MOST_PARTS:
+            raise self._error(f"the expression has more than {_MOST_PARTS:,} parts", self._next)
         if self._depth > _DEEPEST_NESTING:
             raise self._error(
                 f"the expression is nested more than {_DEEPEST_NESTING} levels deep", self._next

@@ -128,6 +128,11 @@ def data_value(term: Value) -> DataValue | None:
     return data if data.value is not None and has_value(term.datatype, data) else DataValue("", term)
 
 
+def is_ill_typed(term: Value) -> bool:
+    data = data_value(term)
+    return data is not None and not data.space
+
+
 def has_known_value(literal: Term) -> bool:
     """Whether another `value_key` surely means another value. XML, for one, has many spellings."""
     datatype = IRI(datatypes.datatype_of(literal))

@@ -49,4 +49,4 @@ def _without_dot_segments(path: str) -> str:
 
 def as_local_name(name: str) -> str:
     """A name of the program, as it stands at the end of an IRI."""
-    return "".join(char if char.isalnum() else quote(char, safe="") for char in name)
+    return "".join(char if char.isalnum() else quote(char, safe="", errors="surrogatepass") for char in name)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from smolkg.rdf.formats import json_ld, owl_syntaxes, rdf_xml, turtle
 from smolkg.rdf.formats.detection import detect_family
-from smolkg.rdf.formats.parsing import Graphs
+from smolkg.rdf.formats.parsing import ExcessError, Graphs
 from smolkg.rdf.values import IRI, Blank, Triple
 from smolkg.rdf.vocabulary import OWL, RDF, RDFS, XSD
 from smolkg.text import Text
@@ -34,21 +34,27 @@ def read_rdf(text: Text, prefixes: Mapping[str, str], blank_prefix: str) -> Docu
     `blank_prefix` and a number, in order of appearance.
     """
     address = Path(text.name).resolve().as_uri()
-    match detect_family(text):
-        case "xml":
-            parsed = rdf_xml.parse(text, prefixes, address, blank_prefix)
-        case "functional":
-            parsed = owl_syntaxes.parse_functional(text, prefixes, blank_prefix)
-        case "json":
-            parsed = json_ld.parse(text, address, blank_prefix)
-        case "turtle":
-            parsed = turtle.parse_dataset(text, prefixes, address, blank_prefix)
+    try:
+        match detect_family(text):
+            case "xml":
+                parsed = rdf_xml.parse(text, prefixes, address, blank_prefix)
+            case "functional":
+                parsed = owl_syntaxes.parse_functional(text, prefixes, blank_prefix)
+            case "json":
+                parsed = json_ld.parse(text, address, blank_prefix)
+            case "turtle":
+                parsed = turtle.parse_dataset(text, prefixes, address, blank_prefix)
+    except ExcessError as excess:
+        raise excess.placed(text) from None
     return Document(parsed.graphs, parsed.prefixes, tuple(dict.fromkeys([address, parsed.base or address])))
 
 
 def parse_turtle(text: Text, prefixes: Mapping[str, str], blank_prefix: str) -> list[Triple]:
     """Parse Turtle that is not a file of its own, and so has no base IRI."""
-    return turtle.parse_graph(text, prefixes, blank_prefix).graphs[None]
+    try:
+        return turtle.parse_graph(text, prefixes, blank_prefix).graphs[None]
+    except ExcessError as excess:
+        raise excess.placed(text) from None
 
 
 def missing_imports(documents: Iterable[Document]) -> list[IRI]:

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from itertools import accumulate
 from urllib.parse import urlencode
 
 import pyoxigraph as ox
 
-from smolkg.rdf.formats.parsing import Terms, UnsupportedTermError
+from smolkg.rdf.formats.parsing import NO_TRIPLE_TERMS, ExcessError, Terms, UnsupportedTermError
 from smolkg.rdf.values import IRI, UNBOUND, Blank, Term, Triple, Value
 from smolkg.rdf.writing import to_oxigraph
 from smolkg.remote.addresses import Address, Hosts
@@ -18,6 +19,11 @@ _HEADERS = {
     "Content-Type": "application/x-www-form-urlencoded",
 }
 _XML_END = re.compile(rb"</(?:[\w.-]+:)?sparql\s*>\s*(?:<!--.*?-->\s*)*\Z", re.DOTALL)
+_ENTITY = re.compile(rb"[^<]*+(?:<[?!](?!ENTITY)[^<]*+)*+<!ENTITY")
+_XML_TRIPLE = re.compile(rb"<(?:[\w.-]+:)?triple[\s>]")
+_JSON_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_STEPS, _NO_BRACES = bytes.maketrans(b"{}", b"\x01\xff"), bytes(set(range(256)) - set(b"{}"))
+_DEEPEST = 200
 # The count comes in the same answer, so it is of the same state, and gives away a cap on the rows.
 _EVERYTHING = "SELECT ?s ?p ?o ?n { { SELECT (COUNT(*) AS ?n) { ?x ?y ?z } } UNION { ?s ?p ?o } }"
 
@@ -45,6 +51,8 @@ def select(
 def _rows(body: bytes, is_xml: bool, variables: Sequence[str], terms: Terms) -> list[tuple[Value, ...]] | str:
     """Or what is wrong. A traceback would keep Oxigraph's parser, which no other thread may free."""
     terms[None] = UNBOUND
+    if hazard := _hazard(body, is_xml):
+        return hazard
     try:
         solutions = ox.parse_query_results(
             body, ox.QueryResultsFormat.XML if is_xml else ox.QueryResultsFormat.JSON
@@ -53,9 +61,22 @@ def _rows(body: bytes, is_xml: bool, variables: Sequence[str], terms: Terms) -> 
             return [tuple([terms[solution[name]] for name in variables]) for solution in solutions]
     except UnsupportedTermError as error:
         return error.msg
-    except (SyntaxError, ValueError, OSError):
+    except ExcessError as excess:
+        return str(excess)
+    except (SyntaxError, ValueError, OSError, MemoryError):
         pass
     return "the answer was cut off, or is no table of SPARQL results"
+
+
+def _hazard(body: bytes, is_xml: bool) -> str | None:
+    """Why Oxigraph must not see an answer. Nested triples overflow its stack, which ends the process."""
+    if not is_xml:
+        steps = memoryview(_JSON_STRING.sub(b"", body).translate(_STEPS, _NO_BRACES)).cast("b")
+        is_deep = max(accumulate(steps), default=0) > _DEEPEST
+        return f"the answer is nested more than {_DEEPEST} levels deep" if is_deep else None
+    if _ENTITY.match(body):
+        return "the answer declares XML entities, which are never expanded"
+    return NO_TRIPLE_TERMS if _XML_TRIPLE.search(body) else None
 
 
 def all_triples(address: Address, hosts: Hosts, blank_prefix: str) -> list[Triple]:

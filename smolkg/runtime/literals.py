@@ -11,8 +11,10 @@ from typing import Any
 from uuid import UUID
 
 from smolkg.rdf.datatypes import decimal_literal, literal
+from smolkg.rdf.values import Literal
 from smolkg.rdf.vocabulary import OWL, XSD
 from smolkg.runtime.protocol import Resource
+from smolkg.text import well_formed
 
 Converter = Callable[[Any], object]
 
@@ -32,7 +34,10 @@ def converter(kind: type) -> Converter | None:
 def _from_rdflib(node: Any) -> object:
     from smolkg.rdf.rdflib_terms import from_rdflib
 
-    return from_rdflib(node) if hasattr(node, "datatype") else Resource(str(node))
+    if not hasattr(node, "datatype"):
+        return Resource(well_formed(str(node)))
+    term = from_rdflib(node)
+    return literal(well_formed(term.lexical), *term[1:]) if type(term) is Literal else term
 
 
 def _from_numpy(scalar: Any) -> object:
@@ -65,7 +70,7 @@ _CONVERTERS: dict[type, Converter] = {
     bool: bool,
     int: int.__int__,
     float: float.__float__,
-    str: lambda text: str.__str__(text),
+    str: lambda text: well_formed(str.__str__(text)),
     bytes: _typed(lambda data: base64.b64encode(data).decode(), XSD.base64Binary.value),
     complex: complex.__repr__,
     Decimal: _decimal,
@@ -75,5 +80,5 @@ _CONVERTERS: dict[type, Converter] = {
     datetime.time: _typed(datetime.time.isoformat, XSD.time.value),
     datetime.timedelta: _duration,
     UUID: UUID.__str__,
-    PurePath: PurePath.__str__,
+    PurePath: lambda path: well_formed(PurePath.__str__(path)),
 }

@@ -10,6 +10,7 @@ from itertools import islice
 from pathlib import Path
 from typing import IO, BinaryIO, cast
 
+from smolkg.activity import doing
 from smolkg.engine.dispatch import ANY
 from smolkg.engine.engine import Engine
 from smolkg.errors import InputError
@@ -25,7 +26,8 @@ _BATCH = 100_000
 def write_dump(engine: Engine, format: str | None, inferred: bool, target: Path | None) -> None:
     format = format or format_of(target)
     quads = _by_graph(engine, inferred) if format in ("nquads", "trig") else _merged(engine, inferred)
-    write_quads(_with_own_blanks(quads, engine), format, target, engine.prefixes)
+    with doing("dumping", "triples") as dumping:
+        write_quads(dumping.counting(_with_own_blanks(quads, engine)), format, target, engine.prefixes)
 
 
 def format_of(target: Path | None) -> str:
@@ -41,12 +43,14 @@ def write_quads(quads: Iterator[Quad], format: str, target: Path | None, prefixe
         with _replacing(target) as output:
             write_rdf(quads, format, output, prefixes)
     except OSError as error:
-        raise InputError(f"{target}: cannot write it: {error.strerror or error}") from None
+        raise InputError(f"{target}: cannot write it: {error.strerror or error}") from error
 
 
 def write_triples(engine: Engine, inferred: bool, output: IO[bytes]) -> None:
     """As N-Triples, each as soon as it is found."""
-    write_rdf(_with_own_blanks(_merged(engine, inferred), engine), "nt", cast(BinaryIO, output), {})
+    with doing("dumping", "triples") as dumping:
+        quads = dumping.counting(_with_own_blanks(_merged(engine, inferred), engine))
+        write_rdf(quads, "nt", cast(BinaryIO, output), {})
 
 
 def _with_own_blanks(quads: Iterator[Quad], engine: Engine) -> Iterator[Quad]:

@@ -21,10 +21,11 @@ from smolkg.rdf.rdflib_terms import from_rdflib, to_rdflib
 from smolkg.rdf.values import IRI, Value
 from smolkg.runtime.literals import converter
 from smolkg.runtime.turns import Hold, Turns
+from smolkg.store.algebras import refuse_fetching
 from smolkg.store.columns import converted
 from smolkg.store.results import result_of
 from smolkg.store.terms import to_rdflib_object
-from smolkg.text import Text
+from smolkg.text import Text, well_formed
 
 _TERMS = (rdflib.URIRef, rdflib.BNode, rdflib.Literal)
 _FIRST_BATCH, _LARGEST_BATCH = 1, 1024  # small at first, for a caller that wants only one triple
@@ -133,6 +134,7 @@ class VirtualStore(Store):
         prefixes = initNs
         if not isinstance(query, str):
             if not hasattr(query, "_original_args"):
+                refuse_fetching(query)
                 raise NotImplementedError  # an algebra without its text: rdflib evaluates it over `triples`
             query, prefixes, base = query._original_args
         graphs = None
@@ -155,7 +157,7 @@ class VirtualStore(Store):
         if isinstance(given, Identifier):
             return self.heap.value(from_rdflib(given))
         if given is None or type(given) in (int, float, bool, str):
-            return given
+            return well_formed(given) if type(given) is str else given
         if self.heap.mirror and (image := self.heap.mirror.image_of(given)):
             return self.heap.settle(image)
         if convert := converter(type(given)):

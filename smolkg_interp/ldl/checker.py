@@ -11,6 +11,7 @@ from smolkg_interp.ldl import tree as t
 from smolkg_interp.ldl.operations import Operand, TypeFaultError, result_type
 from smolkg_interp.ldl.types import (
     BOOL,
+    MOST_PARTS,
     NEVER,
     PRIMITIVES,
     UNIT,
@@ -18,6 +19,7 @@ from smolkg_interp.ldl.types import (
     Compound,
     Lattice,
     Type,
+    is_too_large,
     list_of,
     type_of,
     type_of_column,
@@ -50,7 +52,9 @@ class Checker:
             scope = self.define(term, scope)
             term = term.body
         try:
-            return self._type(term, scope)
+            if is_too_large(found := self._type(term, scope)):
+                raise TypeFaultError("type", f"the type of this has more than {MOST_PARTS:,} parts", term.at)
+            return found
         except InputError as error:
             code = error.code if isinstance(error, TypeFaultError) else "concept"
             self.diagnostics.append(error.as_diagnostic(code)._replace(span=error.span or term.at))

@@ -7,7 +7,7 @@ from smolkg.text import Text
 from smolkg_interp.ldl import tree as t
 from smolkg_interp.ldl.scanner import KEYWORDS, NAME, WORD, Scanner
 
-_DEEPEST_NESTING = 40
+_DEEPEST_NESTING, _LONGEST_CHAIN, _LONGEST_NUMBER = 40, 200, 4300
 _LEVELS = (("||",), ("&&",), ("=", "!=", "<=", ">=", "<", ">"), ("++", "+", "-"), ("*", "/", "%"))
 _ARITIES = dict.fromkeys(["fix", "null", "head", "tail", "not", "print", "show", "length"], 1)
 _ARITIES |= dict.fromkeys(["cons", "map", "filter"], 2)
@@ -52,6 +52,12 @@ class _Parser(Scanner):
         self._depth += 1
         if self._depth > _DEEPEST_NESTING:
             raise InputError(f"this is nested more than {_DEEPEST_NESTING} levels deep", self.here())
+
+    def _lengthen(self, links: int) -> int:
+        """Each link of a chain such as `a + b + c` puts the first term one level deeper."""
+        if links == _LONGEST_CHAIN:
+            raise InputError(f"there are more than {_LONGEST_CHAIN} operations in a row", self.here())
+        return links + 1
 
     def _definition(self) -> t.Let:
         at, keyword, name = self.here(), self.accept("letrec", "let"), self.variable()
@@ -101,8 +107,9 @@ class _Parser(Scanner):
     def _binary(self, level: int) -> t.Term:
         if level == len(_LEVELS):
             return self._application()
-        term = self._binary(level + 1)
+        term, links = self._binary(level + 1), 0
         while (at := self.here()) and not self.peek("->") and (operator := self.accept(*_LEVELS[level])):
+            links = self._lengthen(links)
             term = t.Operation(at, operator, (term, self._binary(level + 1)))
         return term
 
@@ -117,7 +124,9 @@ class _Parser(Scanner):
             term = t.Operation(at, word, tuple(self._projections() for _ in range(_ARITIES[word])))
         else:
             term = self._projections()
+        links = 0
         while self._is_at_argument():
+            links = self._lengthen(links)
             term = t.Apply(at, term, self._projections())
         return term
 
@@ -126,9 +135,9 @@ class _Parser(Scanner):
         return is_word and not self.is_in_first_column and bool(self.peek(rf'{NAME}|[\d"(]'))
 
     def _projections(self) -> t.Term:
-        term = self._atom()
+        term, links = self._atom(), 0
         while self.accept("."):
-            at = self.here()
+            at, links = self.here(), self._lengthen(links)
             if number := self.take(r"[1-9][0-9]{0,3}"):
                 term = t.Operation(at, "part", (term, t.Constant(at, int(number.content))))
             elif role := self.take(NAME):
@@ -141,7 +150,9 @@ class _Parser(Scanner):
         at = self.here()
         if word := self.accept(*_CONSTANTS):
             return t.Constant(at, _CONSTANTS[word])
-        if number := self.take(r"[0-9]{1,4000}(\.[0-9]+)?([eE][+-]?[0-9]+)?"):
+        if number := self.take(r"[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]+)?"):
+            if len(number.content) > _LONGEST_NUMBER:
+                raise InputError(f"this number has more than {_LONGEST_NUMBER:,} digits", at)
             return t.Constant(at, int(number.content) if number.content.isdigit() else float(number.content))
         if string := self.string():
             return t.Constant(at, _unescaped(string))
@@ -189,7 +200,9 @@ class _Parser(Scanner):
             written = t.Written("tuple", tuple(parts)) if parts[1:] else parts[0]
         else:
             written = self.concept()
+        links = 0
         while self.accept("list"):
+            links = self._lengthen(links)
             written = t.Written("list", (written,))
         written = t.Written("->", (written, self._type())) if self.accept("->", "→") else written
         self._depth -= 1

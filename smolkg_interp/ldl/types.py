@@ -23,11 +23,23 @@ UNIT = Compound("tuple")
 NEVER = Compound("nothing")
 """That of the elements of a bare `nil`. A term with an error has it too, as it fits everywhere."""
 
+MOST_PARTS = 1000
+
 PRIMITIVES: dict[type, Type] = {bool: BOOL, int: INT, float: FLOAT, str: STRING}
 
 
 def list_of(element: Type) -> Type:
     return Compound("list", (element,))
+
+
+def is_too_large(written: Type) -> bool:
+    """A type shares its parts, so each definition can double it."""
+    parts = [written]
+    for part in parts:
+        parts += part.parts if isinstance(part, Compound) else ()
+        if len(parts) > MOST_PARTS:
+            return True
+    return False
 
 
 def type_of(meant: Concept | type) -> Type:

@@ -10,6 +10,7 @@ from typing import Any
 from urllib.parse import quote
 
 from smolkg.errors import InputError
+from smolkg.text import well_formed
 from smolkg_interp.python.catalogue import Catalogue
 from smolkg_interp.python.identities import Identities
 from smolkg_interp.python.images import Contents, Field, Image, Table
@@ -118,11 +119,15 @@ class Imaging:
             value, field.is_optional = None, True
             setattr(record, field.presence, 0)
         else:
+            if type(value) is str and not value.isascii() and (whole := well_formed(value)) is not value:
+                field.kept.setdefault(record, value)  # so that its address is not reused
+                value = whole
             if type(value) not in field.kinds:
                 self._catalogue.note_kind(field, type(value))
             if not was_present:
                 setattr(record, field.presence, 1)
             elif old is value or (type(old) is type(value) is not float and old == value):
+                setattr(record, field.attribute, value)  # it must live, or its address could be reused
                 return
         if isinstance(value, Image):
             self._reach.add(holder, value)
@@ -240,4 +245,4 @@ class Imaging:
 def _member_identifier(table: Table, member: Any) -> str:
     """The member of an enumeration is a constant, so a query can name it."""
     name = vars(member).get("_name_") or str(vars(member).get("_value_"))
-    return quote(f"{table.name}_{name}", safe="")
+    return quote(f"{table.name}_{name}", safe="", errors="surrogatepass")

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 
 from smolkg.errors import collecting_caveats, warn
 from smolkg.runtime import ClassInfo, Computation, FieldInfo, Follower, Host, Stop, tracking
+from smolkg.text import well_formed
 from smolkg_interp.python.catalogue import Catalogue
 from smolkg_interp.python.computations import Computations
 from smolkg_interp.python.identities import Identities
@@ -136,7 +137,7 @@ class ObjectRuntime:
     def _result(self, raw: object, rule: str) -> object:
         """What a rule method's result is lifted as."""
         if type(raw) in NATIVE:
-            return raw
+            return well_formed(raw) if type(raw) is str else raw
         sort = self._imaging.sort(raw)
         if isinstance(sort, Plain):
             return sort.convert(raw)

@@ -101,6 +101,7 @@ class ScriptRuntime(ObjectRuntime):
                 self._failure = program_error(exit)
         except BaseException as error:
             self._failure = program_error(error)
+            self._failure.__cause__ = error if isinstance(error, BrokenPipeError) else None
         with self._changed:
             self._news = Stop.END
             self._changed.notify_all()
@@ -140,7 +141,9 @@ def _compiled(source: Text) -> types.CodeType:
     except SyntaxError as error:
         span = Span(source.name, error.lineno or 1, error.offset or 1, (error.text or "").rstrip("\n"))
         raise InputError(error.msg, span) from None
-    except (ValueError, RecursionError) as error:
+    except (RecursionError, MemoryError):  # the second is how Python's parser says so
+        raise source.error("the script is nested too deeply for Python", 0) from None
+    except ValueError as error:
         raise InputError(f"{source.name}: {error}") from None
 
 

@@ -1,7 +1,12 @@
 """`smolkg dump`."""
 
+import io
 import os
+import resource
+import signal
 import stat
+import sys
+from contextlib import contextmanager
 from itertools import groupby
 from pathlib import Path
 
@@ -9,6 +14,7 @@ import pyoxigraph
 import pytest
 from pyoxigraph import CanonicalizationAlgorithm, RdfFormat
 
+from smolkg.dl.reasoner import UndecidedError, ask
 from tests.store.loading import load_shelter
 from tests.store.vocabulary import CARE, CLASSES, HEAP, SMOL_ONTOLOGY, USER_FILES
 
@@ -75,6 +81,21 @@ def test_without_a_source(smolkg):
     assert {line.split()[-2] for line in out.splitlines()} == {f"<{HEAP}>"}
 
 
+@contextmanager
+def full_disk():
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (100, before[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+
+
+def test_a_full_disk_is_no_answer_of_the_reasoner():
+    with full_disk(), pytest.raises(UndecidedError, match="could not be put in a file"):
+        ask(f"Ontology({' ' * 1000})", ())
+
+
 class TestTheOutputFile:
     @pytest.fixture
     def old(self, folder):
@@ -95,6 +116,29 @@ class TestTheOutputFile:
         before = set(folder.iterdir())
         status, _, err = smolkg("dump a.smol -o old.ttl")
         assert (status, "division by zero" in err) == (3, True)
+        assert (old.read_text(), set(folder.iterdir())) == ("precious", before)
+
+    @pytest.mark.parametrize("format", FORMATS)
+    def test_a_full_disk_leaves_the_old_one(self, smolkg, folder, old, format):
+        before = set(folder.iterdir())
+        with full_disk():
+            status, _, err = smolkg(f"{DUMP} -o old.ttl --format", format)
+        assert (status, err) == (2, "open\nold.ttl: cannot write it: File too large\n")
+        assert (old.read_text(), set(folder.iterdir())) == ("precious", before)
+
+    def test_the_repl_outlives_a_full_disk(self, smolkg, old, monkeypatch):
+        monkeypatch.setattr(sys, "stdin", io.StringIO("dump old.ttl\nask {}\n"))
+        with full_disk():
+            _, out, err = smolkg("repl shelter.smol")
+        assert (old.read_text(), out, "cannot write it" in err) == ("precious", "true\n", True)
+
+    @pytest.mark.parametrize("line", [f"{DUMP} -o old.ttl", "repl shelter.smol"])
+    def test_ctrl_c_leaves_the_old_one(self, smolkg, folder, old, monkeypatch, line):
+        monkeypatch.setattr(sys, "stdin", io.StringIO("dump old.ttl\n"))
+        monkeypatch.setattr(os, "fsync", lambda _: signal.raise_signal(signal.SIGINT))
+        before = set(folder.iterdir())
+        status, _, err = smolkg(line)
+        assert status == 130 or err == "interrupted\n"
         assert (old.read_text(), set(folder.iterdir())) == ("precious", before)
 
     def test_it_keeps_its_mode_and_the_links_to_it(self, smolkg, old):

@@ -1,6 +1,7 @@
 """What only a process of its own shows: closed pipes, signals and the terminal's encoding."""
 
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -30,6 +31,46 @@ def test_a_closed_pipe_ends_it_quietly(program, command):
         process.stdout.readline()
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 128 + signal.SIGPIPE)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "--help",
+        "run endless.py",
+        "validate one.ttl --shapes one.ttl",
+        "check one.ttl --format json",
+        "explain one.ttl -q 'domain:a sh:name 1'",
+        "dump one.ttl -o /dev/stdout",
+        "repl one.ttl",
+        "serve one.ttl --port 0",
+        "lsp",
+    ],
+    ids=lambda line: line.split()[0],
+)
+def test_a_reader_that_is_gone_from_the_start(line):
+    Path("one.ttl").write_text("domain:a sh:name 1 .")
+    Path("endless.py").write_text("while True: print('again')")
+    request = '{"jsonrpc": "2.0", "id": 1, "method": "initialize", "params": {"capabilities": {}}}'
+    given = f"Content-Length: {len(request)}\r\n\r\n{request}" if line == "lsp" else "ask {}\n"
+    with closed_pipe() as pipe:
+        done = subprocess.run(
+            [*SMOLKG, *shlex.split(line)], input=given, stdout=pipe, stderr=subprocess.PIPE, text=True
+        )
+    assert done.stderr == ""
+    assert done.returncode == (0 if line == "--help" else 128 + signal.SIGPIPE)
+
+
+@pytest.mark.parametrize("line", ["run absent.smol", "dump shelter.smol"])
+def test_the_reader_of_the_messages_is_gone(line):
+    with closed_pipe() as pipe:
+        assert subprocess.run([*SMOLKG, *line.split()], stderr=pipe).returncode == 128 + signal.SIGPIPE
+
+
+def closed_pipe():
+    reader, writer = os.pipe()
+    os.close(reader)
+    return os.fdopen(writer, "w")
 
 
 def test_an_interrupt_ends_it_quietly():

@@ -250,3 +250,25 @@ def test_they_agree_on_collections():
     assert_the_liftings_agree(
         *(smolkg.lift(root, mapping=name, reasoner="off") for name in ("entries", "python"))
     )
+
+
+@pytest.mark.parametrize(
+    ("field", "datatype", "problem"),
+    [
+        (
+            "note",
+            "integer",
+            "'note' holds 'pumpe', which is no xsd:integer: such values are lifted as ill-typed",
+        ),
+        ("pin", "date", "'pin' holds '2', which is no xsd:date"),
+        ("pin", "negativeInteger", "'pin' holds '2', which is no xsd:negativeInteger"),
+        ("note", "hexBinary", "'note' holds 'pumpe', which is no xsd:hexBinary"),
+        ("bar", "int", "'bar' holds '1e-07', which is no xsd:int: it is lifted as 0"),
+    ],
+)
+def test_a_datatype_that_does_not_fit_gets_one_warning(mapped, field, datatype, problem):
+    kg = mapped(f'[classes.Pump]\nfields.{field}.datatype = "xsd:{datatype}"')
+    with pytest.warns(smolkg.Caveat, match=f"plant.toml:4:8: the field {problem}") as caught:
+        for _ in range(2):
+            kg.query(f"SELECT * {{ ?pump prog:Pump_{field} ?value }}")
+    assert len(caught) == 1

@@ -117,7 +117,7 @@ def test_nothing_is_fetched_or_read(serve, tmp_path):
         (doubling(f'"{"a" * 3000}"', 'REPLACE(X, "^a", X)'), 422, "string of more than"),
         (doubling("7", "X * X"), 422, "number of more than"),
         (doubling("7.5", "X * X"), 422, "number of more than"),
-        (f"ASK {{ FILTER ({'9' * 500_000} > 1) }}", 422, "number of more than"),
+        (f"ASK {{ FILTER ({'9' * 50_000} > 1) }}", 422, "number of more than"),
         ("ASK " + "{" * 5000 + "}" * 5000, 400, "nested more than"),
     ],
     ids=lambda value: str(value)[:40],

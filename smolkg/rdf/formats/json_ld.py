@@ -13,7 +13,7 @@ from smolkg.text import Text
 
 _SEPARATORS = re.compile(r"[\s,:]*")
 _DEEPEST = 200
-_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*+"|([\[{])|([\]}])')
+_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*+"?|([\[{])|([\]}])')
 # Numbers stay text: only their extent matters here, and Python refuses very long integers.
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=str)
 
@@ -104,11 +104,19 @@ def _culprit(content: str, cause: str, base: str) -> _Member:
                 continue
             before += content[context.start : context.end] + ","
             members.remove(context)
-        failing = (m for m in members if _fails(before + content[m.start : m.end] + after, cause, base))
-        if (inner := next(failing, None)) is None:
+        while len(members) > 1:
+            half = members[: len(members) // 2]
+            members = (
+                half if _fails(before + _joined(half, content) + after, cause, base) else members[len(half) :]
+            )
+        if not members or not _fails(before + _joined(members, content) + after, cause, base):
             break
-        culprit = inner
+        culprit = members[0]
     return culprit
+
+
+def _joined(members: list[_Member], content: str) -> str:
+    return ",".join(content[member.start : member.end] for member in members)
 
 
 def _members(content: str, opening: int) -> Iterator[_Member]:

@@ -11,7 +11,7 @@ from urllib.parse import urljoin
 from pyoxigraph import RdfFormat
 
 from smolkg.errors import InputError
-from smolkg.rdf.formats.parsing import Parsed, cause_of, encode, run_parser
+from smolkg.rdf.formats.parsing import Parsed, Room, cause_of, encode, run_parser
 from smolkg.rdf.terminals import unknown_prefix
 from smolkg.rdf.values import IRI, Blank, Term, Triple
 from smolkg.rdf.vocabulary import OWL, RDF, RDFS, XSD
@@ -24,7 +24,7 @@ _NAMES = {"ofn": "OWL functional syntax", "owx": "OWL/XML"}
 _BUILT_IN = {"rdf": RDF.base, "rdfs": RDFS.base, "owl": OWL.base, "xsd": XSD.base}
 _TOKEN = re.compile(
     r"""Prefix\s*\(\s*(?P<declared>[\w.-]*):\s*=\s*<(?P<iri>[^>]*)>\s*\)
-      | "(?:\\.|[^"\\])*" | <[^>\s]*> | \#[^\n]* | [()]
+      | "(?:\\.|[^"\\])*+"? | <[^>\s]*> | \#[^\n]* | [()]
       | (?P<prefix>[\w.-]*+):[^\s()"<]* | [\w.-]+""",
     re.VERBOSE | re.DOTALL,
 )
@@ -46,13 +46,16 @@ _GROUP = "urn:smolkg:disjoint:"
 def parse_functional(text: Text, known: Mapping[str, str], blank_prefix: str) -> Parsed:
     """The prefixes in `known` need no declaration."""
     known, declared, borrowed, depth = {**_BUILT_IN, **known}, {}, {}, 0
+    room = Room(len(text.content))
     for token in _TOKEN.finditer(text.content):
         depth += (token[0] == "(") - (token[0] == ")")
         if depth > DEEPEST:
             raise text.error(f"this is nested more than {DEEPEST} deep", token.start())
         if token["iri"] is not None:
             declared[token["declared"]] = token["iri"]
-        elif depth and (prefix := token["prefix"]) not in (None, "_", *declared):
+        elif (prefix := token["prefix"]) in declared:
+            room.take(len(declared[prefix]))
+        elif depth and prefix not in (None, "_"):
             if prefix not in known:
                 raise unknown_prefix(prefix, known | declared, text, token.start())
             borrowed[prefix] = known[prefix]
@@ -72,9 +75,11 @@ def parse_xml(
     """`pieces` each end with one tag, and `offset_of` says where that stands in the text."""
     _check_operands(text, pieces, offset_of)
     names, plain = _Names({**_BUILT_IN, **known}, base), []
+    room = Room(len(text.content))
     for number, piece in enumerate(pieces):
         try:
             plain.append(names.in_full(piece))
+            room.take(len(plain[-1]))
         except KeyError as error:
             start = text.content.find(f"{error.args[0]}:", offset_of(number - piece.endswith("IRI>")))
             raise unknown_prefix(error.args[0], names.known | names.declared, text, start) from None

@@ -1,17 +1,22 @@
 """Running Oxigraph's parser, and turning its terms into ours."""
 
+import math
 import re
 from typing import IO, NamedTuple, TypeAlias
 
 import pyoxigraph as ox
 
-from smolkg.rdf.datatypes import literal
+from smolkg.errors import InputError
+from smolkg.rdf.datatypes import NUMERIC_DATATYPES, literal
 from smolkg.rdf.values import IRI, Blank, Triple, Value
+from smolkg.text import MOST_DIGITS, TOO_MANY_DIGITS, Text
 
 Graphs: TypeAlias = dict[IRI | Blank | None, list[Triple]]
 
 NO_TRIPLE_TERMS = "RDF 1.2 triple terms (RDF-star) are not supported"
 
+_GREATEST_EXPANSION, _SMALL_EXPANSION = 100, 16 << 20
+_LONG_IRI = 4096
 _POSITION = re.compile(r"^Parser error (?:at|between) line [^:]*: ")
 
 
@@ -25,18 +30,47 @@ class UnsupportedTermError(SyntaxError):
     """A term that only RDF 1.2 has. The format's module knows how to find it in the text."""
 
 
+class ExcessError(Exception):
+    """The input is past a limit. Oxigraph gives no position, so the longest match of `culprit` is blamed."""
+
+    def __init__(self, cause: str, culprit: str) -> None:
+        super().__init__(cause)
+        self.culprit = culprit
+
+    def placed(self, text: Text) -> InputError:
+        spans = (found.span() for found in re.finditer(self.culprit, text.content))
+        return text.error(str(self), *max(spans, key=lambda span: span[1] - span[0], default=(0, 1)))
+
+
+class Room:
+    """How much text the prefixes and base IRIs of a document of some size may expand to."""
+
+    def __init__(self, size: float) -> None:
+        self._left = _GREATEST_EXPANSION * size + _SMALL_EXPANSION
+
+    def take(self, length: int) -> None:
+        self._left -= length
+        if self._left < 0:
+            raise ExcessError("the prefixes expand to far more than the size of the file", r"[^\s<>\"']+")
+
+
 def run_parser(
     source: bytes | IO[bytes], format: ox.RdfFormat, base: str | None, blank_prefix: str
 ) -> Parsed:
     """Raises Oxigraph's SyntaxError, for the caller to place in the user's text."""
     parser = ox.parse(source, format, base_iri=base)
-    terms = Terms(blank_prefix)
+    terms = Terms(blank_prefix, len(source) if isinstance(source, bytes) else math.inf)
     graphs: Graphs = {None: []}
     current, triples = None, graphs[None]
-    for quad in parser:
-        if (name := quad.graph_name) != current:
-            current, triples = name, graphs.setdefault(terms[name], [])
-        triples.append((terms[quad.subject], terms[quad.predicate], terms[quad.object]))
+    try:
+        for quad in parser:
+            if (name := quad.graph_name) != current:
+                current, triples = name, graphs.setdefault(terms[name], [])
+            triples.append((terms[quad.subject], terms[quad.predicate], terms[quad.object]))
+    except MemoryError as error:
+        if "buffer maximal size" not in str(error):
+            raise
+        raise ExcessError("this term or comment has more than 16 MiB", r'[^"<>]+') from None
     return Parsed(graphs, dict(sorted(parser.prefixes.items())), parser.base_iri)
 
 
@@ -55,19 +89,28 @@ def cause_of(error: SyntaxError) -> str:
 class Terms(dict[object, Value]):
     """Converts each distinct term once, so that equal terms also share their memory."""
 
-    def __init__(self, blank_prefix: str) -> None:
+    def __init__(self, blank_prefix: str, size: float = math.inf) -> None:
         super().__init__({ox.DefaultGraph(): None})
         self._blank_prefix = blank_prefix
         self._blanks = 0
+        self._room = Room(size)
 
     def __missing__(self, node: object) -> Value:
         term: Value
         if type(node) is ox.NamedNode:
-            term = IRI(node.value)
+            term = IRI(value := node.value)
+            self._room.take(len(value))
+            if len(value) > _LONG_IRI:
+                return term  # not kept, so that each use counts
         elif type(node) is ox.Literal:
             if node.direction is not None:
                 raise UnsupportedTermError("RDF 1.2 base directions are not supported")
-            term = literal(node.value, self[node.datatype].value, node.language or "")
+            value, datatype = node.value, self[node.datatype].value
+            if len(value) > MOST_DIGITS and datatype in NUMERIC_DATATYPES:
+                raise ExcessError(TOO_MANY_DIGITS, "[0-9]+")
+            term = literal(value, datatype, node.language or "")
+            if len(datatype) > _LONG_IRI:
+                return term
         elif type(node) is ox.BlankNode:
             term = Blank(f"{self._blank_prefix}{self._blanks}")
             self._blanks += 1

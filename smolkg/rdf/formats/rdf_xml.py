@@ -8,6 +8,7 @@ import io
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from itertools import count
 from typing import IO, NoReturn, cast
 from xml.parsers import expat
 
@@ -23,6 +24,8 @@ from smolkg.text import Text
 
 _ENTITY_REFERENCE = re.compile(r"<!--.*?-->|<!\[CDATA\[.*?]]>|&([^\s#;&]+);", re.DOTALL)
 _TAG = re.compile(r"""<(?:[^>"']|"[^"]*"|'[^']*')*+>""")
+_MOST_ENTITIES = 1000  # Expat follows one entity into the next by recursion, and would crash the process
+_DEEPEST = _MOST_ATTRIBUTES = 5000  # Oxigraph's time grows with the square of each
 _BOMB = "the XML entities expand to far more than the size of the file"
 
 
@@ -53,6 +56,7 @@ class _PlainCopy:
         self._open: list[str] = []
         self._room = 20 * len(self._data) + 1_000_000
         self._entities = {"amp", "lt", "gt", "quot", "apos"}
+        self._declarations = count(1)
         self._parser = expat.ParserCreate("utf-8")  # the text is decoded, whatever it declares
         self._read()
 
@@ -66,7 +70,7 @@ class _PlainCopy:
         parser.StartElementHandler = self._start
         parser.EndElementHandler = self._end
         parser.CharacterDataHandler = self._add_characters
-        parser.EntityDeclHandler = lambda name, *_: self._entities.add(name)
+        parser.EntityDeclHandler = self._declare
         parser.ExternalEntityRefHandler = lambda *_: self._fail("external XML entities are never loaded")
         try:
             parser.Parse(self._data, True)
@@ -75,7 +79,14 @@ class _PlainCopy:
         # Where a DTD has parts outside the file, Expat drops the entities that it does not know.
         self._check_entities()
 
+    def _declare(self, entity: str, *_: object) -> None:
+        self._entities.add(entity)
+        if next(self._declarations) > _MOST_ENTITIES:
+            self._fail(f"the file declares more than {_MOST_ENTITIES:,} XML entities")
+
     def _start(self, name: str, attributes: dict[str, str]) -> None:
+        if len(attributes) > _MOST_ATTRIBUTES:
+            self._fail(f"this element has more than {_MOST_ATTRIBUTES:,} attributes")
         tag = "<" + name
         for attribute, value in attributes.items():
             tag += f" {attribute}={quote_attribute(value)}"
@@ -86,8 +97,8 @@ class _PlainCopy:
         if not self.pieces:
             self._check_root(name, attributes)
         self._open.append(name)
-        if self.is_owl_xml and len(self._open) > owl_syntaxes.DEEPEST:
-            self._fail(f"this is nested more than {owl_syntaxes.DEEPEST} deep")
+        if len(self._open) > (deepest := owl_syntaxes.DEEPEST if self.is_owl_xml else _DEEPEST):
+            self._fail(f"this is nested more than {deepest:,} deep")
         self._add_tag(tag + ">")
 
     def _end(self, name: str) -> None:

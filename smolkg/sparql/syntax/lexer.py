@@ -27,6 +27,7 @@ _STRING = "|".join(
 
 def tokenize(text: Text, holes: bool) -> list[Token]:
     """The tokens of a query. The last is of the kind `end`."""
+    text.check()
     content = text.content
     if "\\u" not in content and "\\U" not in content:
         return _scan(content, holes)

@@ -12,6 +12,7 @@ from smolkg.sparql.syntax.terms import CONSTANT_KINDS, IRI_KINDS, TermParser
 
 TRIPLE_START = frozenset({*CONSTANT_KINDS, "variable", "blank", "[", "("})
 
+_MOST_STEPS = 500  # the time to plan them grows with the square
 _VERB_START = frozenset({*IRI_KINDS, "variable", "hole", "a", "^", "!", "("})
 _PATH_OPERATORS = frozenset("/|?*+")
 
@@ -24,6 +25,19 @@ class Block:
     allows_paths: bool = True
     triples: list[TriplePattern] = field(default_factory=list)
     computed: dict[Var, Call] = field(default_factory=dict)
+    steps: int = 0
+
+
+def _steps(verb: Var | Path) -> int:
+    """How many triple patterns it stands for at once."""
+    match verb:
+        case algebra.Sequence(steps):
+            return sum(map(_steps, steps))
+        case algebra.Alternative(options):
+            return max(map(_steps, options))
+        case algebra.Inverse(path) | algebra.Repeat(path):
+            return _steps(path)
+    return 1
 
 
 class TripleParser(TermParser):
@@ -50,6 +64,7 @@ class TripleParser(TermParser):
             verb = self._verb(block)
             while True:
                 place = len(block.triples)  # before the triples nested in the object
+                self._count(_steps(verb), block)
                 block.triples.insert(place, TriplePattern(subject, verb, self._node(block, "an object")))
                 if not self.accept(","):
                     break
@@ -59,6 +74,11 @@ class TripleParser(TermParser):
                 pass
             if self.kind not in _VERB_START:
                 return
+
+    def _count(self, steps: int, block: Block) -> None:
+        block.steps += steps
+        if block.steps > _MOST_STEPS and block.allows_paths:  # a template is not planned
+            raise self.error(f"there are more than {_MOST_STEPS} triple patterns in a row", self.token)
 
     def _node(self, block: Block, description: str) -> Var | Const:
         if self.kind == "blank":
@@ -80,6 +100,7 @@ class TripleParser(TermParser):
         self.enter("(")
         head = cell = self._cell()
         while self.kind != ")":
+            self._count(2, block)
             block.triples.append(TriplePattern(cell, RDF.first, self._node(block, "a list item or ')'")))
             previous, cell = cell, self._cell()
             block.triples.append(TriplePattern(previous, RDF.rest, cell))

@@ -11,6 +11,9 @@ Refuse: TypeAlias = Callable[[InputError], None]
 """`Host.refuse`. It returns only during a check, and then loading goes on as well as it can."""
 
 
+_MOST_ANCESTORS = 200
+
+
 class Declared(NamedTuple):
     """A type as the program writes it. A program runs even if its values do not keep to it."""
 
@@ -137,6 +140,8 @@ class ClassTable(dict[str, ClassDefinition]):
         for declaration in known.values():
             for missing in reversed(self._undefined_lineage(declaration, known, refuse)):
                 parent = self.get(missing.parent.name) if missing.parent else None
+                if parent and len(list(parent.lineage())) > _MOST_ANCESTORS:
+                    raise missing.at.error(f"class {missing.name} has more than {_MOST_ANCESTORS} ancestors")
                 self[missing.name] = ClassDefinition(missing, parent, builtin=missing.name not in own)
                 for method in self[missing.name].own_methods.values():
                     _refuse_repeated_parameters(method, refuse)
@@ -170,12 +175,12 @@ class ClassTable(dict[str, ClassDefinition]):
     def _undefined_lineage(
         self, cls: tree.Class, known: Mapping[str, tree.Class], refuse: Refuse
     ) -> list[tree.Class]:
-        lineage: list[tree.Class] = []
+        lineage: dict[str, tree.Class] = {}
         while cls.name not in self:
-            if cls in lineage:
+            if cls.name in lineage:
                 refuse(cls.at.error(f"class {cls.name} extends itself"))
                 break
-            lineage.append(cls)
+            lineage[cls.name] = cls
             parent = cls.parent
             if parent is None or (parent.name == "Object" and "Object" not in known):
                 break
@@ -183,7 +188,7 @@ class ClassTable(dict[str, ClassDefinition]):
                 refuse(parent.at.error(f"there is no class {parent.name}", did_you_mean(parent.name, known)))
                 break
             cls = known[parent.name]
-        return lineage
+        return list(lineage.values())
 
 
 def _refuse_repeated_parameters(method: tree.Method, refuse: Refuse) -> None:

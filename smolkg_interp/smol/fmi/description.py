@@ -1,10 +1,10 @@
 """An FMU's model description. Reading it runs none of the FMU's code."""
 
-import zipfile
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from smolkg.errors import InputError, did_you_mean, import_extra
+from smolkg_interp.smol.fmi.archive import check_archive
 
 _INTEGERS = {
     "Integer": range(-(2**31), 2**31),
@@ -82,16 +82,7 @@ class Model(NamedTuple):
 
 def read_model(path: Path) -> Model:
     fmpy = import_extra("fmpy", "fmu", "'simulate'")
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if "modelDescription.xml" not in archive.namelist():
-                raise InputError(f"{path} is no FMU: it has no modelDescription.xml")
-    except FileNotFoundError:
-        raise InputError(f"{path}: no such file") from None
-    except zipfile.BadZipFile:
-        raise InputError(f"{path} is no FMU: it is not a whole zip file") from None
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot read it: {getattr(error, 'strerror', None) or error}") from None
+    check_archive(path)
     try:
         # Many tools' files break some rule of the standard, and run all the same.
         read = fmpy.read_model_description(str(path), validate=False)

@@ -102,6 +102,9 @@ class ProgramThread:
         usual_size = threading.stack_size(_STACK_BYTES)
         try:
             self._thread.start()
+        except RuntimeError:
+            self._thread, self._stop = None, Stop.PAUSED
+            raise Error("there is no memory or thread left to run the program on") from None
         finally:
             threading.stack_size(usual_size)
 

@@ -3,11 +3,13 @@
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
+from types import ModuleType
 
-from smolkg.errors import InputError, import_extra
+from smolkg.errors import InputError, Span, import_extra
 from smolkg.text import read_text
 
 _KEYS = ("url", "org", "token", "bucket")
+_DEEPEST, _MOST_VALUES = 64, 10_000
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ def _entries(path: Path) -> dict[str, object]:
     yaml = import_extra("yaml", "influx", "'INFLUXDB'")
     content, line = _content(path), ""
     try:
+        _check_extent(yaml, content, path)
         entries = yaml.load(content, yaml.BaseLoader)  # all values are texts, even an org of digits
     except (yaml.YAMLError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
@@ -53,3 +56,23 @@ def _entries(path: Path) -> dict[str, object]:
     if not isinstance(entries, dict):
         raise InputError(f"{path}{line}: expected YAML with lines such as 'url: http://localhost:8086'")
     return entries
+
+
+def _check_extent(yaml: ModuleType, content: str, path: Path) -> None:
+    """An alias counts as all that it stands for."""
+    values, sizes, opened = 0, dict[str | None, int](), list[tuple[str | None, int]]()
+    for event in yaml.parse(content, yaml.BaseLoader):
+        if isinstance(event, yaml.CollectionStartEvent):
+            opened.append((event.anchor, values))
+        elif isinstance(event, yaml.CollectionEndEvent):
+            anchor, before = opened.pop()
+            sizes[anchor] = values - before
+        if isinstance(event, yaml.NodeEvent):
+            values += sizes.get(event.anchor, 1) if isinstance(event, yaml.AliasEvent) else 1
+        span = Span(str(path), event.start_mark.line + 1, event.start_mark.column + 1)
+        if len(opened) > _DEEPEST:
+            raise InputError(f"the YAML is nested more than {_DEEPEST} levels deep", span)
+        if values > _MOST_VALUES:
+            raise InputError(
+                f"the YAML has more than {_MOST_VALUES:,} values, with its aliases expanded", span
+            )

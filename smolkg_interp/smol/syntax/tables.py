@@ -70,6 +70,8 @@ def _write(path: Path, parser: lark.Lark) -> None:
         draft.write_bytes(_checksum(tables) + tables)
         draft.replace(path)
     except OSError:
+        pass
+    finally:
         with suppress(OSError):
             draft.unlink()
 
