@@ -11,6 +11,7 @@ from smolkg.debug.debugger import Cause, Debugger
 from smolkg.errors import InputError, collecting_caveats, warn
 from smolkg.options import Options
 from smolkg.repl.console import complain
+from smolkg.text import Text, read_text
 from smolkg.workspace import Workspace
 
 
@@ -75,6 +76,10 @@ def progress_on_a_terminal(what: str) -> AbstractContextManager[None]:
     from smolkg.cli.progress import progress
 
     return progress(what)
+
+
+def query_text(options: Namespace) -> Text:
+    return read_text(options.query_file) if options.query_file else Text(options.query, "<query>")
 
 
 def report_types(workspace: Workspace, strict: bool) -> bool:

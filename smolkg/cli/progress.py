@@ -56,6 +56,7 @@ class _Line:
     def __init__(self, terminal: TextIO, output: TextIO) -> None:
         self.activities: list[Activity] = []
         self.lock = threading.RLock()
+        self.process = os.getpid()
         self._terminal, self._output = terminal, output
         self._start = self._last_write = time.monotonic()
         self._shown = ""
@@ -115,6 +116,8 @@ class _Erasing:
         return _Erasing(self._stream.buffer, self._line, self._is_piped)
 
     def write(self, data: str | bytes) -> Any:
+        if os.getpid() != self._line.process:  # after a fork, the lock may be held for good
+            return self._stream.write(data)
         with self._line.lock:
             if self._is_piped:
                 self._line.end()
