@@ -1,5 +1,6 @@
 """The parser's tables and their cache."""
 
+from contextlib import nullcontext
 from pathlib import Path
 
 import lark
@@ -71,3 +72,16 @@ def test_lark_finds_the_same_tokens_and_tree(program, larks_own):
             oracle.feed_token(token)
     assert automaton.feed(END, None, 0, 0)
     assert automaton.result() == plain(oracle.feed_token(lark.Token(END, "")))
+
+
+@pytest.mark.parametrize("mishap", [KeyboardInterrupt, OSError])
+def test_a_write_that_is_cut_off_leaves_no_trace(tmp_path, monkeypatch, mishap):
+    def write_a_part(path, data):
+        path.write_text("half")
+        raise mishap
+
+    sound = tables.parser_tables()
+    monkeypatch.setattr(Path, "write_bytes", write_a_part)
+    with pytest.raises(mishap) if mishap is KeyboardInterrupt else nullcontext():
+        tables._write(tmp_path / "tables", sound)
+    assert list(tmp_path.iterdir()) == []
