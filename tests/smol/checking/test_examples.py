@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from bench.workloads.tree import tree_classes
 from tests.smol.checking.marks import diagnose, workspace
 
 ROOT = Path(__file__).parents[3]
@@ -20,8 +21,8 @@ pytestmark = pytest.mark.usefixtures("among_fmus")
 
 
 def ontology_of(program):
-    beside = program.with_suffix(".ttl")
-    return beside.read_text("utf-8") if beside.exists() else None
+    files = [program.with_suffix(".ttl"), *program.parent.glob("harbour.ttl")]  # a station needs a site
+    return "".join(file.read_text("utf-8") for file in files if file.exists()) or None
 
 
 def errors(found):
@@ -36,7 +37,8 @@ def test_example(program):
 @pytest.mark.parametrize("program", sorted(ROOT.glob("bench/*/*.smol")), ids=lambda path: path.stem)
 def test_benchmark(program):
     prefixes = {name: f"https://example.org/{name}#" for name in ("bfo", "obo", "ub")}
-    loaded = workspace(program.read_text("utf-8"), ontology_of(program), prefixes=prefixes)
+    classes = tree_classes() if program.stem == "tree" else ""
+    loaded = workspace(classes + program.read_text("utf-8"), ontology_of(program), prefixes=prefixes)
     assert errors(loaded.diagnose(thorough=False)) == []
 
 
