@@ -2,6 +2,7 @@ import gc
 import os
 import shutil
 import signal
+import socket
 from pathlib import Path
 
 import pytest
@@ -51,3 +52,11 @@ def ctrl_c():
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, before)
+
+
+@pytest.fixture
+def closed_port():
+    """It is ours, and nothing listens on it."""
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        yield f"127.0.0.1:{held.getsockname()[1]}"

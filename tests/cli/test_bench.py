@@ -61,12 +61,12 @@ def test_a_peer_that_is_slow_or_missing(bench, monkeypatch):
     [
         ("SELECT * FROM <urn:smolkg:heap> { ?s ?p ?o }", "cannot be compared"),
         ("ASK { FILTER EXISTS { GRAPH ?g { ?s ?p ?o } } }", "cannot be compared"),
-        ("ASK { SERVICE <http://127.0.0.1:9/> { ?s ?p ?o } }", "cannot be compared"),
+        ("ASK { SERVICE <http://HOST/> { ?s ?p ?o } }", "cannot be compared"),
         ("SELECT ?x { ?x a porg:Room }", "<query>:1:18: unknown prefix"),
     ],
 )
-def test_a_query_is_refused_before_the_run(query, cause, bench):
-    status, _, messages = bench(query)
+def test_a_query_is_refused_before_the_run(query, cause, bench, closed_port):
+    status, _, messages = bench(query.replace("HOST", closed_port))
     assert status == 2 and cause in messages and "rooms:" not in messages
 
 

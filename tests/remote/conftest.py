@@ -39,14 +39,6 @@ def cli(capsys):
     return cli
 
 
-@pytest.fixture
-def closed_port():
-    """It is ours, and nothing listens on it."""
-    with socket.socket() as held:
-        held.bind(("127.0.0.1", 0))
-        yield f"127.0.0.1:{held.getsockname()[1]}"
-
-
 class Oxigraph(NamedTuple):
     host: str
 

@@ -17,6 +17,7 @@ _SMOL_TYPES = {
     **dict.fromkeys(("String", "Binary"), "String"),
     "Boolean": "Boolean",
 }
+_FAULT_CATEGORIES = ("logStatusWarning", "logStatusDiscard", "logStatusError", "logStatusFatal")
 
 
 class Variable(NamedTuple):
@@ -53,7 +54,10 @@ class Variable(NamedTuple):
 
 
 class Model(NamedTuple):
-    """`identifier` names its binary, and `token` is what that expects to be told."""
+    """`identifier` names its binary, and `token` is what that expects to be told.
+
+    `fault_categories` are those of its log that say why a call has failed.
+    """
 
     path: Path
     version: int
@@ -62,6 +66,7 @@ class Model(NamedTuple):
     identifier: str
     token: str
     variables: dict[str, Variable]
+    fault_categories: list[str]
 
     def variable(self, name: str) -> Variable:
         """One that a program can use."""
@@ -98,8 +103,9 @@ def read_model(path: Path) -> Model:
     identifier = read.coSimulation.modelIdentifier or ""
     if not identifier.isidentifier():
         raise InputError(f"{path}: its model description has no valid modelIdentifier")
-    tool = read.generationTool or ""
-    return Model(path, version, read.modelName or "", tool, identifier, read.guid or "", variables)
+    name, tool, token = read.modelName or "", read.generationTool or "", read.guid or ""
+    categories = [each.name for each in read.logCategories if each.name in _FAULT_CATEGORIES]
+    return Model(path, version, name, tool, identifier, token, variables, categories)
 
 
 def _variable(read: Any, version: int) -> Variable:

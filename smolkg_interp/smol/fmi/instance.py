@@ -158,9 +158,11 @@ class FmuInstance:
     def _initialise(self, values: Mapping[Variable, object]) -> None:
         if self.model.version == 2:
             self._call("start", "instantiate", callbacks=_fmi2_callbacks()[0])
+            self._ask_for_complaints()
             self._call("start", "setupExperiment", startTime=0.0)
         else:
             self._call("start", "instantiate", logMessage=_note)
+            self._ask_for_complaints()
         inputs = {variable: value for variable, value in values.items() if variable.causality == "input"}
         for variable, value in values.items():
             if variable not in inputs:
@@ -170,6 +172,12 @@ class FmuInstance:
             self._set(variable, value)
         self._call("start", "exitInitializationMode")
         self._resources.is_sound = True
+
+    def _ask_for_complaints(self) -> None:
+        """Some FMUs say why a call has failed only if they are told to log that."""
+        if self.model.fault_categories:
+            with suppress(InputError):  # one that cannot log may still run
+                self._call("log", "setDebugLogging", True, self.model.fault_categories)
 
 
 def _for_fmu(variable: Variable, value: Any) -> object:

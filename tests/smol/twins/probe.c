@@ -1,6 +1,7 @@
 /* A model for both versions of FMI, with every scalar type. Its state is global on purpose.
    Reference 0 is the integral of 1, and 2 a factor in that. Each other type echoes its input.
-   A step past time 100 fails, past 200 fatally, and under FMI 3 one past 50 ends the simulation. */
+   A step past time 100 fails, past 200 fatally, and under FMI 3 one past 50 ends the simulation.
+   It says why only if it was told to log errors. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,6 +12,7 @@
 static double reals[3] = {0, 0, 1};
 static char text[256];
 static size_t size;
+static int logs_errors;
 static fmi2CallbackLogger log2_;
 static fmi3LogMessageCallback log3_;
 
@@ -23,11 +25,16 @@ static void note(const char *call) {
 
 static int step(double time, double length) {
     if (time + length > 100) {
-        if (log2_) log2_(NULL, "probe", fmi2Error, "", "too late by %d", (int)(time + length - 100));
-        if (log3_) log3_(NULL, fmi3Error, "", "too late by 1");
+        if (logs_errors && log2_) log2_(NULL, "probe", fmi2Error, "", "too late by %d", (int)(time + length - 100));
+        if (logs_errors && log3_) log3_(NULL, fmi3Error, "", "too late by 1");
         return time + length > 200 ? 4 : 3;
     }
     reals[0] += reals[1] * reals[2] * length;
+    return 0;
+}
+
+static int log_only(int on, size_t count, const char *const *categories) {
+    logs_errors = on && count == 1 && !strcmp(*categories, "logStatusError");
     return 0;
 }
 
@@ -61,6 +68,7 @@ void *fmi2Instantiate(fmi2String name, fmi2Type type, fmi2String guid, fmi2Strin
     log2_ = host->logger;
     return reals;
 }
+fmi2Status fmi2SetDebugLogging(void *c, fmi2Boolean on, size_t n, const fmi2String *k) { return log_only(on, n, k); }
 fmi2Status fmi2SetupExperiment(void *c, fmi2Boolean a, double b, double start, fmi2Boolean d, double e) { return 0; }
 fmi2Status fmi2EnterInitializationMode(void *c) { return 0; }
 fmi2Status fmi2ExitInitializationMode(void *c) { return reals[2] < 0 ? 3 : 0; }
@@ -74,6 +82,7 @@ void *fmi3InstantiateCoSimulation(fmi3String name, fmi3String token, fmi3String 
     log3_ = log;
     return reals;
 }
+fmi3Status fmi3SetDebugLogging(void *c, bool on, size_t n, const fmi3String *k) { return log_only(on, n, k); }
 fmi3Status fmi3EnterInitializationMode(void *c, bool a, double b, double start, bool d, double e) { return 0; }
 fmi3Status fmi3ExitInitializationMode(void *c) { return reals[2] < 0 ? 3 : 0; }
 fmi3Status fmi3DoStep(void *c, double time, double length, bool isFinal, bool *event, bool *end, bool *early,

@@ -35,6 +35,7 @@ def _description(version):
         variables += [_variable(3, real, "grid", 99, "output", inner='<Dimension start="2"/>')]
     return f"""<fmiModelDescription fmiVersion="{version}.0" modelName="Probe" generationTool="by test"
         {"guid" if version == 2 else "instantiationToken"}="probe"><CoSimulation modelIdentifier="probe"/>
+        <LogCategories><Category name="logEvents"/><Category name="logStatusError"/></LogCategories>
         <ModelVariables>{"".join(variables)}</ModelVariables><ModelStructure/></fmiModelDescription>"""
 
 
