@@ -56,7 +56,7 @@ class Variable(NamedTuple):
 class Model(NamedTuple):
     """`identifier` names its binary, and `token` is what that expects to be told.
 
-    `fault_categories` are those of its log that say why a call has failed.
+    `fault_categories` are those of its log that say why a call has failed. An empty list stands for all.
     """
 
     path: Path
@@ -66,7 +66,7 @@ class Model(NamedTuple):
     identifier: str
     token: str
     variables: dict[str, Variable]
-    fault_categories: list[str]
+    fault_categories: list[str] | None
 
     def variable(self, name: str) -> Variable:
         """One that a program can use."""
@@ -104,8 +104,13 @@ def read_model(path: Path) -> Model:
     if not identifier.isidentifier():
         raise InputError(f"{path}: its model description has no valid modelIdentifier")
     name, tool, token = read.modelName or "", read.generationTool or "", read.guid or ""
-    categories = [each.name for each in read.logCategories if each.name in _FAULT_CATEGORIES]
-    return Model(path, version, name, tool, identifier, token, variables, categories)
+    return Model(path, version, name, tool, identifier, token, variables, _fault_categories(read))
+
+
+def _fault_categories(read: Any) -> list[str] | None:
+    if (read.generationTool or "").startswith("PythonFMU"):
+        return []  # it logs an exception under no category, and little else
+    return [each.name for each in read.logCategories if each.name in _FAULT_CATEGORIES] or None
 
 
 def _variable(read: Any, version: int) -> Variable:

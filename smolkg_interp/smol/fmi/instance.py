@@ -175,7 +175,7 @@ class FmuInstance:
 
     def _ask_for_complaints(self) -> None:
         """Some FMUs say why a call has failed only if they are told to log that."""
-        if self.model.fault_categories:
+        if self.model.fault_categories is not None:
             with suppress(InputError):  # one that cannot log may still run
                 self._call("log", "setDebugLogging", True, self.model.fault_categories)
 

@@ -13,6 +13,7 @@ import smolkg
 from smolkg.cli.main import main
 from smolkg.errors import ProgramError
 from smolkg.testing import check_runtime
+from smolkg_interp.smol.fmi.description import read_model
 from tests.knowledge import members, rows
 from tests.smol.checking.marks import assert_as_marked
 from tests.smol.twins.probes import INTEGERS
@@ -211,6 +212,14 @@ def test_a_bad_file(change, words, load, tmp_path, traces, fmus):
     with pytest.raises(ProgramError, match=rf"main.smol:1:18: .*{words}"):
         kg.run()
     assert members(kg, "smol:Simulation") == "" and traces.unpacked() == 0 and Path.cwd() == fmus
+
+
+def test_all_that_pythonfmu_logs_is_heard(tmp_path):
+    with zipfile.ZipFile("probe2.fmu") as probe, zipfile.ZipFile(tmp_path / "python.fmu", "w") as copy:
+        for name in probe.namelist():
+            copy.writestr(name, probe.read(name).replace(b'"by test"', b'"PythonFMU 0.7.0"'))
+    assert read_model(Path("probe2.fmu")).fault_categories == ["logStatusError"]
+    assert read_model(tmp_path / "python.fmu").fault_categories == []
 
 
 def test_a_missing_extra(load, monkeypatch):
