@@ -2,15 +2,17 @@
 
 import re
 import reprlib
+import sys
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from importlib import import_module
-from types import ModuleType
+from types import FrameType, ModuleType
 from typing import NamedTuple
 
 _WIDEST_EXCERPT = 160
+_NOT_THE_USER = {"smolkg", "smolkg_interp", "rdflib", "pyshacl", "contextlib", "functools", "threading"}
 _CREDENTIALS = re.compile(r"(?<=://)[^\s/<>\"]+(?=@)")
 
 
@@ -121,9 +123,18 @@ _collected: ContextVar[list[Caveat] | None] = ContextVar("collected", default=No
 
 def warn(message: str, span: Span | None = None, hint: str = "") -> None:
     if (collected := _collected.get()) is None:
-        warnings.warn(Caveat(message, span, hint), stacklevel=2)
+        warnings.warn(Caveat(message, span, hint), stacklevel=_level_of_user())
     else:
         collected.append(Caveat(message, span, hint))
+
+
+def _level_of_user() -> int:
+    """Counted from `warn`. On a program's own thread there is no user, so it is the caller of `warn`."""
+    frame: FrameType | None = sys._getframe(2)
+    level = 2
+    while frame and str(frame.f_globals.get("__name__", "smolkg")).partition(".")[0] in _NOT_THE_USER:
+        frame, level = frame.f_back, level + 1
+    return level if frame else 2
 
 
 @contextmanager

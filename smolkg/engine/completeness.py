@@ -171,12 +171,14 @@ class Completeness:
             for each in theory.tbox.existentials_below(limit.role)
             if not isinstance(each.filler, OneOf) or each.filler.members[1:]
         )
-        witnesses = sum(self._may_be_claimed(Claimed(each)) for each in unnamed)
+        witnesses = [each for each in unnamed if self._may_be_claimed(Claimed(each))]
+        if len(witnesses) == 1 and (limit, *witnesses) in theory.tbox.settled:
+            return False
         if not witnesses and (limit.most == 1 or not theory.may_have_two(limit)):
             return False
         watch = theory.watch((_X, _Y), *theory.limited(limit, _X, _Y))
         named = max(Counter(subject for subject, _ in watch.rows()).values(), default=0)
-        return bool(watch.read) or named + witnesses > limit.most
+        return bool(watch.read) or named + len(witnesses) > limit.most
 
     def _may_exist(self, existentials: list[Some]) -> bool:
         return any(map(self._may_be_claimed, self._theory.rulebook.witnesses.sources(existentials)))

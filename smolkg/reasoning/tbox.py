@@ -17,6 +17,7 @@ from smolkg.owl.model import (
     Axiom,
     Characteristic,
     Concept,
+    Datatype,
     HasSelf,
     Named,
     Not,
@@ -28,7 +29,7 @@ from smolkg.owl.model import (
     SubClass,
     SubRole,
 )
-from smolkg.rdf.vocabulary import RDF
+from smolkg.rdf.vocabulary import RDF, RDFS
 from smolkg.reasoning.predicates import Claimed, Clash, Edge, Maybe, Predicate, Reach, Rest, Unary, Witness
 from smolkg.reasoning.roles import Roles
 
@@ -86,6 +87,7 @@ class TBox:
         self.data_ranges: dict[Role, list[tuple[Unary, Concept]]] = {}  # a subject's values are all in it
         self.limits: list[Limit] = []
         self.enumerations: list[Enumeration] = []
+        self.settled: set[tuple[Limit, Some]] = set()  # a named value either is the witness, or is a clash
         self._told: dict[Unary, list[Way]] = {}
         for axiom in everything:
             match axiom:
@@ -98,6 +100,8 @@ class TBox:
         for axiom in self.axioms:
             for opposite in _opposites_of_premises(axiom):
                 self._imply(Maybe(axiom, THING), opposite, axiom)
+        for limit in self.limits:
+            self._settle_literals(limit)
         for axiom in self.own:
             match axiom:  # a field has one value, which can only be merged with one that an axiom claims
                 case Characteristic("functional", role) if self.existentials_below(role):
@@ -174,6 +178,15 @@ class TBox:
             case Or(operands) if len(operands) > 1:
                 for operand in operands:
                     self._imply(Maybe(axiom, sub, (sup, *operands)), operand, axiom)
+
+    def _settle_literals(self, limit: Limit) -> None:
+        """What may have one literal, and is claimed to have one in a range, has none outside that."""
+        for claim in self.existentials.get(limit.role, ()) if limit.most == 1 else ():
+            if is_data_range(claim.filler) and limit.filler in (claim.filler, THING, Datatype(RDFS.Literal)):
+                self.settled.add((limit, claim))
+                if limit.filler != claim.filler:
+                    outside = Edge(limit.role, Not(claim.filler))
+                    self._tell(Clash(limit.axiom), (limit.subject, Claimed(claim), outside))
 
     def _tell(self, predicate: Unary, conjunction: Conjunction, axiom: Axiom | None = None) -> None:
         self._told.setdefault(predicate, []).append(Way(conjunction, axiom))

@@ -70,7 +70,9 @@ def realised(graph, classes):
         return None
     everyone = [each for each in world.individuals() if "/blank#" not in each.iri]
     types = {each.iri: _types(each) for each in everyone}
-    top = {each.iri for each in owlready2.Thing.equivalent_to}
+    # `owlready2.Thing` is shared by all worlds, and remembers what earlier ones made equivalent to it.
+    same = (OWL.equivalentClass | ~OWL.equivalentClass) * "+"
+    top = set(map(str, world.as_rdflib_graph().objects(OWL.Thing, same)))
     return {cls: {iri for iri, found in types.items() if str(cls) in found | top} for cls in classes}
 
 

@@ -3,10 +3,11 @@
 import pytest
 
 import smolkg
-from tests.knowledge import members
-from tests.reasoning.turtle import below, only, restriction, some, value
+from tests.knowledge import members, rows
+from tests.reasoning.turtle import below, integers, only, restriction, some, value
 
 HAS_B = ":a a :A . " + below(":A", some(":p", ":B"))
+HAS_NUMBER = ":a a :A . " + below(":A", some(":p", "xsd:integer"))
 FUNCTIONAL = ":p a owl:FunctionalProperty . "
 B_OR_C = "[ owl:unionOf (:B :C) ]"
 
@@ -22,6 +23,7 @@ B_OR_C = "[ owl:unionOf (:B :C) ]"
             "max 2",
         ),
         (FUNCTIONAL + HAS_B + ":a :p :b .", "?x a :B", "Functional: :p"),
+        (FUNCTIONAL + HAS_NUMBER + below(":A", some(":p", "xsd:decimal")), "?x a :B", "Functional: :p"),
         (
             HAS_B + below(":B", some("[ owl:inverseOf :p ]", ":C")) + ":p a owl:InverseFunctionalProperty .",
             "?x a :C",
@@ -64,11 +66,29 @@ def test_a_claim_about_the_one_value_of_a_field_is_named(load):
         below(":D", "[ owl:unionOf (:E :F) ]") + ":d a :D .",
         FUNCTIONAL + f":A owl:equivalentClass {some(':p', ':B')} . :a :p :b .",
         FUNCTIONAL + f":A owl:equivalentClass {value(':p', ':b')} . :a :p :b .",
+        FUNCTIONAL + HAS_NUMBER + ":a :p 1 .",
         below(":D", some(":p", ":E")) + below(":E", value(":q", ":o")) + ":q rdfs:range :B .",
     ],
 )
 def test_an_axiom_that_can_add_nothing_is_not_named(load, axioms):
     assert members(load(axioms + ":b a :B ."), ":B") == "b"
+
+
+def test_a_claim_about_the_one_literal_is_settled_by_rules(load):
+    kg = load(
+        FUNCTIONAL + below(":A", some(":p", integers("minInclusive", 0))),
+        'class N(Int n) links "a :A ; :p %n"; end main new N(7); end',
+    )
+    assert rows(kg, "SELECT ?n { [] a :A ; :p ?n }") == ["7"]
+    kg.member("prog:N")[0].n = -1
+    with pytest.raises(smolkg.InconsistentError, match="Functional: :p"):
+        kg.member("prog:N")
+
+
+def test_a_warning_points_at_the_users_code(load):
+    with pytest.warns(smolkg.Caveat) as caught:
+        load(FUNCTIONAL + HAS_B + ":a :p :b .").graph.query("SELECT * { ?x a :B }")
+    assert caught[0].filename == __file__
 
 
 def test_a_class_defined_by_a_field_is_not_in_doubt(load):
