@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable
 from functools import cache, wraps
-from types import UnionType
+from types import GenericAlias, UnionType
 from typing import Any, ParamSpec, TypeVar, get_args, get_origin
 
 from smolkg.classes.entities import Entity
@@ -51,7 +51,8 @@ def checking(function: Callable[_P, _R]) -> Callable[_P, _R]:
     def check(name: str, value: object) -> None:
         if not _fits(value, wanted := annotations().get(name)):
             what = "the result" if name == "return" else f"the argument {name}"
-            raise ConceptError(f"{what} of {function.__name__}, {value!r}, is not known to be in {wanted!r}")
+            where = _written(wanted)
+            raise ConceptError(f"{what} of {function.__name__}, {value!r}, is not known to be in {where}")
 
     @wraps(function)
     def call(*arguments: _P.args, **keywords: _P.kwargs) -> _R:
@@ -64,6 +65,13 @@ def checking(function: Callable[_P, _R]) -> Callable[_P, _R]:
         return result
 
     return call
+
+
+def _written(annotation: Any) -> str:
+    """Python would write an OWL class in `list[…]` as if a module had it."""
+    if type(annotation) is not GenericAlias:
+        return "..." if annotation is ... else repr(annotation)
+    return f"{annotation.__name__}[{', '.join(map(_written, get_args(annotation)))}]"
 
 
 def _fits(value: Any, wanted: Any) -> bool:

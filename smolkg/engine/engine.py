@@ -121,7 +121,8 @@ class Engine:
         self, text: Text, prefixes: Mapping[str, str] | None = None
     ) -> tuple[Concept, tuple[tuple[IRI, int, int], ...]]:
         """Like `parse_concept`, but it may also be a data range."""
-        return parse_concept(text, prefixes or self.prefixes, self.names.resolve, self.sources.datatypes)
+        names, datatypes = self.names, self.sources.datatypes
+        return parse_concept(text, prefixes or self.prefixes, names.resolve, datatypes, names.nearest)
 
     def verdict(self) -> Verdict:
         """Whether, and how, the state contradicts the ontology."""

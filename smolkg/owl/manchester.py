@@ -39,13 +39,15 @@ def parse_concept(
     prefixes: Mapping[str, str],
     resolve_name: Callable[[str], IRI | None],
     defined_datatypes: Mapping[IRI, Concept] | None = None,
+    hint_for: Callable[[str], str] = lambda _: "",
 ) -> tuple[Concept, tuple[tuple[IRI, int, int], ...]]:
     """A concept, and each IRI that the text mentions with its offsets.
 
-    `resolve_name` is asked about names without a prefix. `defined_datatypes` are those of an ontology.
+    `resolve_name` is asked about names without a prefix, and `hint_for` about those that it does not know.
+    `defined_datatypes` are those of an ontology.
     """
     text.check()
-    parser = _Parser(text, prefixes, resolve_name, defined_datatypes or {})
+    parser = _Parser(text, prefixes, resolve_name, defined_datatypes or {}, hint_for)
     return parser.parse(), tuple(parser.mentions)
 
 
@@ -105,11 +107,13 @@ class _Parser:
         prefixes: Mapping[str, str],
         resolve_name: Callable[[str], IRI | None],
         defined_datatypes: Mapping[IRI, Concept],
+        hint_for: Callable[[str], str],
     ) -> None:
         self.mentions: list[tuple[IRI, int, int]] = []
         self._text = text
         self._prefixes = prefixes
         self._resolve_name = resolve_name
+        self._hint_for = hint_for
         self._defined_datatypes = defined_datatypes
         self._depth = self._parts = 0
         found = _token_pattern().finditer(text.content)
@@ -284,7 +288,7 @@ class _Parser:
             return builtin[name]
         if iri := self._resolve_name(name) or builtin.get(name):
             return iri
-        hint = did_you_mean(name, builtin, cutoff=0.8) or "give it a prefix"
+        hint = did_you_mean(name, builtin, cutoff=0.8) or self._hint_for(name) or "give it a prefix"
         raise self._error(f"unknown name '{name}'", token, hint)
 
     def _full_name(self, token: _Token) -> IRI:

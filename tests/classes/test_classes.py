@@ -179,7 +179,7 @@ def test_checked_functions(zoo):
     assert feed(zoo.harry, [zoo.nemo], None) == zoo.harry
     for arguments, said in [
         ((zoo.nemo, []), "the argument bird of feed, :nemo, is not known to be in :Bird"),
-        ((zoo.harry, [zoo.harry]), "the argument food"),
+        ((zoo.harry, [zoo.harry]), r"the argument food .* list\[:Fish\]"),
         ((zoo.harry, [], zoo.nemo), "the result"),
     ]:
         with pytest.raises(TypeError, match=said):

@@ -210,3 +210,8 @@ def test_burial_needs_no_reasoner(shared, geology, runs, capsys):
 def test_the_benchmark_of_geology_needs_no_reasoner(geology, runs):
     kg = load_heap("strata", 100, ontologies=[geology.pop("ontology")], **geology)
     assert all(kg.member(expression) for expression, _ in STRATUM_QUESTIONS.values()) and runs == []
+
+
+def test_a_misspelt_bare_name_gets_the_nearest(load):
+    with pytest.raises(smolkg.InputError, match="did you mean 'Author'"):
+        load(":ann a :Author .").member("Autor")
