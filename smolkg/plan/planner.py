@@ -25,6 +25,8 @@ from smolkg.plan.variables import certain, mentioned, unsafe
 from smolkg.sparql import algebra as a
 from smolkg.sparql.scope import in_scope, is_hole, is_visible
 
+_MOST_GRAPH_CHOICES = 10_000
+
 
 def plan_query(query: a.Query, view: View, context: Context, remotes: Remotes | None) -> s.Plan:
     """The plan for the variables that a query selects."""
@@ -38,6 +40,7 @@ class _Planner:
         self._context = context
         self._slots = context.slots
         self._base = base
+        self._graph_choices = 1  # how often the present pattern is planned, for the GRAPHs around it
         self._basic = BasicPlanner(context, self.plan_rewritten, self._formula)
 
     def plan_rewritten(self, pattern: a.Pattern, scope: Scope) -> Planned:
@@ -127,10 +130,14 @@ class _Planner:
         return [*steps, s.Test((), negation(s.Holds(s.Plan(tuple(inner)))))], left
 
     def _in_graph(self, pattern: a.InGraph, scope: Scope) -> Planned:
+        views = self._context.named_views().items()
+        chosen = [each for each in views if isinstance(pattern.name, Var) or pattern.name == Const(each[0])]
+        outer = self._graph_choices
+        if outer > 1 and len(chosen) > 1 and outer * len(chosen) > _MOST_GRAPH_CHOICES:
+            raise RecursionError  # it is reported like any other query that is nested too deeply
+        self._graph_choices *= len(chosen)
         branches: list[Planned] = []
-        for name, view in self._context.named_views().items():
-            if isinstance(pattern.name, Const) and pattern.name != Const(name):
-                continue
+        for name, view in chosen:
             steps, after = self._plan(pattern.pattern, replace(scope, view=view))
             if isinstance(pattern.name, Var):
                 graph = {pattern.name: Binding(self._context.constant(name))}
@@ -138,6 +145,7 @@ class _Planner:
                 # A graph that is asked for by name need not be read to be ruled out.
                 steps, after = (tests + steps if scope.is_certain(pattern.name) else steps + tests), named
             branches.append((steps, replace(after, view=scope.view)))
+        self._graph_choices = outer
         if not branches:
             return [s.Test((), Const(False))], scope
         return self._context.union(branches, scope)

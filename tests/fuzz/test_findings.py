@@ -22,6 +22,11 @@ def test_it_is_accepted(name, text, tmp_path):
     assert (trial.finding, trial.is_accepted) == ("", True)
 
 
+def test_graphs_inside_graphs_are_refused_before_all_are_planned():
+    with pytest.raises(smolkg.InputError, match="too deeply nested"):
+        load_shelter().query("ASK {" + " GRAPH ?g {" * 10 + "}" * 11)
+
+
 def test_no_thread_is_left(monkeypatch):
     def refuse(_):
         raise RuntimeError("can't start new thread")
