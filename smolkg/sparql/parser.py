@@ -19,8 +19,3 @@ def parse_query(
     if parser.unsupported:
         raise parser.unsupported[0]
     return query
-
-
-def check_syntax(text: Text, prefixes: Mapping[str, str], base: str | None = None) -> None:
-    """Raise what `parse_query` would, but for valid SPARQL that we lack, such as an unknown function."""
-    QueryParser(text, prefixes, base, holes=False).parse()

@@ -11,7 +11,7 @@ from smolkg.rdf.values import IRI, Blank, Literal
 from smolkg.rdf.vocabulary import RDF, XSD, standard_prefixes
 from smolkg.sparql import algebra
 from smolkg.sparql.algebra import Basic, Call, Extend, Filter, Join, LeftJoin, TriplePattern
-from smolkg.sparql.parser import check_syntax, parse_query
+from smolkg.sparql.parser import parse_query
 from smolkg.sparql.scope import in_scope
 from smolkg.text import Text
 
@@ -215,11 +215,6 @@ def test_errors_have_a_place_and_a_cause(marked, words):
         parse(marked.replace("§", ""))
     assert words in str(raised.value)
     assert raised.value.span.column == marked.index("§") + 1
-
-
-def test_what_is_valid_but_unsupported_passes_the_syntax_check():
-    text = Text("ASK { FILTER <e:f>(1) }", "query")
-    assert check_syntax(text, {}) is None
 
 
 @pytest.mark.parametrize(
