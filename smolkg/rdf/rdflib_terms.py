@@ -56,9 +56,17 @@ def strings_to_rdflib(strings: Iterable[str]) -> Iterator[Identifier]:
         yield node
 
 
-def doubles_to_rdflib(numbers: Iterable[float]) -> Iterator[Identifier]:
+def integers_to_rdflib(numbers: Iterable[int]) -> Iterator[Identifier]:
     for number in numbers:
-        node = _new(_Literal, repr(number) if isfinite(number) else lexical_form(number))
+        node = _new(_Literal, lexical_form(number) if number.bit_length() > 64 else number)
+        node._value, node._datatype = number, _INTEGER
+        node._language = node._ill_typed = None
+        yield node
+
+
+def doubles_to_rdflib(numbers: Iterable[float], kind: type[rdflib.Literal]) -> Iterator[Identifier]:
+    for number in numbers:
+        node = _new(kind, number if isfinite(number) else lexical_form(number))
         node._value, node._datatype = number, _DOUBLE
         node._language = node._ill_typed = None
         yield node

@@ -45,7 +45,7 @@ def result_of(
 
 
 def _as_rdflib(rows: list[Row], names: tuple[str, ...], heap: Heap) -> list[Any]:
-    columns = [converted(list(map(itemgetter(at), rows)), heap, to_rdflib) for at in range(len(names))]
+    columns = [converted(list(map(itemgetter(at), rows)), heap) for at in range(len(names))]
     make = partial(tuple.__new__, _row_class(names))
     return list(map(make, zip(*columns, strict=True) if columns else rows))
 

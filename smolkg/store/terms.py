@@ -11,7 +11,7 @@ from smolkg.rdf.values import Term
 _DOUBLE = rdflib.XSD.double
 
 
-class _ExactDouble(rdflib.Literal):
+class ExactDouble(rdflib.Literal):
     """rdflib's writers for Turtle and its kin cut a double to seven digits, by using its short form."""
 
     __slots__ = ()
@@ -44,5 +44,5 @@ def to_rdflib_object(term: Term) -> Identifier:
     """A term as the object of a triple."""
     node = to_rdflib(term)
     if type(node) is rdflib.Literal and node.datatype == _DOUBLE:
-        node.__class__ = _ExactDouble
+        node.__class__ = ExactDouble
     return node

@@ -24,7 +24,6 @@ from smolkg.runtime.turns import Hold, Turns
 from smolkg.store.algebras import refuse_fetching
 from smolkg.store.columns import converted
 from smolkg.store.results import result_of
-from smolkg.store.terms import to_rdflib_object
 from smolkg.text import Text, well_formed
 
 _TERMS = (rdflib.URIRef, rdflib.BNode, rdflib.Literal)
@@ -80,7 +79,7 @@ class VirtualStore(Store):
                 self._graphs[name] = rdflib.Graph(self, to_rdflib(name))
 
     def triples(self, triple_pattern: Any, context: rdflib.Graph | None = None) -> Iterator[Any]:
-        turns, graphs_with = self._turns, self._graphs_with
+        turns = self._turns
         # A mirror's objects may change between any two triples, so there all are found at once.
         size: int | None = None if self.heap.mirror else _FIRST_BATCH
         with turns:
@@ -91,7 +90,7 @@ class VirtualStore(Store):
             rows, runs = iter(found), turns.runs
             triples = self._as_rdflib(triple_pattern, batch := list(islice(rows, size)))
         while True:
-            for triple_and_graphs in zip(triples, map(graphs_with, batch, repeat(chosen)), strict=True):
+            for triple_and_graphs in zip(triples, self._graphs_of_each(batch, chosen), strict=True):
                 yield triple_and_graphs
                 if turns.runs != runs and size:
                     raise _ran_meanwhile()
@@ -107,7 +106,7 @@ class VirtualStore(Store):
         if not rows:
             return ()
         columns = (
-            converted(column, self.heap, to_rdflib_object) if given is None else [given] * len(rows)
+            converted(column, self.heap, in_triples=True) if given is None else [given] * len(rows)
             for given, column in zip(pattern, zip(*rows, strict=True), strict=True)
         )
         return zip(*columns, strict=True)
@@ -220,10 +219,16 @@ class VirtualStore(Store):
             return (self._names[identifier],)
         return None if isinstance(identifier, rdflib.BNode) or identifier == DATASET_DEFAULT_GRAPH_ID else ()
 
-    def _graphs_with(self, row: Row, chosen: tuple[GraphName, ...] | None) -> Iterator[rdflib.Graph]:
+    def _graphs_of_each(
+        self, rows: list[Row], chosen: tuple[GraphName, ...] | None
+    ) -> Iterator[Iterator[rdflib.Graph]]:
+        if chosen:
+            return map(iter, repeat([self._graphs[name] for name in chosen], len(rows)))
+        return map(self._graphs_with, rows)
+
+    def _graphs_with(self, row: Row) -> Iterator[rdflib.Graph]:
         """The graphs that state a triple, or the default graph for an inferred one. Found only if asked."""
         with Hold(self._turns):
-            names = chosen or [
-                name for name in self._graphs if any(self._engine.match(row[0], row[1], row[2], (name,)))
-            ]
+            match = self._engine.match
+            names = [name for name in self._graphs if any(match(row[0], row[1], row[2], (name,)))]
         yield from [self._graphs[name] for name in names] or [self.default_graph]
