@@ -88,8 +88,10 @@ class Field(Part):
             Image, object
         ] = {}  # so that no other value can take the address of one that was read
         table.by_attribute[self.attribute] = self
-        setattr(table.image_type, self.attribute, None)
         setattr(table.image_type, self.presence, 1)
+        # Not a default in the class, which would keep Python from its quick way to read an attribute.
+        for image in table.images:
+            setattr(image, self.attribute, None)
 
 
 class Table:
@@ -110,6 +112,8 @@ class Table:
         self.writes = Part(self)  # those that a tracked class reports, to any attribute
 
     def add(self, image: Image) -> None:
+        for each in self.fields.values():
+            setattr(image, each.attribute, None)
         self.images[image] = None
         self.members.touch(image)
 

@@ -178,11 +178,11 @@ class Imaging:
         item, fields = table.image_type(), table.fields
         item.identifier = f"item{next(self._item_numbers)}"
         self.live[item.identifier] = item
+        table.add(item)
         setattr(item, fields["owner"].attribute, owner)
         self._store(item, fields["index"], place if container.is_ordered else ABSENT, owner)
         if not container.is_mapping:
             self._store(item, fields["key"], ABSENT, owner)
-        table.add(item)
         return item
 
     def _drop_item(self, table: Table, item: Image, owner: Image) -> None:
