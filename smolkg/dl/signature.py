@@ -85,7 +85,7 @@ class Modules:
         self._numbers = {axiom: number for number, axiom in enumerate(dict.fromkeys(axioms))}
         self._users: dict[Name, list[m.Axiom]] = {}
         for axiom in self._numbers:
-            for name in set(names_in(axiom)) - _ALWAYS_KNOWN:
+            for name in set(names_in(_deciding_part(axiom))) - _ALWAYS_KNOWN:
                 self._users.setdefault(name, []).append(axiom)
         self._universal = [axiom for axiom in self._numbers if not _is_trivial(axiom, _ALWAYS_KNOWN)]
 
@@ -99,12 +99,22 @@ class Modules:
                 chosen.add(axiom)
                 for name in set(names_in(axiom)) - known:
                     known.add(name)
-                    pending += self._users[name]
+                    pending += self._users.get(name, ())
         return sorted(chosen, key=self._numbers.__getitem__)
 
 
 def module(axioms: Iterable[m.Axiom], names: Iterable[Name]) -> list[m.Axiom]:
     return Modules(axioms).of(names)
+
+
+def _deciding_part(axiom: m.Axiom) -> object:
+    """Only its names can keep the axiom from being trivial. A common superclass is in very many axioms."""
+    match axiom:
+        case m.SubClass(sub, sup) if not _is_everything(sup, _ALWAYS_KNOWN):
+            return sub
+        case m.SubRole(chain, _):
+            return chain
+    return axiom
 
 
 def _is_trivial(axiom: m.Axiom, known: Set[Name]) -> bool:
