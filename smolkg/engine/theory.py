@@ -1,6 +1,7 @@
 """What follows from some sources, in terms of representatives."""
 
 from collections.abc import Sequence
+from itertools import starmap
 
 from smolkg.engine.machine import Machine
 from smolkg.engine.watch import Watch
@@ -10,7 +11,7 @@ from smolkg.logic.rules import Atom, Rule
 from smolkg.logic.simplify import simplified
 from smolkg.logic.terms import Arg, Var
 from smolkg.owl.model import Named, Role
-from smolkg.rdf.values import IRI, LITERAL_TYPES
+from smolkg.rdf.values import IRI, LITERAL_TYPES, same_term
 from smolkg.reasoning.dependencies import Dependencies, Origin, predicates_in
 from smolkg.reasoning.partition import Partition
 from smolkg.reasoning.predicates import Binary, Has, Predicate, Unary
@@ -73,7 +74,12 @@ class Theory:
         both = Rule(
             (first, second), (*self.limited(limit, subject, first), *self.limited(limit, other, second))
         )
-        return any(rule.head[0] != rule.head[1] for rule in self.unfolded(both))
+        rules = self.unfolded(both)
+        doubtful = [rule for rule in rules if rule.head[0] != rule.head[1]]
+        if not doubtful or self.machine.read_by(doubtful) or not self.machine.read_by(rules):
+            return bool(doubtful)
+        # Only the files could give two. A look at them spares the heap a watch.
+        return not all(starmap(same_term, self.machine.rows(doubtful, 2)))
 
     @staticmethod
     def related(role: Role, start: Arg, end: Arg) -> tuple[Atom, ...]:

@@ -79,3 +79,14 @@ def test_one_axiom_with_a_hole_leaves_the_others_of_a_text_in_force(load):
     with pytest.warns(smolkg.Caveat, match="lifted, but not applied"):
         kg = load(program=f'class A(Int n) links "{text}"; end main new A(1); end')
     assert rows(kg, "SELECT * { ?x a :B ; :q ?q }") == ["obj1_link 1"]
+
+
+@pytest.mark.parametrize(("stated", "same"), [(":a :in :b .", "b"), (":a :in :b, :c .", "b c")])
+def test_the_heap_is_watched_only_if_a_limit_can_be_exceeded(load, stated, same):
+    kg = load(
+        f":in a owl:FunctionalProperty . :b a :B . {stated}",
+        'class P() links ":has [ :in %this ]"; end main new P(); end',
+    )
+    assert members(kg, ":B") == same
+    theory = kg._workspace.engine._current_views().of(None).theory
+    assert not any(map(theory.may_have_two, theory.tbox.limits))  # of the representatives
