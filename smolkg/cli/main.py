@@ -2,11 +2,12 @@
 
 import io
 import os
+import signal
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from smolkg.cli.arguments import parse_arguments
@@ -15,7 +16,7 @@ from smolkg.cli.loading import progress_on_a_terminal
 from smolkg.errors import Caveat, CheckError, Error, InconsistentError, ProgramError
 from smolkg.repl.console import complain
 
-BAD_INPUT, PROGRAM_FAILED, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
+BAD_INPUT, PROGRAM_FAILED, INTERRUPTED, PIPE_CLOSED, TERMINATED = 2, 3, 130, 141, 143
 
 _LASTING = ("repl", "serve", "lsp")
 _WORK = {"query": "answering the query", "member": "reasoning", "explain": "reasoning", "check": "checking"}
@@ -28,8 +29,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _carry_out(options: Namespace) -> int:
     if options.command in _LASTING:
         return COMMANDS[options.command](options)
-    with progress_on_a_terminal(_WORK.get(options.command, "")):
+    with _ending_on_sigterm(), progress_on_a_terminal(_WORK.get(options.command, "")):
         return COMMANDS[options.command](options)
+
+
+class _Terminated(KeyboardInterrupt):
+    """Like Ctrl-C, it lets drafts and the files of FMUs be removed on the way out."""
+
+
+@contextmanager
+def _ending_on_sigterm() -> Iterator[None]:
+    def terminate(*_: object) -> None:
+        raise _Terminated
+
+    with ExitStack() as restoring:
+        with suppress(ValueError):  # only the main thread may set a handler
+            restoring.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, terminate))
+        yield
 
 
 def status_of(error: Error) -> int:
@@ -49,8 +65,8 @@ def exit_status(command: Callable[[], int]) -> int:
         warnings.showwarning = _WarningPrinter()
         try:
             return _reported(command)
-        except KeyboardInterrupt:
-            return INTERRUPTED
+        except KeyboardInterrupt as interruption:
+            return TERMINATED if isinstance(interruption, _Terminated) else INTERRUPTED
         except BrokenPipeError:
             return PIPE_CLOSED
         except OSError as error:

@@ -141,6 +141,12 @@ class TestTheOutputFile:
         assert status == 130 or err == "interrupted\n"
         assert (old.read_text(), set(folder.iterdir())) == ("precious", before)
 
+    def test_sigterm_leaves_no_draft(self, smolkg, folder, old, monkeypatch):
+        monkeypatch.setattr(os, "fsync", lambda _: signal.raise_signal(signal.SIGTERM))
+        before = set(folder.iterdir())
+        assert smolkg(f"{DUMP} -o old.ttl")[0] == 143
+        assert (old.read_text(), set(folder.iterdir())) == ("precious", before)
+
     def test_it_keeps_its_mode_and_the_links_to_it(self, smolkg, old):
         old.chmod(0o600)
         Path("link.ttl").symlink_to(old)
