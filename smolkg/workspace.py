@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, TextIO, cast
 
 from smolkg.activity import doing
 from smolkg.background import Background, each_once, text_of
+from smolkg.collector import CollectorPaused
 from smolkg.errors import Diagnostic, InputError
 from smolkg.late_judge import LateJudge
 from smolkg.options import Options, check_options, declared_prefixes
@@ -228,7 +229,8 @@ class Workspace:
         return LateJudge(lambda: self.engine, self.read_shapes, thorough)
 
     def _refresh(self, mirror: Mirror) -> None:
-        mirror.refresh()
+        with CollectorPaused():
+            mirror.refresh()
         if self._lifted.catch_up() and "engine" in vars(self):
             self.engine.take_classes()
         self.follow_files()

@@ -57,7 +57,7 @@ def _without_code(figure: str) -> int:
 
 def as_duration(seconds: float) -> str:
     for unit, length in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)):
-        if seconds >= length:
+        if seconds >= 0.9995 * length:  # or it would be rounded to 1,000 of the next
             return f"{as_number(seconds / length)} {unit}"
     return f"{seconds * 1e9:.0f} ns"
 

@@ -1,6 +1,7 @@
 """Code for SPARQL expressions: a native fast path behind a type test, and the general function after it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
 from decimal import Decimal
 
 from smolkg.compile import support
@@ -8,16 +9,22 @@ from smolkg.compile.native import Natives
 from smolkg.compile.operands import Environment, Operand, Operands, either
 from smolkg.compile.source import Source, all_of
 from smolkg.lifting.heap import Heap
-from smolkg.logic.terms import Var
+from smolkg.logic.terms import Arg, Const, Var
 from smolkg.plan import steps as s
-from smolkg.sparql.functions import FUNCTIONS, effective_boolean, now, resolve_iri
+from smolkg.sparql.functions import FUNCTIONS, VOLATILE, effective_boolean, now, resolve_iri
+from smolkg.sparql.functions.partial import MIRRORED, PARTIAL
 
 BLANKS_OF_ROW = Var("#blanks")
 """Holds the blank nodes that BNODE has made for the current solution, by their strings."""
 
+_NEVER_FIXED = {*VOLATILE, "BNODE"}
+
 
 class Formulas:
-    """`holds` writes the test for a plan, and `labels` numbers the blank nodes that queries make."""
+    """`holds` writes the test for a plan, and `labels` numbers the blank nodes that queries make.
+
+    `parameters` are the variables that keep their value for a whole run.
+    """
 
     def __init__(
         self,
@@ -26,6 +33,7 @@ class Formulas:
         heap: Heap,
         holds: Callable[[s.Plan, Environment], str],
         labels: Iterator[int],
+        parameters: Collection[Arg],
     ) -> None:
         self._source = source
         self._operands = operands
@@ -33,6 +41,7 @@ class Formulas:
         self._heap = heap
         self._holds = holds
         self._labels = labels
+        self._parameters = parameters
 
     def truth(self, formula: s.Formula, environment: Environment) -> str:
         """A bool that is true if the formula's effective Boolean value is, and false also on an error."""
@@ -50,13 +59,14 @@ class Formulas:
             return self._operands.of(formula, environment)
         if (certain := self._without_errors(formula, environment)) is not None:
             return Operand(certain, bool, exact=True)
-        general = self._general(formula, environment)
         native = self._natives.of(formula, environment)
-        if native is None or native.kind is Decimal:
-            return general
+        if native is None or (code := self._natives.as_term(native)) is None:
+            return self._general(formula, environment)
+        kind = None if native.kind is Decimal else native.kind
         if (guard := all_of(native.guards)) == "True":
-            return Operand(native.code, native.kind, exact=True)
-        return Operand(f"({native.code} if {guard} else {general.raw})", native.kind, bound=False)
+            return Operand(code, kind, exact=kind is not None, is_term=True)
+        general = self._general(formula, environment)
+        return Operand(f"({code} if {guard} else {general.raw})", kind, bound=False, is_term=True)
 
     def _by_type(
         self, formula: s.Formula, environment: Environment, otherwise: Callable[[Operand], str]
@@ -96,6 +106,20 @@ class Formulas:
         """The value for arguments of any type."""
         if not isinstance(formula, s.Apply):
             return self.value(formula, environment)
+        operand = self._applied(formula, environment)
+        return (
+            replace(operand, raw=self._source.once_per_run(operand.raw))
+            if self._is_fixed(formula)
+            else operand
+        )
+
+    def _is_fixed(self, formula: s.Formula) -> bool:
+        """Whether it has one value for a whole run."""
+        if isinstance(formula, s.Apply):
+            return formula.name not in _NEVER_FIXED and all(map(self._is_fixed, formula.arguments))
+        return isinstance(formula, Const) or (isinstance(formula, Var) and formula in self._parameters)
+
+    def _applied(self, formula: s.Apply, environment: Environment) -> Operand:
         source, operands, name = self._source, self._operands, formula.name
         # The arguments of a native formula failed its guard together, so they do not try again.
         write = self._general if self._natives.of(formula, environment) else self.value
@@ -113,7 +137,18 @@ class Formulas:
             return Operand(
                 f"({quick} if {guard} else {source.call(FUNCTIONS[name], *terms)})", bool, bound=False
             )
-        return Operand(self._call(name, terms, environment), bound=False)
+        code = self._partly_fixed(formula, terms) or self._call(name, terms, environment)
+        return Operand(code, bound=False, is_term=name != "IRI")
+
+    def _partly_fixed(self, formula: s.Apply, terms: list[str]) -> str | None:
+        name, arguments, source = formula.name, formula.arguments, self._source
+        if name in MIRRORED and self._is_fixed(arguments[0]):
+            name, arguments, terms = MIRRORED[name], arguments[::-1], terms[::-1]
+        if name not in PARTIAL or not all(map(self._is_fixed, arguments[1:])):
+            return None
+        if name in MIRRORED and isinstance(constant := arguments[1], Const):
+            return source.call(PARTIAL[name](self._heap.term(constant.value)), terms[0])
+        return f"{source.once_per_run(source.call(PARTIAL[name], *terms[1:]))}({terms[0]})"
 
     def _call(self, name: str, terms: list[str], environment: Environment) -> str:
         source = self._source
@@ -121,7 +156,7 @@ class Formulas:
             case "SAMETERM":
                 return source.call(support.same_or_error, *terms)
             case "NOW":
-                return source.once_per_run(source.call(now))
+                return source.call(now)
             case "IRI":
                 return source.call(
                     self._heap.value, source.call(resolve_iri, terms[0], f"{terms[1]} or None")
@@ -144,7 +179,7 @@ class Formulas:
         return Operand(code, chosen.kind, settled=chosen.settled, bound=False)
 
     def _term(self, operand: Operand) -> str:
-        if operand.raw.isidentifier() or operand.exact:
+        if operand.raw.isidentifier() or operand.exact or operand.is_term:
             return self._operands.term(operand)
         return self._operands.term(Operand(operand.raw, settled=operand.settled))  # to evaluate it once
 

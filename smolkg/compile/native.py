@@ -7,24 +7,54 @@ from smolkg.compile.operands import NATIVE, Environment, Operands
 from smolkg.compile.source import Source
 from smolkg.logic.terms import Arg, Const
 from smolkg.plan import steps as s
-from smolkg.rdf.datatypes import DECIMAL, number_value, to_double
+from smolkg.rdf.datatypes import DECIMAL, DOUBLE, INTEGER, number_value, to_double
 from smolkg.rdf.values import Literal
+from smolkg.sparql.functions.arithmetic import fraction_literal
 
 _COMPARISONS = {"=": "==", "!=": "!=", "<": "<", "<=": "<=", ">": ">", ">=": ">="}
 _ARITHMETIC = ("+", "-", "*", "/")
 _SIGNS = {"NEG": "(-{})", "POS": "{}", "ABS": "abs({})"}
-_FIXED: dict[str, tuple[type, type, str]] = {  # the type of the arguments, that of the result, and the code
-    "!": (bool, bool, "(not {})"),
-    "STR": (str, str, "{}"),
-    "STRLEN": (str, int, "len({})"),
-    "UCASE": (str, str, "{}.upper()"),
-    "LCASE": (str, str, "{}.lower()"),
-    "STRSTARTS": (str, bool, "{}.startswith({})"),
-    "STRENDS": (str, bool, "{}.endswith({})"),
-    "CONTAINS": (str, bool, "({1} in {0})"),
-}
 _EXACT_IN_A_DOUBLE = 2**53
 _LARGEST_DENOMINATOR = 10**8
+_LARGEST_WRITTEN_DENOMINATOR = 2**18  # up to here, no exact fraction has more places than a quotient
+
+
+class _Form(NamedTuple):
+    """A function for arguments of one type. `code` has each argument once, or nested calls would explode."""
+
+    taken: type
+    kind: type
+    code: str
+    guard: str = "True"
+
+
+_SMALL = f"{-_EXACT_IN_A_DOUBLE} < {{0}} < {_EXACT_IN_A_DOUBLE}"
+_SAME_INT = _Form(int, int, "{0}")
+_FORMS = {  # the first is tried for a variable of which nothing is known
+    "!": [_Form(bool, bool, "(not {0})")],
+    "STR": [_Form(str, str, "{0}"), _Form(int, str, "str({0})", _SMALL)],
+    "STRLEN": [_Form(str, int, "len({0})")],
+    "UCASE": [_Form(str, str, "{0}.upper()")],
+    "LCASE": [_Form(str, str, "{0}.lower()")],
+    "STRSTARTS": [_Form(str, bool, "{0}.startswith({1})")],
+    "STRENDS": [_Form(str, bool, "{0}.endswith({1})")],
+    "CONTAINS": [_Form(str, bool, "({1} in {0})")],
+    "STRAFTER": [_Form(str, str, "{0}.partition({1})[2]", "{1} != ''")],
+    "FLOOR": [_Form(float, float, "({0} // 1)", _SMALL), _SAME_INT],
+    "CEIL": [_Form(float, float, "(-(-{0} // 1))", _SMALL), _SAME_INT],
+    "ROUND": [_Form(float, float, "(({0} + 0.5) // 1)", f"0.5 < abs({{0}}) < {2**52}"), _SAME_INT],
+    DOUBLE: [_Form(int, float, "({0} * 1.0)", _SMALL), _Form(float, float, "{0}")],
+    INTEGER: [
+        _Form(float, int, "int({0})", _SMALL),
+        _Form(str, int, "int({0})", "len({0}) < 99 and {0}.isdigit() and {0}.isascii()"),
+        _SAME_INT,
+    ],
+}
+_ROUNDED_FRACTIONS = {
+    "FLOOR": "({0} // {1})",
+    "CEIL": "(-(-{0} // {1}))",
+    "ROUND": "((2 * {0} // {1} + 1) // 2)",
+}
 
 
 class Native(NamedTuple):
@@ -55,12 +85,13 @@ class Natives:
         if not isinstance(formula, s.Apply):
             return self._leaf(formula, environment, expected)
         name, arguments = formula.name, formula.arguments
-        if name in _FIXED:
-            taken, kind, template = _FIXED[name]
-            parts = [part for argument in arguments if (part := self.of(argument, environment, taken))]
-            if len(parts) == len(arguments) and all(part.kind is taken for part in parts):
-                guards = tuple(guard for part in parts for guard in part.guards)
-                return Native(template.format(*(part.code for part in parts)), kind, guards)
+        if name in _FORMS:
+            likely = _FORMS[name][0].taken
+            parts = [part for argument in arguments if (part := self.of(argument, environment, likely))]
+            if len(parts) == len(arguments):
+                return self._applied(name, parts)
+        elif name == "SUBSTR":
+            return self._substring(self.of(arguments[0], environment, str), arguments[1:])
         elif name in _SIGNS:
             part = self.of(arguments[0], environment, expected)
             if part and part.kind in (int, float):
@@ -76,6 +107,36 @@ class Natives:
                     else self._computed(name, left, right)
                 )
         return None
+
+    def as_term(self, native: Native) -> str | None:
+        """Code for the value itself, if there is any."""
+        if native.kind is not Decimal:
+            return native.code
+        if native.denominator > _LARGEST_WRITTEN_DENOMINATOR:
+            return None
+        return self._source.call(fraction_literal, native.code, self._bottom(native))
+
+    def _applied(self, name: str, parts: list[Native]) -> Native | None:
+        first, codes = parts[0], [part.code for part in parts]
+        guards = tuple(guard for part in parts for guard in part.guards)
+        for form in _FORMS[name]:
+            if all(part.kind is form.taken for part in parts):
+                return Native(form.code.format(*codes), form.kind, (*guards, form.guard.format(*codes)))
+        if name in _ROUNDED_FRACTIONS and first.kind is Decimal and first.denominator <= _LARGEST_DENOMINATOR:
+            return Native(_ROUNDED_FRACTIONS[name].format(first.code, self._bottom(first)), Decimal, guards)
+        return None
+
+    def _substring(self, text: Native | None, places: tuple[s.Formula, ...]) -> Native | None:
+        numbers = [each.value for each in places if isinstance(each, Const) and type(each.value) is int]
+        if not text or text.kind is not str or len(numbers) < len(places) or min(numbers) < 1:
+            return None
+        start = numbers[0] - 1
+        part = slice(start, start + numbers[1] if numbers[1:] else None)
+        return Native(f"{text.code}[{self._source.ref(part)}]", str, text.guards)
+
+    def _bottom(self, fraction: Native) -> str:
+        denominator = self._source.ref(fraction.denominator)
+        return f"({denominator} * {fraction.divisor})" if fraction.divisor else denominator
 
     def _leaf(self, arg: Arg, environment: Environment, expected: type | None) -> Native | None:
         operand = self._operands.of(arg, environment)
@@ -130,7 +191,7 @@ class Natives:
         if name == "*":
             code = f"({left.code} * {right.code})"
             if left.number is None and right.number is None:  # squares of squares must meet the limit on size
-                guards += (f"{-_EXACT_IN_A_DOUBLE} < {left.code} < {_EXACT_IN_A_DOUBLE}",)
+                guards += (_SMALL.format(left.code),)
         else:
             code = f"({self._scaled(left, right.denominator)} {name} {self._scaled(right, left.denominator)})"
         return Native(code, kind, guards, denominator=left.denominator * right.denominator)
@@ -165,13 +226,12 @@ class Natives:
             return part
         if part.number is not None:
             return Native(self._source.ref(double := to_double(part.number)), float, number=double)
-        fits = f"{-_EXACT_IN_A_DOUBLE} < {part.code} < {_EXACT_IN_A_DOUBLE}"
         code = (
             f"({part.code} * 1.0)"
             if part.denominator == 1
             else f"({part.code} / {self._source.ref(part.denominator)})"
         )
-        return Native(code, float, (*part.guards, fits))
+        return Native(code, float, (*part.guards, _SMALL.format(part.code)))
 
 
 def _needs_no_promotion(whole: Native, other: Native) -> bool:

@@ -19,7 +19,7 @@ class Operand:
     """`raw` is code for the value. `kind` is its likely type, with `object` for a live, lifted object.
 
     Unless the kind is `exact`, code that relies on it tests it first: a program may break its declarations.
-    A value that is not `settled` may be a destroyed or hidden object.
+    A value that is not `settled` may be a destroyed or hidden object. One that `is_term` is no object.
     """
 
     raw: str
@@ -30,6 +30,7 @@ class Operand:
     constant: Const | None = None
     made: "tuple[Site, Operand] | None" = None
     extent: Extent | None = None
+    is_term: bool = False
 
     def is_exactly(self, *kinds: type) -> bool:
         return self.exact and self.kind in kinds
@@ -97,15 +98,15 @@ class Operands:
     def term(self, operand: Operand) -> str:
         if operand.constant:
             return self._source.ref(self._heap.term(operand.constant.value))
-        if operand.is_exactly(*LITERAL_TYPES):
+        if operand.is_term or operand.is_exactly(*LITERAL_TYPES):
             return operand.raw
         value = operand.raw if operand.settled else self._source.call(self._settle, operand.raw)
         general = self._source.call(self._term, value)
-        return (
-            f"({operand.raw} if {self._has_kind(operand)} else {general})"
-            if operand.kind in NATIVE
-            else general
-        )
+        if operand.kind in NATIVE:
+            return f"({operand.raw} if {self._has_kind(operand)} else {general})"
+        if operand.kind is None and operand.raw.isidentifier():
+            return f"({operand.raw} if {self._has_type(operand, LITERAL_TYPES)} else {general})"
+        return general
 
     def key(self, *operands: Operand) -> str:
         """What `row_key` gives for these values."""

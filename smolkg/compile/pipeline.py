@@ -1,6 +1,6 @@
 """Code for a plan: each step opens a loop or a test, and the steps after it go inside."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial
 from itertools import chain, islice
@@ -50,7 +50,8 @@ def compile_plan(
 ) -> Compiled:
     """Compile a plan. With `pausing`, other queries may run between two of its rows."""
     source = Source()
-    writer = _PipelineWriter(source, services, pausing, any(map(_may_run_program, all_steps(plan))))
+    runs_program = any(map(_may_run_program, all_steps(plan)))
+    writer = _PipelineWriter(source, services, parameters, pausing, runs_program)
     names = [f"q{place}" for place in range(len(parameters))]
     environment = {
         v: writer.operands.of_type(name, parameters[v])
@@ -80,7 +81,14 @@ class _Sink(NamedTuple):
 
 
 class _PipelineWriter:
-    def __init__(self, source: Source, services: Services, pausing: bool, runs_program: bool) -> None:
+    def __init__(
+        self,
+        source: Source,
+        services: Services,
+        parameters: Collection[Arg],
+        pausing: bool,
+        runs_program: bool,
+    ) -> None:
         self.operands = Operands(source, services.heap)
         self._source = source
         self._services = services
@@ -88,7 +96,7 @@ class _PipelineWriter:
         self._checks = Checks(
             source,
             self.operands,
-            Formulas(source, self.operands, self._heap, self._holds, services.blank_labels),
+            Formulas(source, self.operands, self._heap, self._holds, services.blank_labels, parameters),
         )
         # A rule method undoes what it allocates, but that can still upset a loop over the live extent.
         self._needs_snapshots = (pausing or runs_program) and self._heap.has_rule_methods

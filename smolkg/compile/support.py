@@ -7,9 +7,9 @@ from operator import itemgetter
 
 from smolkg.lifting.heap import Heap
 from smolkg.logic.relations import Row
-from smolkg.rdf.values import UNBOUND, Blank, Unbound, Value, same_term
+from smolkg.rdf.values import LITERAL_TYPES, UNBOUND, Blank, Unbound, Value, same_term
 from smolkg.sparql.aggregates import AGGREGATES
-from smolkg.sparql.functions import FUNCTIONS, order_key
+from smolkg.sparql.functions import FUNCTIONS, order_keys
 
 
 def conjunction(*verdicts: bool | Unbound) -> bool | Unbound:
@@ -58,7 +58,7 @@ def sorted_rows(heap: Heap, rows: list[Row], descending: tuple[bool, ...]) -> li
         column = list(map(itemgetter(place), rows))
         kinds = set(map(type, column))
         if kinds not in ({int}, {str}) and (kinds != {float} or math.isnan(sum(column))):
-            column = [order_key(term) for term in _terms(heap, column)]
+            column = order_keys(_terms(heap, column))
         order = sorted(range(len(rows)), key=column.__getitem__, reverse=descending[place])
         rows = list(map(rows.__getitem__, order))
     return rows
@@ -89,6 +89,6 @@ def average(heap: Heap, partial_sum: Value, others: list[Value], counted: int) -
 
 
 def _terms(heap: Heap, values: list[Value]) -> list[Value]:
-    if set(map(type, values)) <= {int, float, str, bool}:
+    if set(map(type, values)) <= LITERAL_TYPES:
         return values
     return list(map(heap.term, map(heap.settle, values)))

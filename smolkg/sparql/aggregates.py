@@ -9,9 +9,9 @@ from typing import Any, Final, cast
 
 from smolkg.limits import check_text
 from smolkg.rdf.values import UNBOUND, Term, Unbound
-from smolkg.sparql.functions import FUNCTIONS
-from smolkg.sparql.functions.arithmetic import add, divide
-from smolkg.sparql.functions.comparison import order_key
+from smolkg.sparql.functions import FUNCTIONS, usual
+from smolkg.sparql.functions.arithmetic import add, decimal_sum, divide
+from smolkg.sparql.functions.comparison import order_keys
 from smolkg.sparql.functions.signature import Operand
 
 
@@ -19,6 +19,8 @@ def total(values: list[Any], _separator: str = "") -> Operand:
     if set(map(type, values)) <= {int, float}:
         with suppress(OverflowError):  # an integer beyond the doubles
             return cast(Term, sum(values))
+    if (numbers := usual.values_of(values, usual.decimal_or_int)) is not None:
+        return decimal_sum(numbers)
     return reduce(add, values, cast(Operand, 0))
 
 
@@ -26,15 +28,15 @@ def average(values: list[Any], _separator: str = "") -> Operand:
     return divide(total(values), len(values)) if values else 0
 
 
-def _extreme(choose: Callable[..., Term]) -> Callable[[list[Any], str], Operand]:
+def _extreme(choose: Callable[..., Any]) -> Callable[[list[Any], str], Operand]:
     def apply(values: list[Any], _separator: str = "") -> Operand:
         types = set(map(type, values))
         if not types or Unbound in types:
             return UNBOUND
         # Python's comparisons have no place for NaN, and a sum is the quickest way to find one.
         if types in ({int}, {str}) or (types == {float} and not math.isnan(sum(values))):
-            return choose(values)
-        return choose(values, key=order_key)
+            return cast(Term, choose(values))
+        return cast(Term, values[choose(range(len(values)), key=order_keys(values).__getitem__)])
 
     return apply
 

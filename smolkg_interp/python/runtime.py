@@ -3,7 +3,6 @@
 import weakref
 from collections.abc import Collection, Sequence
 
-from smolkg.collector import CollectorPaused
 from smolkg.errors import collecting_caveats, warn
 from smolkg.runtime import ClassInfo, Computation, FieldInfo, Follower, Host, Stop, tracking
 from smolkg.text import well_formed
@@ -41,7 +40,7 @@ class ObjectRuntime:
     def refresh(self) -> None:
         self._computations.epoch += 1
         # A warning may be raised as an error, which must not cut the reading short.
-        with self._identities.busy, collecting_caveats() as caveats, CollectorPaused():
+        with self._identities.busy, collecting_caveats() as caveats:
             self._poller.failure = None
             self._read_changes()
             self._identities.release_garbage(self._imaging.retired)

@@ -10,7 +10,7 @@ from typing import Final
 
 from smolkg.rdf.values import Term, Unbound
 from smolkg.sparql.functions import arithmetic, casts, comparison, dates, regex, strings, terms
-from smolkg.sparql.functions.comparison import effective_boolean, order_key
+from smolkg.sparql.functions.comparison import effective_boolean, order_key, order_keys
 from smolkg.sparql.functions.dates import now
 from smolkg.sparql.functions.terms import resolve_iri
 
@@ -30,4 +30,4 @@ FUNCTIONS: Final[Mapping[str, Callable[..., Term | Unbound]]] = MappingProxyType
 VOLATILE: Final = frozenset({"RAND", "UUID", "STRUUID"})
 """The functions that give another result at each call."""
 
-__all__ = ["FUNCTIONS", "VOLATILE", "effective_boolean", "now", "order_key", "resolve_iri"]
+__all__ = ["FUNCTIONS", "VOLATILE", "effective_boolean", "now", "order_key", "order_keys", "resolve_iri"]

@@ -2,20 +2,22 @@
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from decimal import MAX_EMAX, MAX_PREC, MIN_EMIN, Context, Decimal
 from fractions import Fraction
+from functools import reduce
 from typing import Any, Final
 
 from smolkg.limits import check_number
-from smolkg.rdf.datatypes import Number, decimal_literal, number_value
-from smolkg.rdf.values import UNBOUND
+from smolkg.rdf.datatypes import DECIMAL, Number, decimal_literal, lexical_form, number_value
+from smolkg.rdf.values import UNBOUND, Literal
 from smolkg.sparql.functions import dates
 from smolkg.sparql.functions.numbers import Rank, number_term, promote, rank_of
 from smolkg.sparql.functions.signature import Operand, Table
 
 _EXACT = Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN)
 _QUOTIENT_PLACES = 18
+_QUOTIENT_SCALE = 10**_QUOTIENT_PLACES
 
 
 def _operator(
@@ -61,6 +63,19 @@ def _quotient(dividend: Decimal, divisor: Decimal) -> Decimal:
     """Cut off after 18 places, or after as many as the dividend has."""
     places = max(_QUOTIENT_PLACES, -int(dividend.normalize(_EXACT).as_tuple().exponent))
     return _EXACT.scaleb(_EXACT.divide_int(_EXACT.scaleb(dividend, places), divisor), -places)
+
+
+def fraction_literal(top: int, bottom: int) -> Literal:
+    """The decimal quotient of an integer and a positive one."""
+    if bottom == 1:
+        return Literal(lexical_form(top), DECIMAL)
+    whole, places = divmod(abs(top) * _QUOTIENT_SCALE // bottom, _QUOTIENT_SCALE)
+    digits = f"{lexical_form(whole)}.{places:018}".rstrip("0") if places else lexical_form(whole)
+    return Literal(f"-{digits}" if top < 0 and digits != "0" else digits, DECIMAL)
+
+
+def decimal_sum(numbers: Iterable[Decimal | int]) -> Literal:
+    return decimal_literal(reduce(_EXACT.add, numbers, Decimal(0)))
 
 
 def chain(first: Operand, *rest: Operand) -> Operand:

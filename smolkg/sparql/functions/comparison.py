@@ -1,7 +1,7 @@
 """Equality, order and truth."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Final
 
 from smolkg.rdf.datatypes import BOOLEAN, NUMERIC_DATATYPES, number_value
@@ -9,6 +9,7 @@ from smolkg.rdf.temporal import Moment, compare_temporal, temporal_value
 from smolkg.rdf.values import IRI, UNBOUND, Blank, Literal, Unbound
 from smolkg.sparql.functions.numbers import promote
 from smolkg.sparql.functions.signature import Operand, Table
+from smolkg.sparql.functions.usual import values_of
 
 _NATIVE = frozenset({int, float, str, bool})
 _UNBOUND, _BLANK, _IRI, _NUMBER, _NAN, _MOMENT, _DURATION, _STRING, _BOOLEAN, _OTHER = range(10)
@@ -81,6 +82,11 @@ def _ordering(holds: Callable[[Any, Any], bool]) -> Callable[[Operand, Operand],
         return UNBOUND
 
     return compare
+
+
+def order_keys(values: Sequence[Operand]) -> list[Any]:
+    """Keys in the order of `order_key`, which only compare with each other."""
+    return values_of(values) or list(map(order_key, values))
 
 
 def order_key(value: Operand) -> tuple[Any, ...]:

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from datetime import UTC, datetime
+from operator import attrgetter
 from typing import Final
 
 from smolkg.rdf import temporal
 from smolkg.rdf.datatypes import DECIMAL
 from smolkg.rdf.temporal import Duration, Moment, duration_literal, moment_literal, temporal_value
 from smolkg.rdf.values import UNBOUND, Literal
+from smolkg.sparql.functions import usual
 from smolkg.sparql.functions.signature import Operand, Table
 
 _CALCULABLE = (temporal.DATE_TIME, temporal.DATE, temporal.TIME)
@@ -60,6 +62,17 @@ def _part(place: str, read: Callable[[Moment], Operand]) -> Callable[[Operand], 
     return apply
 
 
+def _whole_part(place: str, name: str) -> Callable[[Operand], Operand]:
+    read: Callable[[object], Operand] = attrgetter(name)
+    general = _part(place, read)
+
+    def apply(term: Operand) -> Operand:
+        time = usual.local_time(term) or usual.zoned_time(term) or (place != "clock" and usual.day(term))
+        return read(time) if time else general(term)
+
+    return apply
+
+
 def _timezone(moment: Moment) -> Operand:
     if moment.zone is None:
         return UNBOUND
@@ -67,11 +80,11 @@ def _timezone(moment: Moment) -> Operand:
 
 
 FUNCTIONS: Final[Table] = {
-    "YEAR": _part("year", lambda moment: moment.year),
-    "MONTH": _part("month", lambda moment: moment.month),
-    "DAY": _part("day", lambda moment: moment.day),
-    "HOURS": _part("clock", lambda moment: moment.hour),
-    "MINUTES": _part("clock", lambda moment: moment.minute),
+    "YEAR": _whole_part("year", "year"),
+    "MONTH": _whole_part("month", "month"),
+    "DAY": _whole_part("day", "day"),
+    "HOURS": _whole_part("clock", "hour"),
+    "MINUTES": _whole_part("clock", "minute"),
     "SECONDS": _part("clock", lambda moment: Literal(temporal.seconds_form(moment.second), DECIMAL)),
     "TIMEZONE": _part("", _timezone),
     "TZ": _part("", lambda moment: temporal.zone_form(moment.zone)),

@@ -1,6 +1,7 @@
 """REGEX and REPLACE."""
 
 import re
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Final
 
@@ -14,26 +15,50 @@ from smolkg.sparql.functions.timed_regex import TimedPattern, timed_pattern
 _REPLACEMENT_PIECE = re.compile(r"\\([\\$])|\$([0-9]+)|([^\\$]+)|.", re.DOTALL)
 
 
-def regex(term: Operand, pattern: Operand, flags: Operand = "") -> Operand:
-    if type(term) is not str:
-        if (parts := string_parts(term)) is None:
-            return UNBOUND
-        term = parts[0]
-    if type(pattern) is not str or type(flags) is not str:
-        return UNBOUND
-    compiled = _compiled(pattern, flags)
-    return UNBOUND if compiled is None else compiled.search(term) is not None
+def regex(term: Operand, *pattern_and_flags: Operand) -> Operand:
+    return matching(*pattern_and_flags)(term)
 
 
-def replace(term: Operand, pattern: Operand, replacement: Operand, flags: Operand = "") -> Operand:
-    parts = string_parts(term)
-    if not parts or type(pattern) is not str or type(replacement) is not str or type(flags) is not str:
-        return UNBOUND
+def replace(term: Operand, *pattern_replacement_and_flags: Operand) -> Operand:
+    return replacing(*pattern_replacement_and_flags)(term)
+
+
+def matching(pattern: Operand, flags: Operand = "") -> Callable[[Operand], Operand]:
+    if type(pattern) is not str or type(flags) is not str or not (compiled := _compiled(pattern, flags)):
+        return _fail
+    search = compiled.search
+
+    def matches(term: Operand) -> Operand:
+        if type(term) is str:
+            return search(term) is not None
+        parts = string_parts(term)
+        return search(parts[0]) is not None if parts else UNBOUND
+
+    return matches
+
+
+def replacing(pattern: Operand, replacement: Operand, flags: Operand = "") -> Callable[[Operand], Operand]:
+    if type(pattern) is not str or type(replacement) is not str or type(flags) is not str:
+        return _fail
     compiled = _compiled(pattern, flags)
     if compiled is None or compiled.search(""):  # XPath forbids a pattern that matches the empty string
-        return UNBOUND
+        return _fail
     template = replacement.replace("\\", "\\\\") if "q" in flags else _template(replacement, compiled.groups)
-    return UNBOUND if template is None else tagged(compiled.sub(template, parts[0]), parts[1])
+    if template is None:
+        return _fail
+    substitute = compiled.sub
+
+    def replaced(term: Operand) -> Operand:
+        if type(term) is str:
+            return substitute(template, term)
+        parts = string_parts(term)
+        return tagged(substitute(template, parts[0]), parts[1]) if parts else UNBOUND
+
+    return replaced
+
+
+def _fail(_: Operand) -> Operand:
+    return UNBOUND
 
 
 def _compiled(pattern: str, flags: str) -> re.Pattern[str] | TimedPattern | None:

@@ -65,15 +65,19 @@ def substring(term: Operand, start: Operand, length: Operand | None = None) -> O
 
 
 def concat(*terms: Operand) -> Operand:
-    pieces = []
+    pieces, size = [], 0
     shared: str | None = None
     for term in terms:
-        if (parts := string_parts(term)) is None:
+        if type(term) is str:
+            content, shared = term, ""
+        elif parts := string_parts(term):
+            content, shared = parts[0], parts[1] if shared in (None, parts[1]) else ""
+        else:
             return UNBOUND
-        pieces.append(parts[0])
-        shared = parts[1] if shared in (None, parts[1]) else ""
-    check_text(sum(map(len, pieces)))
-    return tagged("".join(pieces), shared or "")
+        pieces.append(content)
+        size += len(content)
+    check_text(size)
+    return tagged("".join(pieces), shared) if shared else "".join(pieces)
 
 
 def language_matches(tag: Operand, language_range: Operand) -> Operand:
