@@ -26,7 +26,7 @@ class Names:
         first = {
             iri: (start, end)
             for iri, start, end in reversed(list(mentions))
-            if iri.value.startswith(PROG.base)
+            if iri.value.startswith(PROG.base) and iri.value != PROG.base
         }
         for iri, (start, end) in reversed(first.items()):
             if iri not in self._known and (iri not in self._implied or self._sources.reasoner == "off"):
@@ -40,7 +40,7 @@ class Names:
             namespace, local = _split(iri)
             is_users = namespace == self._prefixes["domain"] or namespace in self._by_namespace
             if is_users and not iri.value.startswith((*_BUILT_IN, PROG.base, self._prefixes["run"])):
-                if iri not in self._known and iri not in self._implied and iri not in seen:
+                if local and not self.is_known(iri) and iri not in seen:
                     shown = show(iri, self._prefixes)
                     hint = did_you_mean(local, self._by_namespace.get(namespace, ()))
                     warn(f"no file or `links` text mentions {shown}", text.span(start, end), hint)

@@ -101,7 +101,7 @@ class TBox:
             for opposite in _opposites_of_premises(axiom):
                 self._imply(Maybe(axiom, THING), opposite, axiom)
         for limit in self.limits:
-            self._settle_literals(limit)
+            self._settle(limit)
         for axiom in self.own:
             match axiom:  # a field has one value, which can only be merged with one that an axiom claims
                 case Characteristic("functional", role) if self.existentials_below(role):
@@ -179,14 +179,15 @@ class TBox:
                 for operand in operands:
                     self._imply(Maybe(axiom, sub, (sup, *operands)), operand, axiom)
 
-    def _settle_literals(self, limit: Limit) -> None:
-        """What may have one literal, and is claimed to have one in a range, has none outside that."""
+    def _settle(self, limit: Limit) -> None:
+        """Find the claims that the one value which a limit allows either bears out, or plainly breaks."""
         for claim in self.existentials.get(limit.role, ()) if limit.most == 1 else ():
-            if is_data_range(claim.filler) and limit.filler in (claim.filler, THING, Datatype(RDFS.Literal)):
+            if claim.filler in (limit.filler, THING):
                 self.settled.add((limit, claim))
-                if limit.filler != claim.filler:
-                    outside = Edge(limit.role, Not(claim.filler))
-                    self._tell(Clash(limit.axiom), (limit.subject, Claimed(claim), outside))
+            elif is_data_range(claim.filler) and limit.filler in (THING, Datatype(RDFS.Literal)):
+                self.settled.add((limit, claim))
+                outside = Edge(limit.role, Not(claim.filler))
+                self._tell(Clash(limit.axiom), (limit.subject, Claimed(claim), outside))
 
     def _tell(self, predicate: Unary, conjunction: Conjunction, axiom: Axiom | None = None) -> None:
         self._told.setdefault(predicate, []).append(Way(conjunction, axiom))

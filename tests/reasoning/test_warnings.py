@@ -85,6 +85,22 @@ def test_a_claim_about_the_one_literal_is_settled_by_rules(load):
         kg.member("prog:N")
 
 
+@pytest.mark.parametrize("exactly", ["owl:cardinality 1", "owl:qualifiedCardinality 1 ; owl:onClass :B"])
+def test_exactly_one_is_settled_by_any_value_that_counts(load, exactly):
+    kg = load(
+        below(":A", f"[ owl:onProperty :p ; {exactly} ]"),
+        'class N() links "a :A ; :p [ a :B ]"; end main new N(); end',
+    )
+    assert rows(kg, "SELECT ?x { ?x a :A }") == ["obj1_link"]
+
+
+def test_the_namespace_of_the_program_is_no_misspelt_name(load):
+    kg = load("", "class N() end main new N(); end")
+    assert rows(kg, "SELECT ?c { run:obj1 smol:implements ?c FILTER STRSTARTS(STR(?c), STR(prog:)) }") == [
+        "N"
+    ]
+
+
 def test_a_warning_points_at_the_users_code(load):
     with pytest.warns(smolkg.Caveat) as caught:
         load(FUNCTIONAL + HAS_B + ":a :p :b .").graph.query("SELECT * { ?x a :B }")
