@@ -120,7 +120,7 @@ class Formulas:
         return isinstance(formula, Const) or (isinstance(formula, Var) and formula in self._parameters)
 
     def _applied(self, formula: s.Apply, environment: Environment) -> Operand:
-        source, operands, name = self._source, self._operands, formula.name
+        source, name = self._source, formula.name
         # The arguments of a native formula failed its guard together, so they do not try again.
         write = self._general if self._natives.of(formula, environment) else self.value
         arguments = [write(argument, environment) for argument in formula.arguments]
@@ -130,15 +130,23 @@ class Formulas:
             combine = support.conjunction if name == "&&" else support.disjunction
             return Operand(source.call(combine, *map(self._verdict, arguments)), bool, bound=False)
         terms = list(map(self._term, arguments))
-        if name in ("=", "!=") and all(part.kind is object and part.raw.isidentifier() for part in arguments):
-            left, right = arguments
-            quick = f"{left.raw} is {'not ' if name == '!=' else ''}{right.raw}"
-            guard = all_of([operands.is_object(left), operands.is_bound(right)])
-            return Operand(
-                f"({quick} if {guard} else {source.call(FUNCTIONS[name], *terms)})", bool, bound=False
-            )
         code = self._partly_fixed(formula, terms) or self._call(name, terms, environment)
-        return Operand(code, bound=False, is_term=name != "IRI")
+        return self._for_an_object(name, arguments, code) or Operand(code, bound=False, is_term=name != "IRI")
+
+    def _for_an_object(self, name: str, arguments: list[Operand], general: str) -> Operand | None:
+        """A test that needs no IRI to be made."""
+        operands = self._operands
+        likely = [each for each in arguments if each.kind is object]
+        if not likely or not all(each.raw.isidentifier() for each in arguments):
+            return None
+        guard = all_of([operands.is_object(likely[0]), *map(operands.is_bound, arguments)])
+        if name in ("=", "!="):
+            quick = (" is not " if name == "!=" else " is ").join(each.raw for each in arguments)
+        elif name in ("ISIRI", "ISBLANK", "ISLITERAL", "ISNUMERIC"):
+            quick = str(name == "ISIRI")
+        else:
+            return None
+        return Operand(f"({quick} if {guard} else {general})", bool, bound=False, is_term=True)
 
     def _partly_fixed(self, formula: s.Apply, terms: list[str]) -> str | None:
         name, arguments, source = formula.name, formula.arguments, self._source

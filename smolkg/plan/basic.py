@@ -137,7 +137,7 @@ class BasicPlanner:
     ) -> s.Plan:
         """A path of length zero leads from any constant to itself, but from a variable only in the graph."""
         slots, path, steps, results = self._context.slots, repeat.path, list[s.Step](), list[Arg]()
-        always_steps = repeat.modifier == "+" and isinstance(path, IRI)
+        always_steps = _always_steps(repeat)
         if start is None and end is not None:
             path, start, end = a.Inverse(path), end, None
         if start is None:
@@ -159,6 +159,20 @@ class BasicPlanner:
 
     def _step(self, path: a.Path, scope: Scope) -> Planned:
         return self._plan_pattern(a.Basic((a.TriplePattern(_FROM, path, _TO),)), scope)
+
+
+def _always_steps(path: a.Path) -> bool:
+    """Whether a path cannot have length zero."""
+    match path:
+        case a.Repeat(inner, modifier):
+            return modifier == "+" and _always_steps(inner)
+        case a.Inverse(inner):
+            return _always_steps(inner)
+        case a.Sequence(steps):
+            return any(map(_always_steps, steps))
+        case a.Alternative(options):
+            return all(map(_always_steps, options))
+    return True
 
 
 def _searches(plan: s.Plan) -> bool:
