@@ -3,18 +3,15 @@
 import io
 import shutil
 import warnings
-from pathlib import Path
 
 import pytest
 import rdflib
 
 import smolkg
+from bench.loading import ONTOLOGIES
 from bench.report.scoreboard import Table, Target
 
-FILES = [
-    Path(__file__).resolve().parents[2] / "shared/data/ontologies" / f"{name}.rdf"
-    for name in ("wine", "food")
-]
+FILES = [ONTOLOGIES / f"{name}.rdf" for name in ("wine", "food")]
 WINE, FOOD = (f"http://www.w3.org/2002/03owlt/miscellaneous/consistent00{number}#" for number in (1, 2))
 TABLE = Table(
     "classes",

@@ -30,9 +30,9 @@ def test_an_untidy_file(is_zipped, tmp_path, monkeypatch):
         for name, text in files.items():
             archive.writestr(name, text)
         archive.extractall(tmp_path)
-    monkeypatch.setattr(
-        sys, "meta_path", [each for each in sys.meta_path if "metadata" not in each.__module__]
-    )
+    if not is_zipped:  # with the finder of importlib_metadata, smolkg would not read the folders itself
+        finders = [each for each in sys.meta_path if "metadata" not in each.__module__]
+        monkeypatch.setattr(sys, "meta_path", finders)
     monkeypatch.syspath_prepend(tmp_path / "odd.zip" if is_zipped else tmp_path)
     (entry,) = installed("smolkg.interpreters", "odd")
     assert (entry.package, entry.load().__name__) == ("odd", "join")

@@ -15,7 +15,7 @@ SD = rdflib.Namespace("http://www.w3.org/ns/sparql-service-description#")
 REGIMES = (SD.entailmentRegime | SD.EntailmentProfile) / ((rdflib.RDF.rest * "*" / rdflib.RDF.first) * "?")
 
 # Cases are collected before any fixture runs. Without the folder, the `shared` fixture says what is missing.
-SUITES = Path(__file__).resolve().parents[3] / "shared" / "data" / "w3c-sparql11"
+SUITES = Path(__file__).resolve().parents[3].joinpath("shared/data/w3c-sparql11").resolve()
 NOT_ABOUT_QUERIES = ("entailment", "protocol")
 
 
