@@ -14,24 +14,22 @@ def pytest_addoption(parser):
     add("--largest", type=int, default=1_000_000, help="the size of the largest heap of a workload")
     add("--patience", type=float, default=60, help="the seconds that a contestant may take at one size")
     add("--most-rounds", type=int, default=100, help="for what is measured in a fixed number of rounds")
-    add("--page", type=Path, help="if all pass, write performance.md and its plots to this folder")
+    add("--scores", type=Path, help="a file that collects the figures of several runs")
 
 
 def pytest_configure(config):
-    config.stash[SCOREBOARD] = Scoreboard()
+    config.stash[SCOREBOARD] = Scoreboard(config.getoption("objects"))
 
 
 @pytest.hookimpl(wrapper=True, tryfirst=True)
-def pytest_terminal_summary(terminalreporter, exitstatus, config):
+def pytest_terminal_summary(terminalreporter, config):
     yield
-    scoreboard, objects = config.stash[SCOREBOARD], config.getoption("objects")
+    scoreboard = config.stash[SCOREBOARD]
     if lines := list(scoreboard.lines()):
-        terminalreporter.section(f"least times, with targets at {objects:,} objects")
+        terminalreporter.section(f"least times, with targets at {scoreboard.objects:,} objects")
         terminalreporter.write_line("\n".join(lines))
-    if (folder := config.getoption("page")) and exitstatus == pytest.ExitCode.OK:
-        from bench.report.page import write_page
-
-        terminalreporter.write_line(f"The tables and plots are in {write_page(scoreboard, objects, folder)}")
+    if path := config.getoption("scores"):
+        scoreboard.add_to(path)
 
 
 @pytest.fixture(scope="session")

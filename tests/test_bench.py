@@ -27,7 +27,7 @@ def test_the_page_has_a_place_for_each_workload():
 
 
 def test_the_page_shows_misses_and_losses(tmp_path):
-    board = Scoreboard()
+    board = Scoreboard(1000)
     targets = Target("smolkg", "loop", at_most=3), Target("smolkg", "loop", at_most=3, of_mean=True)
     table = Table("queries", "scans", ("smolkg", "loop"), targets)
     for row, seconds in {"quick": 1, "slow": 4}.items():
@@ -37,7 +37,9 @@ def test_the_page_shows_misses_and_losses(tmp_path):
         "smolkg": {1000: Cost(0.5, 0.001, None), 10_000: Cost(0.5, 0.01, 2_000_000)},
         "rdflib": {1000: Cost(0.1, 0.1, None), 10_000: None},
     }
-    page = write_page(board, 1000, tmp_path).read_text("utf-8")
+    board.add_to(scores := tmp_path / "scores")
+    Scoreboard(1000).add_to(scores)
+    page = write_page(Scoreboard.kept_in(scores), tmp_path).read_text("utf-8")
     assert "| scans | smolkg ÷ loop | ≤ 3 | 1.0 to 4.0 | slow |" in page
     assert "|  | smolkg ÷ loop | ≤ 3 | 2.0, the geometric mean of 2 |  |" in page
     assert "| join | first answer | rdflib | 1,000 | 5.0× |\n\n" in page

@@ -16,10 +16,10 @@ SKIPPED = "Nothing was measured for this.\n"
 CLEARLY = 1.25  # a smaller ratio may be noise
 
 
-def write_page(scoreboard, objects, folder):
+def write_page(scoreboard, folder):
     (folder / "plots").mkdir(parents=True, exist_ok=True)
     writers = {
-        "machine": lambda _: machine(objects),
+        "machine": lambda _: machine(scoreboard.objects),
         "targets": lambda section: markdown(scoreboard.target_cells(section)),
         "table": lambda title: "".join(
             markdown(table.cells(rows)) for table, rows in scoreboard.tables.items() if table.title == title
@@ -29,6 +29,8 @@ def write_page(scoreboard, objects, folder):
     }
 
     def filled(block):
+        if block[2] in ("workload", "losses") and not scoreboard.costs:
+            return block[0]
         return f"{block[1]}\n{writers[block[2]](block[3]) or SKIPPED}\n{block[4]}"
 
     draft = folder / f".{PAGE.name}.part"
@@ -48,7 +50,7 @@ def machine(objects):
     processor = found[1] if found else platform.machine()
     libraries = ", ".join(f"{name} {version(name)}" for name in LIBRARIES)
     return (
-        f"The figures are from one run on {os.cpu_count()} cores of {processor},"
+        f"The figures were measured on {os.cpu_count()} cores of {processor},"
         f" with Python {platform.python_version()},\n{libraries}.\n"
         f"Targets are measured at {objects:,} objects.\n"
     )

@@ -1,5 +1,6 @@
 """What was measured, and whether each target is met."""
 
+import pickle
 from dataclasses import dataclass
 from statistics import geometric_mean
 
@@ -75,9 +76,21 @@ class Table:
 
 
 class Scoreboard:
-    def __init__(self):
+    def __init__(self, objects):
+        self.objects = objects  # the size of the heaps for the targets
         self.tables = {}  # by table, row and column
         self.costs = {}  # by workload, contestant and size. None is for one that would take too long.
+
+    @staticmethod
+    def kept_in(path):
+        return pickle.loads(path.read_bytes())
+
+    def add_to(self, path):
+        kept = self.kept_in(path) if path.exists() else Scoreboard(self.objects)
+        for table, rows in self.tables.items():
+            kept.tables.setdefault(table, {}).update(rows)
+        kept.costs |= self.costs
+        path.write_bytes(pickle.dumps(kept))
 
     def record(self, table, row, column, figure):
         self.tables.setdefault(table, {}).setdefault(row, {})[column] = figure
