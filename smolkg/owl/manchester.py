@@ -150,10 +150,14 @@ class _Parser:
             operands.append(self._primary())
         return model.And(tuple(operands)) if len(operands) > 1 else operands[0]
 
-    def _primary(self) -> Concept:
-        self._depth, self._parts = self._depth + 1, self._parts + 1
+    def _count_parts(self, more: int) -> None:
+        self._parts += more
         if self._parts > _MOST_PARTS:
             raise self._error(f"the expression has more than {_MOST_PARTS:,} parts", self._next)
+
+    def _primary(self) -> Concept:
+        self._depth += 1
+        self._count_parts(1)
         if self._depth > _DEEPEST_NESTING:
             raise self._error(
                 f"the expression is nested more than {_DEEPEST_NESTING} levels deep", self._next
@@ -199,9 +203,11 @@ class _Parser:
             raise self._expected(f"a whole number after '{keyword}'")
         count = int(self._pending.pop().written)
         unqualified = self._next.kind == "end" or self._next.keyword in (*_CONNECTIVES, ")")
+        parts_before = self._parts
         filler = THING if unqualified else self._primary()
         least, most = model.AtLeast(count, role, filler), model.AtMost(count, role, filler)
         if keyword == "exactly":
+            self._count_parts(self._parts - parts_before)  # the filler stands twice
             return model.And((least, most))
         return least if keyword == "min" else most
 

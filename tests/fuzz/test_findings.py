@@ -27,6 +27,11 @@ def test_graphs_inside_graphs_are_refused_before_all_are_planned():
         load_shelter().query("ASK {" + " GRAPH ?g {" * 10 + "}" * 11)
 
 
+def test_each_exactly_doubles_what_is_inside_it():
+    with pytest.raises(smolkg.InputError, match="more than 1,000 parts"):
+        load_shelter().member("domain:p exactly 1 " * 30 + "owl:Thing")
+
+
 def test_no_thread_is_left(monkeypatch):
     def refuse(_):
         raise RuntimeError("can't start new thread")
