@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from smolkg.activity import doing
 from smolkg.errors import InputError, warn
 from smolkg.remote.addresses import Address, Hosts
-from smolkg.text import LARGEST_RDF, Text, read_text
+from smolkg.text import LARGEST_RDF, LARGEST_SOURCE, Text, read_text
 
 if TYPE_CHECKING:
     from smolkg.rdf.reading import Document
@@ -190,8 +190,8 @@ def each_once(files: Iterable[Path | Text]) -> list[Path | Text]:
     return list(first.values())
 
 
-def text_of(file: Path | Text) -> Text:
-    return read_text(file) if isinstance(file, Path) else file
+def text_of(file: Path | Text, largest: int = LARGEST_SOURCE) -> Text:
+    return read_text(file, largest) if isinstance(file, Path) else file
 
 
 def _part(file: Path | Text, prefixes: Mapping[str, str], blank_prefix: str) -> "_File | Document":
@@ -204,4 +204,4 @@ def _part(file: Path | Text, prefixes: Mapping[str, str], blank_prefix: str) -> 
     # Unlike that of Path, this test takes a name that is too long for a file.
     if isinstance(file, Path) and os.path.isfile(file):  # noqa: PTH113
         return _File(file, parse)
-    return parse(read_text(file, LARGEST_RDF) if isinstance(file, Path) else file)
+    return parse(text_of(file, LARGEST_RDF))

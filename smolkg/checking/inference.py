@@ -23,11 +23,11 @@ from smolkg.rdf import datatypes
 from smolkg.rdf.values import IRI, LITERAL_TYPES, Blank
 from smolkg.rdf.vocabulary import RDF
 from smolkg.sparql import algebra as a
+from smolkg.sparql.functions.partial import MIRRORED
 from smolkg.sparql.scope import is_hole
 
 _DEEPEST, _MOST_REFERENCES = 8, 100  # a dense pattern would give concepts of exponential size
 _FACETS = {symbol: facet for facet, symbol in BOUNDS.items()}
-_MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _BOUNDED = (datatypes.DECIMAL, datatypes.DOUBLE, *datatypes.INTEGER_RANGES)
 
 
@@ -221,10 +221,10 @@ def _filtered(typing: Typing, condition: a.Expression | None) -> Typing:
     concepts = dict(typing.concepts)
     for part in () if condition is None else conjuncts(condition):
         match part:
-            case a.Call(symbol, (Var() as variable, Const() as limit)) if symbol in _MIRRORED:
+            case a.Call(symbol, (Var() as variable, Const() as limit)) if symbol in _FACETS:
                 pass
-            case a.Call(symbol, (Const() as limit, Var() as variable)) if symbol in _MIRRORED:
-                symbol = _MIRRORED[symbol]
+            case a.Call(symbol, (Const() as limit, Var() as variable)) if symbol in _FACETS:
+                symbol = MIRRORED[symbol]
             case _:
                 continue
         known = _Resolver(concepts).concept(variable)

@@ -3,7 +3,7 @@
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from tempfile import TemporaryFile
 from threading import TIMEOUT_MAX, Event, Thread
@@ -22,12 +22,8 @@ def push_dumps(options: Namespace) -> None:
     graph = graph_address(options.to)
     program = load_program(options, sys.stderr)
     push = partial(_push, program.workspace, graph, options.inferred)
-    if options.every:
-        with doing("running the program"), _repeating(push, options.every):
-            program.advance()
-    else:
-        with doing("running the program"):
-            program.advance()
+    with doing("running the program"), _repeating(push, options.every) if options.every else nullcontext():
+        program.advance()
     push()
 
 

@@ -94,5 +94,5 @@ def test_memory_is_the_peak():
 
 
 def test_durations():
-    seconds = [3e-8, 1.26e-5, 0.0009997, 1234.0]
-    assert list(map(as_duration, seconds)) == ["30 ns", "13 µs", "1.0 ms", "1,230 s"]
+    seconds = [3e-8, 1.26e-5, 0.0009997, 0.0042, 1234.0]
+    assert list(map(as_duration, seconds)) == ["30 ns", "13 µs", "1.0 ms", "4.2 ms", "1,230 s"]
