@@ -20,7 +20,7 @@ ORDER = {
     "smolkg.rules": "datalog lifting ontology",
     "smolkg.query": "plan indexes codegen columns execution",
     "smolkg.reasoner": (
-        "dl theory focus equality consistency flaws assumptions saturation classification dl_questions "
+        "dl live_same_as theory focus equality consistency flaws assumptions saturation classification dl_questions "
         "dl_batches completeness proofs"
     ),
     "smolkg.workspace": (

@@ -372,6 +372,8 @@ class Engine:
             self.invalidate()
         elif self._views.update_equalities():
             self._drop_plans()
+        if not self._views.assumptions_hold():
+            self.invalidate()
         return self._views
 
     def _check_names_in_rules(self) -> None:

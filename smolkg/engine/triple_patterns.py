@@ -155,7 +155,7 @@ class Triples(ComputedRelation):
 
     def match(self, subject: Value, predicate: Value, value: Value) -> Iterable[Row]:
         """The triples that have the given values, where ANY matches all."""
-        found = (self._with_all_names if self._same_as.merges else self._match)(subject, predicate, value)
+        found = (self._match if self._same_as.is_trivial else self._with_all_names)(subject, predicate, value)
         if predicate in HIERARCHY and (more := self._catalogue.classified(subject, predicate, value)):
             return dict.fromkeys(chain(found, _matching(more, subject, predicate, value)))
         if predicate is ANY and all(end is ANY or type(end) is IRI for end in (subject, value)):
@@ -163,7 +163,7 @@ class Triples(ComputedRelation):
         return found
 
     def _only_by_saturation(self, subject: Value, value: Value) -> Iterator[Row]:
-        by_rules = self._with_all_names if self._same_as.merges else self._from_entries
+        by_rules = self._from_entries if self._same_as.is_trivial else self._with_all_names
         for predicate in sorted(HIERARCHY):
             if more := self._catalogue.saturated(subject, predicate, value):
                 known = set(by_rules(subject, predicate, value))
@@ -279,7 +279,7 @@ class Triples(ComputedRelation):
     def _can_focus(self) -> bool:
         """Not if names are equal, classes are computed, or an object is used as a class."""
         names, heap = (each.name for each in self._listed if isinstance(each, Named)), self._executor.heap
-        is_plain = not self._same_as.merges and Has(_TYPE) not in self._listed
+        is_plain = self._same_as.is_trivial and Has(_TYPE) not in self._listed
         return is_plain and all(heap.from_term(name) is name for name in names)
 
     def _with_any_predicate(self, subject: Value, value: Value) -> Iterable[Row]:

@@ -1,27 +1,26 @@
 """One graph as queries see it: some sources, and perhaps what follows from them."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from itertools import product
 
 from smolkg.engine.triple_patterns import ANY, HIERARCHY, Nodes, Triples
 from smolkg.engine.typings import typings_below
 from smolkg.languages.owl.model import Named
 from smolkg.query.execution.materialised_view import MaterialisedView
-from smolkg.query.plan.goals import IndexedRelation, Pairing, Repetition
+from smolkg.query.plan.goals import IndexedRelation, Repetition
 from smolkg.query.plan.statistics import Statistics
 from smolkg.rdf.patterns import Const, Var
-from smolkg.rdf.values import IRI, Value, same_term
+from smolkg.rdf.values import IRI, LITERAL_TYPES, Value
 from smolkg.rdf.vocabulary import RDF, RDFS
 from smolkg.reasoner.classification import Classification, PairEnds
 from smolkg.reasoner.completeness import Completeness
 from smolkg.reasoner.focus import Focus
 from smolkg.reasoner.theory import Theory
-from smolkg.rules.datalog.relations import Adornment, Extent, Relation, Row, Table
+from smolkg.rules.datalog.relations import Extent, Relation, Table
 from smolkg.rules.datalog.rules import Atom, Rule
 from smolkg.rules.datalog.terms import Arg, constant
 from smolkg.rules.ontology.dependencies import predicates_in
 from smolkg.rules.ontology.predicates import Has
-from smolkg.rules.ontology.same_as import SameAsClasses
 from smolkg.rules.ontology.unfolding import Definition
 
 _OF_HIERARCHY = tuple(map(Has, HIERARCHY))
@@ -44,7 +43,6 @@ class GraphView:
         self.completeness = completeness
         self.triples = Triples(theory.executor, self, theory.same_as)
         self.nodes = Nodes(self.triples)
-        self._names = _AlsoNamed(theory.same_as)
 
     def predicates(self) -> list[Has | Named]:
         datalog = self.theory.datalog
@@ -91,7 +89,7 @@ class GraphView:
 
     def _pairs(self, classification: Classification, predicate: IRI, scope: PairEnds | None) -> Table | None:
         if (table := self._classified.get((predicate, scope))) is None:
-            names, value_of = self.theory.same_as.names, self.theory.datalog.assertions.value
+            names, value_of = self.theory.same_as.fixed_names, self.theory.datalog.assertions.value
             pairs = classification.pairs(predicate, scope)
             rows = (row for pair in pairs for row in product(*(names(value_of(each)) for each in pair)))
             table = self._classified[predicate, scope] = Table("the classification", rows)
@@ -126,12 +124,12 @@ class GraphView:
     def unfolded(self, goal: Rule) -> Definition:
         """Like `unfold`, by the rules alone: with no classification, no DL reasoner and no warning."""
         same_as = self.theory.same_as
-        if not same_as.merges:
+        if same_as.is_trivial:
             return self.theory.unfolded(goal)
         representatives: dict[Arg, Arg] = {}
 
         def represented(arg: Arg) -> Arg:
-            if isinstance(arg, Const):
+            if isinstance(arg, Const) and (not same_as.is_live or type(arg.value) in LITERAL_TYPES):
                 return constant(same_as.representative(arg.value))
             return representatives.setdefault(arg, Var(f"#individual{len(representatives)}"))
 
@@ -141,24 +139,5 @@ class GraphView:
             else Atom(atom.relation, tuple(map(represented, atom.args)))
             for atom in goal.body
         ]
-        body += [
-            Atom(self._names, (representative, name)) for name, representative in representatives.items()
-        ]
+        body += [Atom(self.theory.renaming, pair) for pair in representatives.items()]
         return self.theory.unfolded(Rule(goal.head, tuple(body)))
-
-
-class _AlsoNamed(Pairing):
-    """Relates a representative to each name of its individual."""
-
-    name = "also named"
-
-    def __init__(self, same_as: SameAsClasses) -> None:
-        self._same_as = same_as
-
-    def lookup(self, adornment: Adornment) -> Callable[..., Iterable[Row]]:
-        representative, names = self._same_as.representative, self._same_as.names
-        if all(adornment):
-            return lambda leader, name: [()] if same_term(representative(name), leader) else []
-        return (
-            (lambda leader: zip(names(leader))) if adornment[0] else (lambda name: [(representative(name),)])
-        )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from smolkg.engine.copies import HeapCopy
 from smolkg.engine.locality import Locality
 from smolkg.engine.sources import CLASSES, HEAP, STACK, GraphName, Sources
+from smolkg.engine.stages import EqualityStage, Stages, with_class
 from smolkg.engine.view import GraphView
 from smolkg.languages.owl.model import Named
 from smolkg.languages.owl.showing import show_concept
@@ -20,15 +21,13 @@ from smolkg.rdf.writing import show
 from smolkg.reasoner.classification import Classification
 from smolkg.reasoner.completeness import Completeness
 from smolkg.reasoner.consistency import Consistency, Violation
-from smolkg.reasoner.equality import Equalities
 from smolkg.reasoner.flaws import facts_behind
 from smolkg.reasoner.theory import Theory
 from smolkg.rules.datalog.rules import Rule
 from smolkg.rules.datalog.terms import SkolemNode
-from smolkg.rules.lifting.heap import Dependency
 from smolkg.rules.ontology.assertions import Assertions
 from smolkg.rules.ontology.datalog_program import DatalogProgram, Extension
-from smolkg.rules.ontology.same_as import Merge, SameAsClasses
+from smolkg.rules.ontology.same_as import SameAsClasses
 from smolkg.rules.ontology.tbox import TBox
 
 if TYPE_CHECKING:
@@ -38,19 +37,6 @@ if TYPE_CHECKING:
 
 _MANY_RULES = 64
 _LEAST_ROOM = 2048  # for predicates, beyond those of the plans that first filled the cache
-
-
-class _Stage:
-    """The default graph under one set of sameAs classes. What follows there may call for coarser ones."""
-
-    def __init__(self, view: GraphView) -> None:
-        self.view = view
-        self.consistency = Consistency(view.theory)
-        self.locality: Locality | None = None
-
-    @cached_property
-    def equalities(self) -> Equalities:
-        return Equalities(self.view.theory)
 
 
 class Views:
@@ -81,10 +67,8 @@ class Views:
             (triples, MaterialisedView(self.executor, [Rule((), guard)])) for triples, guard in texts
         ]
         self._axioms = self._axioms_in_force()
-        self._stages: list[_Stage] = []
+        self._stages = Stages(self._heap, self._reasoning_view, not (sources.rules.all or self._heap.viewed))
         self._flaws: dict[Violation, frozenset[tuple[Name, Value]]] = {}
-        self._refused: list[Merge] = []
-        self._read_by_equalities: list[Dependency] = []
         self._equalities_version = 0
         self._copy: HeapCopy | None = None
         self._in_use: ClassesInUse | None = None
@@ -93,13 +77,13 @@ class Views:
 
     def note_eviction(self) -> None:
         """A plan has left the cache, but the rules for its names stay. Once they are many, start anew."""
-        views = (*self._stated.values(), *(stage.view for stage in self._stages))
+        views = (*self._stated.values(), *(stage.view for stage in self._stages.all))
         met = sum(view.theory.datalog.predicates_met for view in views)
         self._most_predicates = self._most_predicates or met + max(met, _LEAST_ROOM)
         self._is_overgrown = met > self._most_predicates
 
     def are_current(self) -> bool:
-        if self._is_overgrown or len(self._link_rules) != self._link_rule_count:
+        if self._is_overgrown or self._stages.is_torn or len(self._link_rules) != self._link_rule_count:
             return False
         if self._copy and not self._copy.is_current():
             return False
@@ -107,49 +91,54 @@ class Views:
             return False
         if self._axiom_texts and self._axioms_in_force() != self._axioms:
             return False
-        if self._resolved and (version := self._heap.version(self._extents)) != self._extents_version:
-            if any(_with_class(self._heap.from_term(term)) != was for term, was in self._resolved.items()):
+        leaders = self._stages.fixed_leaders
+        if (self._resolved or leaders) and (
+            version := self._heap.version(self._extents)
+        ) != self._extents_version:
+            if any(with_class(self._heap.from_term(term)) != was for term, was in self._resolved.items()):
+                return False
+            if not self._heap.keeps_classes() and any(
+                self._heap.is_alive(was[0]) and with_class(was[0]) != was for was in leaders
+            ):
                 return False
             self._extents_version = version
-        return not self._stages or self._stages[-1].view.completeness.assumptions.still_hold()
+        return True
+
+    def assumptions_hold(self) -> bool:
+        """They read the default graph, so ask after `update_equalities`."""
+        return not self._stages.all or self._stages.all[-1].view.completeness.assumptions.still_hold()
 
     def update_equalities(self) -> bool:
         """Say whether the default graph has a new view, since other names are equal now."""
-        if (
-            not self._read_by_equalities
-            or self._heap.version(self._read_by_equalities) == self._equalities_version
-        ):
+        stages = self._stages
+        if not stages.read or self._heap.version(stages.read) == self._equalities_version:
             return False
-        before = self._stages[-1]
+        before = stages.all[-1]
         self._settle()
-        if self._stages[-1] is not before:
+        if is_new := stages.all[-1] is not before:
             self.executor.invalidate()
-        return self._stages[-1] is not before
+        return is_new
 
     def of(self, names: tuple[GraphName, ...] | None) -> GraphView:
         """What the union of some graphs states. With None, all graphs and what follows from them."""
         if names is None:
-            if not self._stages:
-                self._settle()
-            return self._stages[-1].view
+            return self._last_stage().view
         if names not in self._stated:
             self._stated[names] = self._view_of(self._assertions(names, (), None, SameAsClasses()), None)
         return self._stated[names]
 
     @property
     def consistency(self) -> Consistency:
-        self.of(None)
-        return self._stages[-1].consistency
+        return self._last_stage().consistency
 
     @property
     def locality(self) -> Locality:
-        self.of(None)
-        stage = self._stages[-1]
+        stage = self._last_stage()
         stage.locality = stage.locality or Locality(stage.view, self._sources.lifted)
         return stage.locality
 
     def violations(self) -> list[Violation]:
-        return self.consistency.violations(self._refused) if self._sources.reasoner == "owl" else []
+        return self.consistency.violations(self._stages.refused) if self._sources.reasoner == "owl" else []
 
     def facts_of_flaw(self, violation: Violation) -> frozenset[tuple[Name, Value]]:
         """As `facts_behind`, if the files alone break the axiom so. Otherwise there are none."""
@@ -162,7 +151,7 @@ class Views:
 
     @cached_property
     def _violations_of_files(self) -> set[object]:
-        is_live = bool(self.consistency.read or self._read_by_equalities)
+        is_live = bool(self.consistency.read or self._stages.read)
         views = Views(self._sources, self._prefixes, self._blank_labels, files_only=True) if is_live else self
         return {violation[:2] for violation in views.violations()}
 
@@ -171,23 +160,17 @@ class Views:
             triple for triples, materialised in self._axiom_texts if materialised.rows() for triple in triples
         )
 
+    def _last_stage(self) -> EqualityStage:
+        if not self._stages.all:
+            self._settle()
+        return self._stages.all[-1]
+
     def _settle(self) -> None:
-        """Merge until nothing more follows. A stage is kept for as long as its sameAs classes stay."""
-        stages, same_as = list[_Stage](), SameAsClasses()
-        while True:
-            kept = (stage for stage in self._stages if stage.view.theory.same_as.merges == same_as.merges)
-            stages.append(next(kept, None) or _Stage(self._reasoning_view(same_as)))
-            if self._sources.reasoner != "owl":
-                self._stages = stages
-                return
-            same_as, before = stages[-1].equalities.merged(), same_as
-            if len(same_as.merges) == len(before.merges):
-                break
-        self._stages, self._refused = stages, same_as.refused
-        self._read_by_equalities = list(
-            dict.fromkeys(read for stage in stages for read in stage.equalities.read)
-        )
-        self._equalities_version = self._heap.version(self._read_by_equalities)
+        if self._sources.reasoner == "owl":
+            self._stages.settle()
+            self._equalities_version = self._heap.version(self._stages.read)
+        else:
+            self._stages.begin()
 
     def _reasoning_view(self, same_as: SameAsClasses) -> GraphView:
         if self._sources.rules.all:
@@ -226,7 +209,10 @@ class Views:
 
     def _all_assertions(self, same_as: SameAsClasses) -> Assertions:
         sources = self._sources
-        same = ((term, OWL.sameAs, term) for term in map(self._heap.to_term, same_as.representatives()))
+        leaders = () if same_as.is_live else same_as.representatives()
+        # A view makes its images anew, so there only a term stays with its object.
+        names = map(self._heap.to_term, leaders) if self._heap.viewed else leaders
+        same = ((name, OWL.sameAs, name) for name in names)
         more = chain(sources.implied_triples(), sources.rules.axioms, same)
         tbox = sources.tbox(self._axioms)
         return self._assertions(self._names, more if tbox else (), tbox, same_as)
@@ -270,14 +256,9 @@ class Views:
     def _value(self, term: Term) -> Value:
         value = self._heap.from_term(term)
         if value is not term and value is not None:
-            self._resolved[term] = _with_class(value)
+            self._resolved[term] = with_class(value)
             if (
                 self._heap.columns
             ):  # a view makes an object's image anew for each question, unless it has a name
                 self._heap.runtime.identify(value.owner if type(value) is SkolemNode else value)
         return value
-
-
-def _with_class(value: Value) -> object:
-    """Rules about a named object are simplified by its class, which can change."""
-    return value, type(value.owner if type(value) is SkolemNode else value)

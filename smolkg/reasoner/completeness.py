@@ -37,7 +37,7 @@ from smolkg.reasoner.assumptions import Assumptions, names_any
 from smolkg.reasoner.dl.relevance import closed_classes
 from smolkg.reasoner.flaws import names_needed
 from smolkg.reasoner.theory import Theory
-from smolkg.rules.datalog.relations import Extent, HeapColumn
+from smolkg.rules.datalog.relations import Extent, Followed, HeapColumn
 from smolkg.rules.datalog.rules import Atom, Rule
 from smolkg.rules.ontology.dependencies import predicates_in
 from smolkg.rules.ontology.predicates import Claimed, Direct, Has, Individuals, Maybe, Predicate
@@ -297,8 +297,12 @@ def _is_about_named(axiom: Axiom) -> bool:
 
 
 def _gives_objects(rule: Rule) -> bool:
+    renamed = (
+        args[:1] for relation, args in rule.body if isinstance(relation, Followed) and args[1:] == rule.head
+    )
+    names = [rule.head, *renamed]
     return any(
-        args[-1:] == rule.head
+        args[-1:] in names
         and (isinstance(relation, Extent) or (isinstance(relation, HeapColumn) and not relation.any_term))
         for relation, args in rule.body
     )

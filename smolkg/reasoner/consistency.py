@@ -20,7 +20,7 @@ from smolkg.rules.ontology.same_as import Merge
 from smolkg.rules.ontology.tbox import MaxCardinality
 
 _MOST_WITNESS_TESTS = 5000  # of an existential against an axiom; the wine ontology would take minutes
-_X, _Y = Var("x"), Var("y")
+_X, _Y, _NAME = Var("x"), Var("y"), Var("name")
 _DIFFERENT = Characteristic("irreflexive", Role(OWL.differentFrom))
 _NOTHING_IS_EMPTY = SubClass(NOTHING, NOTHING)
 
@@ -148,9 +148,10 @@ class Consistency:
             # For a limit of one, the merge of two objects is refused.
             return (subject, value) if type(value) in lifted and limit.most > 1 else None
 
-        groups = Groups(
-            self._theory.materialised((_X, _Y), *self._theory.limited(limit, _X, _Y)), place, limit.most
-        )
+        theory, name, body = self._theory, _Y, self._theory.limited(limit, _X, _Y)
+        if theory.same_as.is_live and limit.most > 1:  # another name may represent an object
+            name, body = _NAME, (*body, Atom(theory.renaming, (_NAME, _Y)))
+        groups = Groups(theory.materialised((_X, name), *body), place, limit.most)
 
         def violations() -> Iterator[Violation]:
             for rows in groups.crowded():

@@ -200,7 +200,7 @@ class DlQuestion:
 
     def _kind(self, individual: Value) -> str:
         """Two objects differ, and so do two linked nodes. Any other name may be one of these."""
-        heap = self._theory.executor.heap
+        heap, individual = self._theory.executor.heap, self._theory.same_as.principal(individual)
         if individual is None or type(individual) in heap.everything.types:
             return "object"
         return "linked node" if type(individual) is SkolemNode and not individual.skolem.blank else ""

@@ -36,7 +36,8 @@ class Omission(NamedTuple):
         for fact in facts:
             for end in _ends(fact):
                 neighbours.setdefault(end, []).extend(_ends(fact))
-        kept = {x for each in facts for x in _ends(each) if each.name in self.needed or type(x) in of_program}
+        kept = {x for each in facts if each.name in self.needed for x in _ends(each)}
+        kept.update(x for x in neighbours if type(theory.same_as.principal(x)) in of_program)
         for individual in (queue := list(kept)):
             queue += (new := set(neighbours[individual]) - kept)
             kept |= new

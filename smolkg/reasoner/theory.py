@@ -8,6 +8,7 @@ from smolkg.query.execution.executor import Executor
 from smolkg.query.execution.materialised_view import MaterialisedView
 from smolkg.rdf.patterns import Var
 from smolkg.rdf.values import IRI, LITERAL_TYPES, same_term
+from smolkg.reasoner.live_same_as import LiveSameAs, Renaming
 from smolkg.rules.datalog.containment import merged
 from smolkg.rules.datalog.relations import Check, Table
 from smolkg.rules.datalog.rules import Atom, Rule
@@ -32,6 +33,7 @@ class Theory:
         self.datalog = datalog
         self.tbox = datalog.tbox
         self.same_as = same_as
+        self.renaming = same_as.renaming if isinstance(same_as, LiveSameAs) else Renaming(same_as)
         self.dependencies = Dependencies(datalog)
         self._unfolder = HeapUnfolder(self.dependencies, self._table)
 

@@ -9,19 +9,20 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from functools import cached_property
 from itertools import compress
 from operator import not_
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from smolkg.query.codegen.pipeline import Lookup
 from smolkg.query.execution.executor import CompiledRules, Executor
 from smolkg.query.execution.tabling import read_of_object
 from smolkg.query.plan.goals import IndexedRelation
 from smolkg.rdf.values import Value
-from smolkg.rules.datalog.relations import Adornment, Builtin, Extent, Row, row_key
+from smolkg.rules.datalog.relations import Adornment, Builtin, Extent, Followed, Row, row_key
 from smolkg.rules.datalog.rules import Atom, Rule
 from smolkg.rules.datalog.terms import Arg
 from smolkg.rules.lifting.changes import Changed
 from smolkg.rules.lifting.heap import Dependency
 from smolkg.rules.ontology.unfolding import Tabled
+from smolkg.runtime import Follower
 
 
 class TooMuchWorkError(Exception):
@@ -93,6 +94,9 @@ class _Start:
         )
 
 
+_Agenda: TypeAlias = list[tuple[_Start, Row]]
+
+
 class _Premise(_Start):
     """An atom for an object or a materialised row, whose values lie at `place` in a derivation."""
 
@@ -112,9 +116,10 @@ class _Derivations:
         self.premises: dict[Atom, _Premise] = {}
         head = rule.head
         for atom in dict.fromkeys(rule.body):
-            if isinstance(atom.relation, Extent | _Rows):
-                place = slice(len(head), len(head := head + atom.args))
-                self.premises[atom] = _Premise(self, atom.args, place)
+            if isinstance(atom.relation, Extent | _Rows | Followed):
+                args = atom.args[:1] if isinstance(atom.relation, Followed) else atom.args
+                place = slice(len(head), len(head := head + args))
+                self.premises[atom] = _Premise(self, args, place)
         self.rule = Rule(head, rule.body)
         self.from_nothing, self.from_row = _Start(self, ()), _Start(self, rule.head)
 
@@ -133,7 +138,8 @@ class DeleteRederive:
         self.negated: set[Dependency] = set()
         self._root = _Rows()
         self._tables: dict[Tabled, _Rows] = {}
-        self._readers: dict[Dependency, list[_Premise]] = {}
+        self._readers: dict[Dependency | Followed, list[_Premise]] = {}
+        self._followers: dict[Followed, Follower] = {}
         self._opened: dict[_Start, Lookup] = {}
         self._work_left = 0
         self._undefined = [(self._root, rules)]
@@ -147,32 +153,38 @@ class DeleteRederive:
 
     def start(self, rows: Iterable[Row], changed: Changed, most_work: int) -> Delta:
         """Take over the rows that the rules had before a change."""
-        fillers = [rule.from_nothing for table in self._tables.values() for rule in table.rules]
-        return self._restore({(self._root, row_key(row)): row for row in rows}, changed, fillers, most_work)
+        # A follower knows nothing of that change, so with one all rows are searched for.
+        tables = [*self._tables.values(), *([self._root] if self._followers else [])]
+        agenda: _Agenda = [(rule.from_nothing, ()) for table in tables for rule in table.rules]
+        agenda += self._premises_on(changed.items())
+        return self._restore({(self._root, row_key(row)): row for row in rows}, agenda, most_work)
 
-    def update(self, changed: Changed, most_work: int) -> Delta:
+    def update(self, changed: Changed, most_work: int) -> Delta | None:
+        """None if a follower has lost track."""
+        pending = self._premises_on(changed.items())
+        agenda: _Agenda = list(pending)
+        for relation, follower in self._followers.items():
+            if (found := follower()) is None:
+                return None
+            pending += self._premises_on([(relation, found)])
+            alive = list(filter(self._executor.heap.is_alive, found))
+            agenda += self._premises_on([(relation, alive)])
         overdeleted: dict[tuple[_Rows, Value], Row] = {}
-        pending: list[tuple[_Premise, Row]] = [
-            (premise, (each,)) for premise, each in self._premises_on(changed)
-        ]
         while pending:
             premise, values = pending.pop()
             target = premise.derivations.target
             for key in list(premise.resting.get(row_key(values), ())):
                 row = overdeleted[target, key] = self._remove(target, key)
                 pending += [(use, row) for use in target.uses]
-        return self._restore(overdeleted, changed, [], most_work)
+        return self._restore(overdeleted, agenda, most_work)
 
     def _restore(
         self,
         overdeleted: dict[tuple[_Rows, Value], Row],
-        changed: Changed,
-        fillers: list[_Start],
+        agenda: _Agenda,
         most_work: int,
     ) -> Delta:
         self._opened, self._work_left = {}, most_work
-        agenda: list[tuple[_Start, Row]] = [(filler, ()) for filler in fillers]
-        agenda += [(premise, (each,)) for premise, each in self._premises_on(changed)]
         added = []
         for (target, key), row in overdeleted.items():
             agenda += self._rederive(target, key, row)
@@ -192,8 +204,8 @@ class DeleteRederive:
         )
         return Delta(list(gone), added)
 
-    def _rederive(self, target: _Rows, key: Value, row: Row) -> list[tuple[_Start, Row]]:
-        if self._executor.heap.settled_types.issuperset(map(type, row)):  # or it has a destroyed object
+    def _rederive(self, target: _Rows, key: Value, row: Row) -> _Agenda:
+        if all(map(self._executor.heap.is_alive, row)):
             for derivations in target.rules:
                 for derivation in self._derive(derivations.from_row, row):
                     return self._add(derivations, key, derivation)
@@ -208,15 +220,18 @@ class DeleteRederive:
                 raise TooMuchWorkError
             yield derivation
 
-    def _premises_on(self, changed: Changed) -> Iterable[tuple[_Premise, Value]]:
-        return {
-            (premise, each): None
-            for dependency, objects in changed.items()
-            for premise in self._readers.get(dependency, ())
-            for each in objects
-        }
+    def _premises_on(
+        self, changed: Iterable[tuple[Dependency | Followed, Collection[Value]]]
+    ) -> list[tuple[_Premise, Row]]:
+        found = (
+            (premise, (each,))
+            for source, values in changed
+            for premise in self._readers.get(source, ())
+            for each in values
+        )
+        return list(dict.fromkeys(found))
 
-    def _add(self, derivations: _Derivations, key: Value, derivation: Row) -> list[tuple[_Start, Row]]:
+    def _add(self, derivations: _Derivations, key: Value, derivation: Row) -> _Agenda:
         """Add a row, and give the places where more may follow from it."""
         target, row = derivations.target, derivation[: derivations.width]
         target.add(key, row)
@@ -238,6 +253,9 @@ class DeleteRederive:
         for (relation, args), premise in derivations.premises.items():
             if isinstance(relation, _Rows):
                 relation.uses.append(premise)
+            elif isinstance(relation, Followed):
+                self._readers.setdefault(relation, []).append(premise)
+                self._followers[relation] = relation.follow()
             elif isinstance(relation, Extent):
                 for dependency in read_of_object(rule, relation, args[0]):
                     self._readers.setdefault(dependency, []).append(premise)

@@ -57,7 +57,9 @@ class MaterialisedView(IndexedRelation):
         if changed is None:
             delta, self._searches = None, 0
         else:
-            delta = self._update_incrementally(changed, changes.size) if changed else _NO_CHANGE
+            delta = (
+                self._update_incrementally(changed, changes.size + len(self._rows)) if changed else _NO_CHANGE
+            )
         if delta is None:
             self._rows, self._maintenance = list(self._search.open()()) if self._search else [], None
             self._searches += 1
@@ -65,6 +67,7 @@ class MaterialisedView(IndexedRelation):
         return delta
 
     def _update_incrementally(self, changed: Changed, objects: int) -> Delta | None:
+        """`objects` is what a search would come to: the heap's, and the rows, which files may give."""
         maintenance, most_work = self._maintenance, _LEAST_DERIVATIONS + _DERIVATIONS_FOR_AN_OBJECT * objects
         if maintenance is None:
             if not self._can_be_maintained or len(self._rows) * _SCANS_FOR_A_ROW > self._searches * objects:

@@ -20,7 +20,7 @@ from smolkg.query.plan.statistics import Statistics
 from smolkg.rdf.patterns import Var
 from smolkg.rdf.values import Value
 from smolkg.rdf.vocabulary import OWL, RDFS
-from smolkg.rules.datalog.relations import Adornment, Builtin, Extent, HeapColumn, Row, row_key
+from smolkg.rules.datalog.relations import Adornment, Builtin, Extent, Followed, HeapColumn, Row, row_key
 from smolkg.rules.datalog.rules import Atom, Rule
 from smolkg.rules.datalog.terms import Arg
 from smolkg.rules.lifting.heap import Dependency, dependencies
@@ -219,5 +219,5 @@ def _read_by(rule: Rule) -> Iterable[Dependency]:
     for relation, args in rule.body:
         if isinstance(relation, Extent):
             yield from read_of_object(rule, relation, args[0])
-        elif isinstance(relation, Builtin):
+        elif isinstance(relation, Builtin | Followed):
             yield from relation.read

@@ -26,8 +26,11 @@ class SameAsProofs:
     """
 
     def __init__(self, theory: Theory) -> None:
-        self._theory = theory
         self._merges = theory.same_as.merges
+        if theory.same_as.is_live:  # a proof is of one state, and has no use for rules that rename
+            same_as = SameAsClasses(self._merges)
+            theory = Theory(theory.executor, theory.datalog.under(same_as), same_as)
+        self._theory = theory
         self._provers = {len(self._merges): Prover(theory)}
 
     def prover(self, merges: int) -> Prover:

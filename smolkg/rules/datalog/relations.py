@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from smolkg.base.lazy_dataclasses import dataclass
 from smolkg.rdf.values import LITERAL_TYPES, Value, key
 from smolkg.rules.datalog.terms import SkolemFunction, SkolemNode
-from smolkg.runtime import ClassInfo, Computation, FieldInfo
+from smolkg.runtime import ClassInfo, Computation, FieldInfo, Follower
 
 Row: TypeAlias = tuple[Value, ...]
 Adornment: TypeAlias = tuple[bool, ...]
@@ -54,6 +54,22 @@ class Builtin(Relation):
     read: Sequence[Any] = ()
     is_idle = False
     is_partial = False
+
+
+class Followed(Relation):
+    """A relation beside the heap that changes along with it, and tells where.
+
+    Attributes:
+        read: The parts of the heap that it follows from.
+        is_function: Whether each value in its first place has exactly one in its second.
+    """
+
+    read: Sequence[Any]
+    is_function = False
+
+    def follow(self) -> Follower:
+        """Gives the values in its first place whose rows have changed."""
+        raise NotImplementedError
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 from smolkg.rdf.patterns import Var
-from smolkg.rules.datalog.relations import Builtin, Extent
+from smolkg.rules.datalog.relations import Builtin, Extent, Followed
 from smolkg.rules.datalog.terms import Arg, SkolemTerm, variable_in
 
 Substitution: TypeAlias = dict[Var, Arg]
@@ -39,7 +39,7 @@ class Rule(NamedTuple):
     def reads_heap(self) -> bool:
         """Whether one of its own atoms does."""
         return any(
-            isinstance(each, Extent) or (isinstance(each, Builtin) and each.reads_heap)
+            isinstance(each, Extent | Followed) or (isinstance(each, Builtin) and each.reads_heap)
             for each, _ in self.body
         )
 

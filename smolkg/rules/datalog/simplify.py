@@ -13,6 +13,7 @@ from smolkg.rules.datalog.relations import (
     Among,
     Check,
     Extent,
+    Followed,
     HeapColumn,
     Sort,
     Table,
@@ -47,9 +48,7 @@ def simplified(rule: Rule) -> Rule | None:
         return None
     uses = Counter(Rule(rule.head, tuple(body)).variables())
     # Each object has one value in a column, so a value that nothing else uses need not be read.
-    needed = (
-        atom for atom in body if not (isinstance(atom.relation, HeapColumn) and _is_lone(atom.args[1], uses))
-    )
+    needed = (atom for atom in body if not (_is_function(atom.relation) and _is_lone(atom.args[1], uses)))
     return numbered(Rule(rule.head, tuple(needed)))
 
 
@@ -71,6 +70,10 @@ def known_sorts(rule: Rule, position: int) -> Collection[Sort] | None:
         return [_sort_of_ground(arg)]
     about = (pair for relation, args in rule.body if arg in args for pair in _sorts_in(relation, args))
     return next((sorts for each, sorts in about if each == arg), None)
+
+
+def _is_function(relation: Hashable) -> bool:
+    return isinstance(relation, HeapColumn) or (isinstance(relation, Followed) and relation.is_function)
 
 
 def _is_lone(arg: Arg, uses: Counter[Var]) -> bool:
@@ -102,12 +105,9 @@ def _merge_choices(rule: Rule) -> Rule:
 
 def _merge_columns(rule: Rule) -> Rule:
     """Two reads of one column of one object give the same value."""
-    values: dict[tuple[HeapColumn, Arg], Arg] = {}
+    values: dict[tuple[Hashable, Arg], Arg] = {}
     for relation, args in rule.body:
-        if (
-            isinstance(relation, HeapColumn)
-            and (first := values.setdefault((relation, args[0]), args[1])) != args[1]
-        ):
+        if _is_function(relation) and (first := values.setdefault((relation, args[0]), args[1])) != args[1]:
             return _merge_columns(substituted(rule, unifier([first], [args[1]])))
     return rule
 

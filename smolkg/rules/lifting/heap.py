@@ -133,6 +133,11 @@ class Heap:
             self._plain_iris[name] = iri
         return self.from_term_in_text(iri)
 
+    def is_alive(self, value: Value) -> bool:
+        """False for a value that was settled, and is a destroyed object or a node of one by now."""
+        kind = type(value.owner if type(value) is SkolemNode else value)
+        return kind in self.settled_types or kind is Process
+
     def original(self, value: Value) -> object | None:
         """The object that a value is for the program's user, if it is one."""
         if type(value) not in self.everything.types:

@@ -7,7 +7,7 @@ from smolkg.errors import Span
 from smolkg.languages.owl.model import NOTHING, THING, Named
 from smolkg.rdf.patterns import Const, Var
 from smolkg.rdf.values import IRI, Term, Triple, Value
-from smolkg.rdf.vocabulary import RDF
+from smolkg.rdf.vocabulary import OWL, RDF
 from smolkg.rules.datalog.relations import Row, Sort, Table, sort_of
 from smolkg.rules.datalog.rules import Atom, Rule
 from smolkg.rules.datalog.simplify import known_sorts
@@ -84,7 +84,7 @@ class Assertions:
 
     def value(self, term: Term) -> Value:
         """The representative of the value that a term stands for."""
-        return self.same_as.representative(self._value_of(term))
+        return self.same_as.fixed_representative(self._value_of(term))
 
     def place(self, name: IRI | Named, rule: Rule) -> Span | None:
         """Where the `links` text stands that one of `rules` comes from, or None if there is none."""
@@ -98,7 +98,8 @@ class Assertions:
 
     def properties(self) -> list[IRI]:
         """The predicates of the stated triples. It has rdf:type only if a rule computes the class."""
-        return [name for name in self._heap_rules | self._rows if isinstance(name, IRI)]
+        names = [*self._heap_rules, *self._rows, *[OWL.sameAs] * self.same_as.is_live]
+        return [name for name in dict.fromkeys(names) if isinstance(name, IRI)]
 
     def classes(self) -> list[Named]:
         """The classes that something is stated to be in."""
@@ -114,6 +115,8 @@ class Assertions:
         if isinstance(name, Named) and RDF.type in self._heap_rules and self._may_be_given(name):
             cls = self.value(name.name)
             rules += filter(None, (self._computed.members(each, cls) for each in self.rules(RDF.type)))
+        if name == OWL.sameAs:
+            rules += self.same_as.reflexive_rules()
         if name in self._rows:
             args = _VARIABLES[: len(self._rows[name][0])]
             rules.append(Rule(args, (Atom(self._table(name), args),)))
@@ -134,7 +137,7 @@ class Assertions:
                 yield name, place, set(map(sort_of, map(self.value, set(terms))))
 
     def _may_be_given(self, cls: Named) -> bool:
-        names = (cls.name, *self.same_as.names(self.value(cls.name)))
+        names = (cls.name, *self.same_as.fixed_names(self.value(cls.name)))
         return self._only is None or any(each in self._only for each in names)
 
     def _head(self, name: IRI | Named, lifted: TripleRule) -> tuple[Arg, ...]:

@@ -124,12 +124,14 @@ class DatalogProgram:
     @cached_property
     def _same_properties(self) -> dict[IRI | Blank, list[IRI | Blank]]:
         same_as = self.assertions.same_as
-        return namesakes(self._properties_in_use(), same_as) if same_as.merges else {}
+        return namesakes(self._properties_in_use(), same_as) if not same_as.is_trivial else {}
 
     @cached_property
     def _same_classes(self) -> dict[IRI | Blank, list[IRI | Blank]]:
         same_as = self.assertions.same_as
-        return namesakes((cls.name for cls in self._classes_in_use()), same_as) if same_as.merges else {}
+        return (
+            namesakes((cls.name for cls in self._classes_in_use()), same_as) if not same_as.is_trivial else {}
+        )
 
     def has_other_types(self) -> bool:
         """Whether an rdf:type triple may have an object that is none of `classes`."""

@@ -10,10 +10,10 @@ def namesakes(in_use: Iterable[IRI | Blank], same_as: SameAsClasses) -> dict[IRI
     """For each name, those whose rows it takes over. All pass through one, so n names need 2n rules."""
     groups: dict[Value, list[IRI | Blank]] = {}
     for name in in_use:
-        groups.setdefault(same_as.representative(name), []).append(name)
+        groups.setdefault(same_as.fixed_representative(name), []).append(name)
     sources: dict[IRI | Blank, list[IRI | Blank]] = {}
     for representative, (hub, *others) in groups.items():
-        names = same_as.names(representative)
+        names = same_as.fixed_names(representative)
         sources |= {name: [hub] for name in names if type(name) in (IRI, Blank) and name != hub}
         if others:
             sources[hub] = others

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from smolkg.languages.owl.model import Axiom
 from smolkg.rdf.patterns import Var
@@ -29,17 +29,29 @@ class SameAsClasses:
     Add all merges before rules use it.
 
     Attributes:
-        merges: Those that built it, in order.
         refused: Those that would have made two objects one, or two linked nodes.
     """
 
+    is_live = False
+    """Whether its classes change while rules use it."""
+
     def __init__(self, merges: Iterable[Merge] = ()) -> None:
-        self.merges: list[Merge] = []
+        self._merges: list[Merge] = []
         self.refused: list[Merge] = []
         self._groups: dict[Value, _SameAsClass] = {}
         self._columns: dict[object, HeapColumn] = {}
         for merge in merges:
             self.add(merge)
+
+    @property
+    def merges(self) -> list[Merge]:
+        """Those that built it, in order."""
+        return self._merges
+
+    @property
+    def is_trivial(self) -> bool:
+        """Whether rules may take each name for an individual of its own."""
+        return not (self._groups or self.is_live)
 
     def representative(self, value: Value) -> Value:
         """The one name that rules use for a value's individual. Without merges, it is the value itself."""
@@ -51,12 +63,37 @@ class SameAsClasses:
         group = self._groups.get(representative)
         return [representative] if group is None else group.names
 
+    def fixed_representative(self, value: Value) -> Value:
+        """Like `representative`, for a value that goes into a rule or a table, where it must stay right."""
+        return self.representative(value)
+
+    def fixed_names(self, value: Value) -> list[Value]:
+        """All names of a value's individual, likewise."""
+        return self.names(self.representative(value))
+
+    def principal(self, representative: Value) -> Value:
+        """The name that says most of what an individual is: an object, or else a linked node."""
+        return representative
+
     def representatives(self) -> list[Value]:
         """The representatives of the individuals that have more than one name."""
         return list(dict.fromkeys(group.leader for group in self._groups.values()))
 
     def add(self, merge: Merge) -> bool:
         """Merge two classes. False if they were one already, or if the merge is refused."""
+        if is_new := self._unite(merge):
+            self._merges.append(merge)
+        return is_new
+
+    def reflexive_rules(self) -> list[Rule]:
+        """Rules that make each of `representatives` the same as itself, unless triples can say that."""
+        return []
+
+    def _precedence(self, name: Value) -> Any:
+        """The name with the least leads."""
+        return rank(name)
+
+    def _unite(self, merge: Merge) -> bool:
         first, second = (self._groups.get(name) or _SameAsClass(name) for name in (merge.first, merge.second))
         if first.leader == second.leader:
             return False
@@ -64,11 +101,10 @@ class SameAsClasses:
             self.refused.append(merge)
             return False
         larger, smaller = (first, second) if len(first.names) >= len(second.names) else (second, first)
-        larger.leader = min(first.leader, second.leader, key=_rank)
+        larger.leader = min(first.leader, second.leader, key=self._precedence)
         larger.ranks |= smaller.ranks
         larger.names += smaller.names
         self._groups |= dict.fromkeys([larger.names[0], *smaller.names], larger)
-        self.merges.append(merge)
         return True
 
     def applied_to(self, rule: Rule) -> Rule:
@@ -120,11 +156,11 @@ class _SameAsClass:
     def __init__(self, name: Value) -> None:
         self.leader = name
         self.names = [name]
-        self.ranks = {_rank(name)}
+        self.ranks = {rank(name)}
 
 
-def _rank(value: Value) -> int:
-    """A field holds an object itself, so an object must represent its other names."""
+def rank(value: Value) -> int:
+    """An object comes first: a field holds the object itself, so rules then need not rename it."""
     if type(value) is SkolemNode:
         return _BLANK_NODE if value.skolem.blank else _LINKED_NODE
     return {Opaque: _OBJECT_NAME, IRI: _NAME, Blank: _BLANK}.get(type(value), _OBJECT)

@@ -10,7 +10,7 @@ from smolkg.query.execution.materialised_view import MaterialisedView
 from smolkg.rdf.patterns import Var
 from smolkg.rdf.values import IRI, Value
 from smolkg.rdf.vocabulary import RDF
-from smolkg.rules.datalog.relations import Extent
+from smolkg.rules.datalog.relations import Extent, Followed
 from smolkg.rules.datalog.rules import Atom, Rule
 from smolkg.rules.datalog.terms import SkolemNode, SkolemTerm, constant, variable_in
 from smolkg.rules.lifting.changes import Changes
@@ -127,6 +127,7 @@ class _Follower:
         return owner is not None and not any(
             args[0] != owner
             if isinstance(relation, Extent)
-            else isinstance(relation, Tabled) and self._executor.reads_heap(relation)
+            else isinstance(relation, Followed)
+            or (isinstance(relation, Tabled) and self._executor.reads_heap(relation))
             for relation, args in rule.body
         )

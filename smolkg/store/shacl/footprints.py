@@ -21,8 +21,6 @@ from smolkg.languages.sparql.functions import VOLATILE
 from smolkg.rdf import vocabulary
 from smolkg.rdf.patterns import Const, Var
 from smolkg.rdf.values import IRI, Value, key
-from smolkg.rules.datalog.terms import SkolemNode
-from smolkg.rules.lifting.heap import Heap
 from smolkg.store.shacl.changed_nodes import ChangedNodes, GraphStep
 from smolkg.store.shacl.checks import constraints, is_sparql_based, other_shape
 from smolkg.store.shacl.sparql import SHAPES_GRAPH, DataGraph, queries_of
@@ -83,7 +81,7 @@ class Footprint:
         if step is None:
             return [node]
         engine = self._data.engine
-        if not is_alive(node, engine.heap):  # what led to it has changed too
+        if not engine.heap.is_alive(node):  # what led to it has changed too
             return []
         predicate = ANY if step.predicate is None else engine.heap.from_term(step.predicate)  # type: ignore[arg-type]
         if step.inverse:
@@ -236,8 +234,3 @@ class Footprint:
                 raise NotCompiledError
             for argument in expression.arguments:
                 self._expression(argument, anchors)
-
-
-def is_alive(node: Value, heap: Heap) -> bool:
-    """False for an object that has left the graph, and for the nodes that were made for it."""
-    return type(node.owner if type(node) is SkolemNode else node) in heap.settled_types

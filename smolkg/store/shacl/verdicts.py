@@ -15,7 +15,7 @@ from smolkg.store.columns import converted
 from smolkg.store.shacl import values
 from smolkg.store.shacl.changed_nodes import ChangedNodes
 from smolkg.store.shacl.findings import Finding, FindingForm, Recorder
-from smolkg.store.shacl.footprints import Footprint, is_alive
+from smolkg.store.shacl.footprints import Footprint
 from smolkg.store.shacl.sparql import DataGraph
 from smolkg.store.shacl.suspects import SCANS_FOR_A_NODE, Search, Targets
 from smolkg.store.shacl.writing import NotCompiledError
@@ -67,7 +67,7 @@ class Verdicts:
         elif affected is None:
             suspects = self._search.targeted()
         else:
-            alive = [each for each in affected if is_alive(each, self._heap)]
+            alive = [each for each in affected if self._heap.is_alive(each)]
             suspects = self._search.targeted(alive) if alive else []
         if suspects is None:
             return self._judged_alone(targets.nodes)
