@@ -20,8 +20,8 @@ ORDER = {
     "smolkg.rules": "datalog lifting ontology",
     "smolkg.query": "plan indexes codegen columns execution",
     "smolkg.reasoner": (
-        "dl live_same_as theory focus equality consistency flaws assumptions saturation classification dl_questions "
-        "dl_batches completeness proofs"
+        "dl live_same_as theory focus equality consistency flaws assumptions saturation classification "
+        "dl_questions dl_batches completeness proofs"
     ),
     "smolkg.workspace": (
         "options imports background loading live_engine host checks workspace debug checkpoints"

@@ -135,6 +135,7 @@ def test_two_objects_with_one_key_are_a_fault_for_as_long_as_both_live(followed)
     assert kg.check()
 
 
+@pytest.mark.filterwarnings("ignore:.*may be incomplete")  # two of the three names may be one
 def test_objects_count_as_different_under_their_other_names(followed):
     kg = followed(
         "a key of objects", ":all a [ owl:onProperty :has ; owl:maxCardinality 2 ] ; :has :p7, :p8, :p9 ."
