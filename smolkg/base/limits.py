@@ -1,11 +1,14 @@
 """Limits on a stranger's query, for the steps that cannot be interrupted from outside."""
 
+import math
 from contextvars import ContextVar
 
 from smolkg.errors import InputError
 
 deadline: ContextVar[float | None] = ContextVar("deadline", default=None)
 """When the present query must end, by `time.monotonic`. Without one, there are no limits."""
+longest_step: ContextVar[float] = ContextVar("longest_step", default=math.inf)
+"""The seconds after which one such step gives up sooner, since the query can begin again elsewhere."""
 
 LONGEST_TEXT = 1 << 22
 LONGEST_NUMBER = 10_000

@@ -68,9 +68,10 @@ class Endpoint:
             seconds = _SLICE_SECONDS + (2 * last if last < _LITTLE_SLOW_SECONDS else 0)
             try:
                 reply = await self._worker.do(find, request, last < _QUICK_SECONDS, seconds)
-            except SliceOverError:
+            except SliceOverError as over:
                 self._asked[question] = math.inf
-                response, last = await self._worker.do_apart(partial(self._whole_response, find), request)
+                whole = partial(self._whole_response, find)
+                response, last = await self._worker.do_apart(whole, request, over.was_building)
                 if question in self._asked:
                     self._asked[question] = last
                 return response

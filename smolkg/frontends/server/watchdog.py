@@ -13,7 +13,7 @@ from traceback import walk_stack, walk_tb
 from types import FrameType
 from typing import TypeVar
 
-from smolkg.base.limits import deadline
+from smolkg.base.limits import deadline, longest_step
 from smolkg.base.threads import raise_in_thread
 from smolkg.frontends.server.refusals import RefusalError
 
@@ -21,6 +21,7 @@ _Result = TypeVar("_Result")
 
 _LOOK_SECONDS, _RETRY_SECONDS = 0.01, 0.001
 _PATIENCE_SECONDS = 0.1  # for a query that is past a limit to finish the cache that it is building
+_BUILDING_SECONDS = 0.02  # the same for one that is past its slice
 _NOT_ENGINE = ("smolkg.runtime", "smolkg.base.collector", __name__)
 # These build nothing that outlasts a query, or store it only once it is whole.
 _LEAVING_NO_TRACE = (
@@ -38,6 +39,19 @@ _LEAVING_NO_TRACE = (
     "smolkg.rdf.",
     "smolkg_interp.smol.machine.computations",
 )
+# Neither do these, but what they build would serve later queries, so it is worth a short wait.
+_BUILDING = (
+    "smolkg.query.plan.",
+    "smolkg.query.codegen.",
+    "smolkg.query.execution.adaptive",
+    "smolkg.query.execution.executor",
+    "smolkg.rules.datalog.",
+    "smolkg.rules.ontology.unfolding",
+    "smolkg.reasoner.theory",
+    *(f"smolkg.engine.view:GraphView.{name}" for name in ("unfold", "definitions", "materialised")),
+    *(f"smolkg.query.indexes.column_index:_AdaptiveFinder.{name}" for name in ("find", "_scan", "_build")),
+    *(f"smolkg.rules.lifting.heap:Heap.{name}" for name in ("key", "from_program")),
+)
 _MOST_MEMORY = 2 << 30
 
 
@@ -49,6 +63,8 @@ class StoppedError(RefusalError):
 
 class SliceOverError(StoppedError):
     """The query is within its limits, but others have waited for it long enough."""
+
+    was_building = False
 
 
 class _Stop(BaseException):
@@ -84,25 +100,32 @@ class _Guarded:
     must_yield: Callable[[], bool]
     refusal: StoppedError | None = None
     at_fault_since: float = math.inf
+    past_slice_since: float = math.inf
 
 
 class Watchdog:
+    """A query may go `building_seconds` past its slice for a plan or an index. One use resets them."""
+
     def __init__(self) -> None:
+        self.building_seconds = _BUILDING_SECONDS
         self._guarded: _Guarded | None = None
         self._lock = threading.Lock()
         self._needed = threading.Event()
         self._is_closed = False
         threading.Thread(target=self._watch, name="smolkg watchdog", daemon=True).start()
 
-    def run(self, work: Callable[[], _Result], limits: Limits, must_yield: Callable[[], bool]) -> _Result:
+    def run(
+        self, work: Callable[[], _Result], limits: Limits, seconds: float, others_wait: Callable[[], bool]
+    ) -> _Result:
         """Call a function on this thread.
 
         Raises:
             StoppedError: It has met a limit.
-            SliceOverError: `must_yield` held while it was building no cache.
+            SliceOverError: It has taken `seconds` and `others_wait`, or one regular expression has.
         """
-        guarded = _Guarded(threading.get_ident(), limits, must_yield)
-        token = deadline.set(limits.deadline)
+        end = time.monotonic() + seconds
+        guarded = _Guarded(threading.get_ident(), limits, lambda: time.monotonic() > end and others_wait())
+        token, step_token = deadline.set(limits.deadline), longest_step.set(max(seconds, _LOOK_SECONDS))
         try:
             try:
                 self._guarded = guarded
@@ -113,10 +136,17 @@ class Watchdog:
                 with self._lock:
                     self._guarded = None
         except (_Stop, TimeoutError) as stop:  # a regular expression keeps its own time
-            refusal = guarded.refusal or limits.timed_out()
-            refusal.spoils_caches = not _leave_no_trace(frame for frame, _ in walk_tb(stop.__traceback__))
+            is_late = time.monotonic() + _LOOK_SECONDS >= limits.deadline or seconds == math.inf
+            refusal = guarded.refusal or (limits.timed_out() if is_late else _slice_over())
+            frames = [frame for frame, _ in walk_tb(stop.__traceback__) if _is_below_watchdog(frame)]
+            refusal.spoils_caches = not _all_within(frames, _LEAVING_NO_TRACE + _BUILDING)
+            if isinstance(refusal, SliceOverError):
+                refusal.was_building = not _all_within(frames, _LEAVING_NO_TRACE)
             raise refusal from None
         finally:
+            if time.monotonic() > guarded.past_slice_since + _BUILDING_SECONDS:
+                self.building_seconds = _BUILDING_SECONDS
+            longest_step.reset(step_token)
             deadline.reset(token)
 
     def close(self) -> None:
@@ -138,7 +168,8 @@ class Watchdog:
         if refusal := guarded.limits.fault():
             guarded.at_fault_since = min(guarded.at_fault_since, time.monotonic())
         elif guarded.must_yield():
-            refusal = SliceOverError(503, "the server is busy")
+            refusal = _slice_over()
+            guarded.past_slice_since = min(guarded.past_slice_since, time.monotonic())
         else:
             return True
         with self._lock:
@@ -146,22 +177,31 @@ class Watchdog:
                 return True
             frame = sys._current_frames()[guarded.thread]
             of_work = takewhile(_is_below_watchdog, (each for each, _ in walk_stack(frame)))
-            is_overdue = time.monotonic() > guarded.at_fault_since + _PATIENCE_SECONDS
-            if not (_can_be_left(frame) and (is_overdue or _leave_no_trace(of_work))):
+            now = time.monotonic()
+            is_overdue = now > guarded.at_fault_since + _PATIENCE_SECONDS
+            has_built_enough = now > min(
+                guarded.at_fault_since, guarded.past_slice_since + self.building_seconds
+            )
+            safe = _LEAVING_NO_TRACE + _BUILDING * has_built_enough
+            if not (_can_be_left(frame) and (is_overdue or _all_within(of_work, safe))):
                 return False
             guarded.refusal = refusal
             raise_in_thread(guarded.thread, _Stop)
             return True
 
 
+def _slice_over() -> SliceOverError:
+    return SliceOverError(503, "the server is busy")
+
+
 def _is_below_watchdog(frame: FrameType) -> bool:
     return frame.f_code is not Watchdog.run.__code__
 
 
-def _leave_no_trace(frames: Iterable[FrameType]) -> bool:
+def _all_within(frames: Iterable[FrameType], places: tuple[str, ...]) -> bool:
     """Generated code has no module. If it is building a cache, the frame that called it says so."""
-    modules = (frame.f_globals.get("__name__") for frame in frames)
-    return all(module is None or module.startswith(_LEAVING_NO_TRACE) for module in modules)
+    named = ((frame.f_globals.get("__name__"), frame.f_code.co_qualname) for frame in frames)
+    return all(module is None or f"{module}:{function}".startswith(places) for module, function in named)
 
 
 def _can_be_left(frame: FrameType) -> bool:

@@ -82,8 +82,12 @@ class Worker:
         result: _Result = await self._outcome(_Job(work, seconds), request)
         return result
 
-    async def do_apart(self, work: Callable[[], _Result], request: Request) -> _Result:
-        """Call a function in a child process, while the program goes on. Its result must pickle."""
+    async def do_apart(self, work: Callable[[], _Result], request: Request, was_building: bool) -> _Result:
+        """Call a function in a child process, while the program goes on. Its result must pickle.
+
+        What a child builds is lost. If the work `was_building` a plan or an index, and turns out to end, the
+        next one gets the time to build it here.
+        """
         try:
             async with asyncio.timeout(2 * self._timeout + 1):
                 await self._children.acquire()
@@ -92,7 +96,10 @@ class Worker:
         try:
             if await request.is_disconnected():
                 raise ClientDisconnect
+            start = time.monotonic()
             result: _Result = await self._outcome(_Job(work, None), request)
+            if was_building:
+                self._watchdog.building_seconds += 2 * (time.monotonic() - start)
             return result
         finally:
             self._children.release()
@@ -169,8 +176,7 @@ class Worker:
     ) -> _Result:
         try:
             with self._reporting(), self._workspace.lock:  # now for a question, which may refresh the state
-                limits, end = self._limits(is_wanted), time.monotonic() + seconds
-                return self._watchdog.run(work, limits, lambda: time.monotonic() > end and others_wait())
+                return self._watchdog.run(work, self._limits(is_wanted), seconds, others_wait)
         except StoppedError as stopped:
             if stopped.spoils_caches:
                 self._workspace.engine.invalidate()

@@ -61,3 +61,21 @@ def test_a_stopped_query_leaves_the_caches(serve, is_running):
     assert (reply.status, "time limit" in reply.text) == (503, True)
     with served.kg._workspace.lock.soon():
         assert served.kg._workspace.engine.view() is view
+
+
+LONG_MATCH = f'ASK {{ FILTER REGEX("{"a" * 60}!", "^(a|aa)+(a|aa)+\\\\1$") }}'
+LONG_PLAN = "ASK { " + " ".join(f"?x{n} prog:balance ?y{n} , ?y{n + 1} ." for n in range(200)) + " }"
+
+
+@pytest.mark.parametrize("query", [LONG_MATCH, LONG_PLAN], ids=["in a regular expression", "in the planner"])
+def test_a_query_moves_from_within_one_long_step_and_leaves_the_caches(serve, children, query):
+    served = serve(timeout=600)
+    served.client.ask(ROUNDS)
+    view = served.kg._workspace.engine.view()
+    served.keep_running()
+    slow = served.new_client()
+    slow.connection.request("POST", "/sparql", query, {"Content-Type": "application/sparql-query"})
+    assert eventually(lambda: children)
+    assert served.client.ask(ROUNDS).values
+    with served.kg._workspace.lock.soon():
+        assert served.kg._workspace.engine.view() is view

@@ -1,10 +1,12 @@
 """Where the watchdog may interrupt a query."""
 
-from importlib.util import find_spec
+from pkgutil import resolve_name
+
+import pytest
 
 from smolkg.frontends.server import watchdog
 
 
-def test_the_modules_that_it_names_exist():
-    names = (*watchdog._NOT_ENGINE, *watchdog._LEAVING_NO_TRACE)
-    assert [name for name in names if find_spec(name.rstrip(".")) is None] == []
+@pytest.mark.parametrize("name", [*watchdog._NOT_ENGINE, *watchdog._LEAVING_NO_TRACE, *watchdog._BUILDING])
+def test_the_places_that_it_names_exist(name):
+    assert resolve_name(name.rstrip("."))

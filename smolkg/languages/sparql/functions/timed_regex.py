@@ -5,7 +5,7 @@ import time
 from functools import lru_cache
 from typing import Any
 
-from smolkg.base.limits import LimitError, check_text, deadline
+from smolkg.base.limits import LimitError, check_text, deadline, longest_step
 from smolkg.rdf.xsd_regex import compile_xpath
 
 _LONGEST_PATTERN = 5_000
@@ -56,7 +56,7 @@ def timed_pattern(pattern: str, flags: str) -> TimedPattern | None:
 
 
 def _time_left() -> float:
-    return max((deadline.get() or 0) - time.monotonic(), 0.001)
+    return max(min((deadline.get() or 0) - time.monotonic(), longest_step.get()), 0.001)
 
 
 def _unrolled_size(pattern: str, is_verbose: bool) -> int:
