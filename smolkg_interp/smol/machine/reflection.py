@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import cast
 
@@ -67,6 +68,8 @@ class ReflectiveCalls:
 
     def reflect(self, query: Query, source: object, *values: object) -> object:
         text = _as_text(source, query.form, "<query>")
+        if any(hole == "INFLUXDB" for hole, _ in query.holes):
+            return self._series(query, text, _arguments(query, values))
         self._begin_question()
         try:
             return self._answer(query, text, values)
@@ -95,24 +98,28 @@ class ReflectiveCalls:
             return self._host.validate(named_file(text.content, query.at, self._program))
         if query.form == "member":
             return self._list(self._host.member(text), element)
-        arguments = {
-            hole: None if value is UNIT else live(value)
-            for (hole, _), value in zip(query.holes, values, strict=True)
-        }
-        if "INFLUXDB" in arguments:
-            from smolkg_interp.smol.series.reading import read_series
-
-            name = _as_text(arguments["INFLUXDB"], "INFLUXDB", "<file>").content
-            file = named_file(name, query.at, self._program)
-            by_time = self._program.options.dialect != "kotlin"
-            return self._list(read_series(cast(WebHost, self._host), text, file, arguments, by_time), element)
-        answers = self._host.select(text, arguments)
+        answers = self._host.select(text, _arguments(query, values))
         if query.form == "construct":
             return self._list(self._construct(answers, element), element)
         items = [row[0] for row in answers.rows if row]
         if query.target.name == "Boolean" and len(items) == 1 and type(items[0]) is bool:
             return items[0]
         return self._list(items, element)
+
+    def _series(self, query: Query, text: Text, arguments: Mapping[str, object]) -> object:
+        from smolkg_interp.smol.series.reading import read_series
+
+        if self._heap.transaction:
+            self._heap.transaction.expose()
+        file = named_file(
+            _as_text(arguments["INFLUXDB"], "INFLUXDB", "<file>").content, query.at, self._program
+        )
+        post, wait_for = cast(WebHost, self._host).post, self._thread.wait_for
+        by_time = self._program.options.dialect != "kotlin"
+        found = read_series(
+            lambda *request: wait_for(partial(post, *request)), text, file, arguments, by_time
+        )
+        return self._list(found, query.target.argument(0))
 
     def _construct(self, answers: Answers, element: Declared) -> list[object]:
         classes = self._program.classes
@@ -141,6 +148,11 @@ class ReflectiveCalls:
         if element == DOUBLE or Resource in set(map(type, answers)):
             answers = [answer_value(answer, element) for answer in answers]
         return self._collections.make_list(answers)
+
+
+def _arguments(query: Query, values: Sequence[object]) -> dict[str, object]:
+    pairs = zip(query.holes, values, strict=True)
+    return {hole: None if value is UNIT else live(value) for (hole, _), value in pairs}
 
 
 def _as_text(value: object, form: str, name: str) -> Text:

@@ -7,16 +7,20 @@ import threading
 import time
 from collections.abc import Callable
 from types import FrameType
-from typing import Any
+from typing import Any, TypeVar
 
 from smolkg.errors import Error, ProgramError
 from smolkg.runtime import Stop
 from smolkg_interp.smol.machine.recursion import deep_recursion
 
+_Result = TypeVar("_Result")
+
 _STACK_BYTES = 64 << 20
 """Queries and rule methods that call each other do use the C stack."""
 
 _PATIENCE_SECONDS = 0.2
+_QUICK_SECONDS = 0.05
+_RESPITE_SECONDS = 0.005
 
 
 class _Abandoned(BaseException):
@@ -88,6 +92,33 @@ class ProgramThread:
             self._is_asleep = False
             if self._namespace["pause_requested"]:
                 self._safepoint()
+
+    def wait_for(self, work: Callable[[], _Result]) -> _Result:
+        """Call a function that leaves the heap alone. Unless it is quick, the wait is a safepoint."""
+        if not self.can_park():
+            return work()
+        results: list[_Result] = []
+        failures: list[BaseException] = []
+        is_done = threading.Event()
+
+        def work_apart() -> None:
+            try:
+                results.append(work())
+            except BaseException as failure:
+                failures.append(failure)
+            is_done.set()
+
+        context = contextvars.copy_context()
+        threading.Thread(target=context.run, args=(work_apart,), name="smol read", daemon=True).start()
+        # Not at once after each stop: a checkpoint cannot be saved here, and asks again and again.
+        patience = _QUICK_SECONDS
+        while not is_done.wait(patience):
+            patience = _RESPITE_SECONDS
+            if self._namespace["pause_requested"]:
+                self._safepoint()
+        if failures:
+            raise failures.pop()
+        return results[0]
 
     def can_park(self) -> bool:
         """False in a rule method or a guard, which the engine calls."""

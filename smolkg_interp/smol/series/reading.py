@@ -1,14 +1,13 @@
 """Asking an InfluxDB. The host sends the request, and the official client reads the answer."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from io import BytesIO
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
 from smolkg.errors import InputError, import_extra
-from smolkg.runtime.web import WebHost
 from smolkg.text import Text
 from smolkg_interp.smol.series.flux import filled
 from smolkg_interp.smol.series.settings import read_settings
@@ -18,7 +17,11 @@ _LONGEST_QUOTE = 300
 
 
 def read_series(
-    web: WebHost, query: Text, file: Path, arguments: Mapping[str, object], by_time: bool = True
+    post: Callable[[str, Mapping[str, str], bytes], bytes],
+    query: Text,
+    file: Path,
+    arguments: Mapping[str, object],
+    by_time: bool = True,
 ) -> list[float]:
     """The values of all tables of the answer: newest first, or else in the reverse of the server's order."""
     import_extra("influxdb_client", "influx", "'INFLUXDB'")
@@ -27,7 +30,7 @@ def read_series(
     url = f"{settings.url.rstrip('/')}/api/v2/query?{urlencode({'org': settings.org}, errors='replace')}"
     headers = {"Authorization": f"Token {settings.token}", "Content-Type": "application/json"}
     try:
-        answer = web.post(url, headers, json.dumps({"query": flux, "dialect": _DIALECT}).encode())
+        answer = post(url, headers, json.dumps({"query": flux, "dialect": _DIALECT}).encode())
     except InputError as error:
         cause, hint = error.message.partition("/api/v2/query: ")[2] or error.message, error.hint
     else:

@@ -1,7 +1,9 @@
 """`access` in the mode INFLUXDB, through the official client, against a server that follows /api/v2/query."""
 
+import io
 import json
 import sys
+import threading
 import traceback
 from pathlib import Path
 
@@ -82,6 +84,30 @@ def test_an_outage_passes_and_the_token_stays_with_its_server(puppet, new_puppet
     status, out, _ = cli("run", "twin.smol", "--allow-host", other.host)
     assert (status, len(out.split()), len(puppet.requests)) == (0, 4, 2)
     assert "Authorization" not in other.requests[0].headers
+
+
+def test_others_are_answered_while_the_program_waits(puppet):
+    has_asked, may_answer = threading.Event(), threading.Event()
+
+    def stall(request):
+        has_asked.set()
+        may_answer.wait(20)
+        request.reply(SERIES, kind="text/csv")
+
+    puppet.behave = stall
+    kg = smolkg.load("twin.smol", output=(output := io.StringIO()))
+    threads = [threading.Thread(target=kg.run), threading.Thread(target=kg.save, args=["saved"])]
+    threads[0].start()
+    assert has_asked.wait(20)
+    threads[1].start()  # it has to wait for a later safepoint
+    with kg._workspace.lock.soon():
+        assert kg.query("ASK { [] smol:runsMethod [] }").askAnswer
+        assert output.getvalue() == ""
+    may_answer.set()
+    for thread in threads:
+        thread.join()
+    assert output.getvalue() == "5.0\n3.5\n2.0\n1.5\n"
+    assert Path("saved").exists()
 
 
 def test_no_rows_are_an_empty_list(puppet, cli):
