@@ -99,7 +99,7 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
     add("--wait", type=_positive(float), default=10, metavar="SECONDS", help=summary)
     _add_serving(attach)
 
-    for resuming in (run, query, member, validate, explain, dump, serve):
+    for resuming in (run, query, member, validate, explain, dump, repl, serve):
         resuming.add_argument(
             "--resume", type=Path, metavar="F", help="begin where this checkpoint was saved"
         )

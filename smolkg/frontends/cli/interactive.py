@@ -3,8 +3,7 @@
 from argparse import Namespace
 from functools import partial
 
-from smolkg.frontends.cli.loading import launch_of, progress_on_a_terminal
-from smolkg.frontends.cli.loading_flags import workspace_options
+from smolkg.frontends.cli.loading import load_workspace
 from smolkg.frontends.cli.statuses import DONE
 from smolkg.frontends.repl.running import run_to
 from smolkg.frontends.repl.session import Session
@@ -12,9 +11,7 @@ from smolkg.frontends.repl.shell import attempt, interact
 
 
 def run_repl(options: Namespace) -> int:
-    chosen = workspace_options(options, launch=launch_of(options))
-    with progress_on_a_terminal("loading"):
-        session = Session(options.files, options.ontology, chosen, options.break_when)
+    session = Session(load_workspace(options), options.break_when)
     if options.at and session.debugger.has_program:
         attempt(session, partial(run_to, session, options.at))
     interact(session)

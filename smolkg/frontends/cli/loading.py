@@ -82,18 +82,20 @@ class LoadedProgram:
 
 
 def load_program(options: Namespace, output: TextIO) -> LoadedProgram:
+    return LoadedProgram(load_workspace(options, output), options)
+
+
+def load_workspace(options: Namespace, output: TextIO | None = None) -> Workspace:
+    launch = launch_of(options)
     with progress_on_a_terminal("loading"):
         if options.resume:
             from smolkg.frontends.cli.checkpointing import resumed
 
-            if workspace := resumed(options, output=output, launch=launch_of(options)):
-                return LoadedProgram(workspace, options)
-        workspace = Workspace(
-            options.files,
-            options.ontology,
-            workspace_options(options, output=output, launch=launch_of(options)),
+            if workspace := resumed(options, output=output, launch=launch):
+                return workspace
+        return Workspace(
+            options.files, options.ontology, workspace_options(options, output=output, launch=launch)
         )
-        return LoadedProgram(workspace, options)
 
 
 def launch_of(options: Namespace) -> Launch:

@@ -21,6 +21,7 @@ from smolkg.frontends.terminal import complain
 from smolkg.text import read_text
 from smolkg.workspace.debug.debugger import Cause
 from smolkg.workspace.options import Options
+from smolkg.workspace.workspace import Workspace
 
 _NO_SERVICE = (404, 405)
 
@@ -72,12 +73,13 @@ def _session(options: Namespace) -> Session:
         options, dialect="kotlin", copied=LIFTED_SOURCES if options.materialize else ()
     )
     with progress_on_a_terminal("loading"):
-        session = _with_dataset(partial(Session, [*options.input, *options.files], options.ontology), chosen)
+        load = partial(Workspace, [*options.input, *options.files], options.ontology)
+        session = Session(_with_dataset(load, chosen))
     session.output_folder, session.verbose = options.outdir, options.verbose
     return session
 
 
-def _with_dataset(load: Callable[[Options], Session], options: Options) -> Session:
+def _with_dataset(load: Callable[[Options], Workspace], options: Options) -> Workspace:
     """The endpoint may name a dataset, which answers queries only at URL/query."""
     if options.endpoint is None:
         return load(options)

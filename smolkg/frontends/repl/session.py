@@ -6,25 +6,18 @@ from pathlib import Path
 
 from smolkg.errors import Error, warn
 from smolkg.runtime.plugins import interpreter_for
-from smolkg.text import Text
 from smolkg.workspace.debug.debugger import Debugger
-from smolkg.workspace.options import Options
 from smolkg.workspace.workspace import Workspace
 
 
 class Session:
-    """`conditions` are set for each program that is read. RDF among the first `files` stays loaded too."""
+    """`conditions` are set for each program that is read. RDF among the first files stays loaded too."""
 
-    def __init__(
-        self,
-        files: Sequence[Path],
-        ontologies: Sequence[Path | Text],
-        options: Options,
-        conditions: Sequence[str] = (),
-    ) -> None:
-        self.files = [path for path in files if interpreter_for(path.suffix)]
-        self.ontologies = [*(path for path in files if path not in self.files), *ontologies]
-        self.debugger = Debugger(Workspace(self.files, self.ontologies, options))
+    def __init__(self, workspace: Workspace, conditions: Sequence[str] = ()) -> None:
+        files = workspace.files
+        self.files = [each for each in files if isinstance(each, Path) and interpreter_for(each.suffix)]
+        self.ontologies = [*(each for each in files if each not in self.files), *workspace.ontologies]
+        self.debugger = Debugger(workspace)
         self.output_folder = Path()
         self.verbose = False
         self.is_over = False

@@ -12,12 +12,13 @@ import pytest
 from smolkg.frontends.repl.completion import Completions
 from smolkg.frontends.repl.session import Session
 from smolkg.workspace.options import Options
+from smolkg.workspace.workspace import Workspace
 from tests.paths import ROOT
 
 
 @pytest.fixture
 def session(folder):
-    session = Session([Path("shelter.smol"), Path("shelter.ttl")], [], Options())
+    session = Session(Workspace([Path("shelter.smol"), Path("shelter.ttl")], [], Options()))
     session.debugger.run()
     return session
 

@@ -1,5 +1,6 @@
 """Damage, changes, kills and signals."""
 
+import io
 import json
 import random
 import shutil
@@ -34,6 +35,12 @@ def saved(tmp_path, monkeypatch):
     Path("bank.smol").write_text(BANK)
     assert main(["run", "bank.smol", "--at", "breakpoint", "--checkpoint", "saved"]) == 0
     return Path("saved")
+
+
+def test_the_repl_resumes(capsys, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.StringIO("query SELECT ?r { [] prog:rounds ?r }\n"))
+    assert main(["repl", "--resume", "saved"]) == 0
+    assert "5000" in capsys.readouterr().out
 
 
 def rounds_saved():
