@@ -27,7 +27,7 @@ from smolkg.query.plan import operators as op
 from smolkg.rdf.patterns import Var
 from smolkg.rdf.remote.addresses import Hosts
 from smolkg.rdf.values import IRI, UNBOUND, Blank, Triple, Value
-from smolkg.rdf.vocabulary import PROG, RDF
+from smolkg.rdf.vocabulary import PROG, RDF, SMOL
 from smolkg.rdf.writing import show
 from smolkg.reasoner.consistency import Violation
 from smolkg.reasoner.flaws import Omission
@@ -136,6 +136,7 @@ class Engine:
                 self._parameteriser.remember(skeleton)
             return query
 
+        self._warn_of_files()
         key = text.content, bound, graphs, prefixes, base
         query = self._cached(key, prepared)
         query.times_asked += 1
@@ -155,12 +156,14 @@ class Engine:
             query = parse_query(text, self.prefixes, parameters=True)
             return self._prepare(text, query, views, [], _USUAL_GRAPHS)
 
+        self._warn_of_files()
         query = self._cached(text.content, prepared)
         if query.caveats:
             warn_again(query.caveats)
         return query
 
     def members(self, text: Text) -> list[Value]:
+        self._warn_of_files()
         if self.heap.viewed:
             mentions = self._cached((Demand, text.content), lambda _: self.parse_concept(text)[1])
             self.name(iri for iri, _, _ in mentions)
@@ -284,8 +287,7 @@ class Engine:
             raise InputError("consistency can only be checked with the reasoner owl")
         if self.heap.viewed:
             self._ask_for(self._demand.of_files())
-        for fault in self.sources.faults:  # those that are not known yet are warned of as they are found
-            warn(fault)
+        self._warn_of_files()
         views = self._current_views()
         if violations := views.violations():
             return Verdict(list(map(self._explainer().of_violation, violations)))
@@ -376,6 +378,12 @@ class Engine:
             self.invalidate()
         return self._views
 
+    def _warn_of_files(self) -> None:
+        """An axiom or a rule that is left out bears on each answer. The first to meet it has been warned."""
+        sources, of_views = self.sources, self._views.caveats
+        if sources.faults or sources.rules.caveats or of_views:
+            warn_again([*sources.faults.values(), *sources.rules.caveats, *of_views.values()])
+
     def _check_names_in_rules(self) -> None:
         for text, mentions in self.sources.rules.mentions.items():
             self.names.warn_of_unknown(text, ((each.iri, each.start, each.end) for each in mentions))
@@ -461,7 +469,9 @@ class Engine:
     def _concept(self, text: Text) -> Concept:
         concept, mentions = self.parse_concept(text)
         self.names.warn_of_unknown(text, mentions)
-        self.names.warn_of_null(concept, text.span(0, len(text.content)))
+        # A null that is spelt out in full stands in for a program's value, and is no mistake.
+        if f"<{SMOL.null.value}>" not in text.content:
+            self.names.warn_of_null(concept, text.span(0, len(text.content)))
         return concept
 
     def _membership(self, concept: Concept, views: Views) -> Membership:

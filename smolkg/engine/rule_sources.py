@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING
 
+from smolkg.errors import Caveat, collecting_caveats, warn_again
 from smolkg.languages.owl.model import Named
 from smolkg.languages.sparql.algebra import Mention, TriplePattern
 from smolkg.languages.sparql.traversal import parts_of
@@ -25,6 +26,7 @@ class RuleSources:
     Attributes:
         mentions: The IRIs in each text of rules, with their places.
         axioms: Those that the rules have been found to conclude.
+        caveats: About those that cannot be read.
         classes_in_use: Those that a field has given to an object so far, where the rules are many.
 
     Raises:
@@ -35,6 +37,7 @@ class RuleSources:
         self.mentions: dict[Text, list[Mention]] = {}
         self.axioms: tuple[Triple, ...] = ()
         self.classes_in_use: set[Term] = set()
+        self.caveats: list[Caveat] = []
         self._prefixes = prefixes
         self._documents = [each for each in documents if reasons or each.rules]
         self._given: list[UserRule] = []
@@ -48,7 +51,10 @@ class RuleSources:
     @cached_property
     def all(self) -> "list[UserRule]":
         graphs = (triples for document in self._documents for triples in document.graphs.values())
-        return [*self._given, *rules_among(list(chain.from_iterable(graphs)), self._prefixes)]
+        with collecting_caveats() as self.caveats:
+            stated = rules_among(list(chain.from_iterable(graphs)), self._prefixes)
+        warn_again(self.caveats)
+        return [*self._given, *stated]
 
     @cached_property
     def mentioned(self) -> set[IRI]:

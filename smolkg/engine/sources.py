@@ -9,7 +9,7 @@ from typing import TypeAlias
 from smolkg.base.activity import doing
 from smolkg.base.shipped import shipped_folder
 from smolkg.engine.rule_sources import RuleSources
-from smolkg.errors import collecting_caveats, warn
+from smolkg.errors import Caveat, collecting_caveats, warn
 from smolkg.languages.owl.labels import Labels
 from smolkg.languages.owl.model import Concept
 from smolkg.languages.owl.reading import read_datatypes
@@ -51,7 +51,7 @@ class Sources:
         self.has_program = has_program
         self.materialises = materialises
         self.copied = frozenset(IRI(f"urn:smolkg:{name}") for name in copied)
-        self.faults: list[str] = []  # the malformed axioms that have been warned of
+        self.faults: dict[str, Caveat] = {}  # the malformed axioms that have been warned of
         self._tbox: tuple[tuple[Triple, ...], TBox] | None = None
         self._own: dict[GraphName, list[Triple]] = {}
         if has_program:
@@ -124,7 +124,7 @@ class Sources:
                     ),
                 )
             for caveat in (each for each in caveats if each.message not in self.faults):
-                self.faults.append(caveat.message)
+                self.faults[caveat.message] = caveat
                 warn(caveat.message, caveat.span, caveat.hint)
         return self._tbox[1] if self._tbox else None
 

@@ -10,6 +10,7 @@ from smolkg.engine.locality import Locality
 from smolkg.engine.sources import CLASSES, HEAP, STACK, GraphName, Sources
 from smolkg.engine.stages import EqualityStage, Stages, with_class
 from smolkg.engine.view import GraphView
+from smolkg.errors import Caveat, collecting_caveats, warn_again
 from smolkg.languages.owl.model import Named
 from smolkg.languages.owl.showing import show_concept
 from smolkg.languages.owl.signature import Name, names_in
@@ -70,6 +71,7 @@ class Views:
         self._stages = Stages(self._heap, self._reasoning_view, not (sources.rules.all or self._heap.viewed))
         self._flaws: dict[Violation, frozenset[tuple[Name, Value]]] = {}
         self._equalities_version = 0
+        self.caveats: dict[str, Caveat] = {}  # about the user's rules
         self._copy: HeapCopy | None = None
         self._in_use: ClassesInUse | None = None
         self._most_predicates: int | None = None
@@ -174,7 +176,13 @@ class Views:
 
     def _reasoning_view(self, same_as: SameAsClasses) -> GraphView:
         if self._sources.rules.all:
-            return self._rules.view(same_as)
+            with collecting_caveats() as caveats:
+                view = self._rules.view(same_as)
+            self.caveats |= {
+                each.message: each for each in caveats if each.message not in self._sources.faults
+            }
+            warn_again(caveats)
+            return view
         return self._view_of(self._all_assertions(same_as), self._sources.tbox(self._axioms))
 
     @cached_property

@@ -58,7 +58,6 @@ def test_classify_makes_another_object(printed):
     assert printed(statements) == ["new", "dry", "2", "obj2"]
 
 
-@pytest.mark.filterwarnings("ignore:.*an unset field gives no triple")  # one pot has no bed
 def test_context_and_class_expressions(printed):
     classes = """class Bed(Int size) end
     class Pot(context Bed bed, hidden Int id) links "a :Pot ; :in %bed ; :is :pot%id"; end
