@@ -42,12 +42,12 @@ def test_a_violation_by_the_program_stops_each_question(load, subject):
         load(":size rdfs:range xsd:string . :a a :A .", program).member(":A")
 
 
-def test_a_malformed_axiom_is_warned_of_once_and_again_by_check(load):
+def test_a_malformed_axiom_is_warned_of_once_for_each_question(load):
     with pytest.warns(smolkg.Caveat, match="is left out") as caught:
         kg = load(":A rdfs:subClassOf [ owl:onProperty :p ] . :a a :A .")
         assert members(kg, ":A") == "a"
         kg._workspace.engine.take_classes()
         assert members(kg, ":A") == "a"
-    assert len(caught) == 1
+    assert len(caught) == 2
     with pytest.warns(smolkg.Caveat, match="is left out"):
         kg.check()
