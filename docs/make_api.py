@@ -53,6 +53,10 @@ PAGES = {
                 "smolkg.runtime.debugging": "Debuggable Call Traps Step Parts Sprung",
                 "smolkg.runtime.series": "Recording Series",
             },
+            "Updates": {
+                "smolkg.runtime.writing": "Writable HeapWriter WritableField RefusedWriteError Assignable",
+                "smolkg.runtime.conversion": "as_type",
+            },
             "Checks and editors": {
                 "smolkg.runtime.checking": "Checkable Judge QueryType ValueType Alternative Annotation",
                 "smolkg.runtime.plugins": "Outline",

@@ -51,6 +51,7 @@ def load(
     allow_hosts: Collection[str] = (),
     retry: float = 10,
     watch: bool = False,
+    writable: bool = False,
     dialect: str = "default",
     lift_hidden: bool = False,
     private: bool = False,
@@ -75,6 +76,7 @@ def load(
         allow_hosts: The hosts that SERVICE may ask, each as HOST or HOST:PORT.
         retry: For how many seconds a request to another server is tried again, if its failure may pass.
         watch: Whether an RDF file that changes is reloaded before the next question.
+        writable: Whether `update`, and rdflib's `add`, `remove` and `set`, may change the state.
         dialect: With "kotlin", a SMOL program means what it does in the Kotlin implementation.
         lift_hidden: Whether the `hidden` fields of a SMOL program are lifted like the others.
         private: For a Python script, as for `lift`.
@@ -100,6 +102,7 @@ def load(
         allow_hosts=allow_hosts,
         retry=retry,
         watch=watch,
+        writable=writable,
         dialect=dialect,
         lift_hidden=lift_hidden,
         private=private,
@@ -123,6 +126,7 @@ def lift(
     allow_hosts: Collection[str] = (),
     retry: float = 10,
     watch: bool = False,
+    writable: bool = False,
     private: bool = False,
     properties: bool = False,
     nulls: str = "keep",
@@ -144,6 +148,7 @@ def lift(
         allow_hosts: The hosts that SERVICE may ask, each as HOST or HOST:PORT.
         retry: For how many seconds a request to another server is tried again, if its failure may pass.
         watch: Whether an RDF file that changes is reloaded before the next question.
+        writable: Whether `update`, and rdflib's `add`, `remove` and `set`, may change the state.
         private: Whether to walk through names that begin with `_`, and through weak containers, to the
             objects behind them. The values of those names stay hidden.
         properties: Whether to run the getters that a question names. None runs for `?p`, or for a dump.
@@ -167,6 +172,7 @@ def lift(
         allow_hosts=allow_hosts,
         retry=retry,
         watch=watch,
+        writable=writable,
         private=private,
         properties=properties,
         nulls=nulls,
@@ -181,7 +187,8 @@ def restore(checkpoint: File, /, *files: File, **options: Any) -> "KnowledgeGrap
     Args:
         checkpoint: The file that was saved.
         *files: The program's files, as for `load`, if they are no longer where they were.
-        **options: Keywords of `load`. Those that are left out are as they were, except for `output`.
+        **options: Keywords of `load`. Those that are left out are as they were, except for `output` and
+            `writable`.
 
     Returns:
         The graph of the saved state. Its objects have the IRIs that they had.
@@ -295,7 +302,7 @@ class KnowledgeGraph:
 
     @property
     def store(self) -> "Store":
-        """The read-only rdflib Store beneath `graph` and `dataset`."""
+        """The rdflib Store beneath `graph` and `dataset`. It is read-only unless the graph is `writable`."""
         return self._store
 
     @property
@@ -326,6 +333,22 @@ class KnowledgeGraph:
             ProgramError: A rule method that the query needs fails.
         """
         return self._store.query(text, {}, bindings, None)
+
+    def update(self, text: str, /, **bindings: object) -> None:
+        """Carry out a SPARQL update, all of it or nothing. A running program takes it at a safepoint.
+
+        Triples that stand for fields are written to those. Others go to the graphs in memory, never to files.
+
+        Args:
+            text: A request in SPARQL 1.1 Update. The graph's prefixes need no declaration.
+            **bindings: Values for its variables, as for `query`.
+
+        Raises:
+            Error: The graph is not `writable`.
+            InputError: The text is no update, or is refused. The message gives the reason.
+            ProgramError: A rule method that its pattern needs fails, or the initial value of a new object.
+        """
+        self._store.update(text, {}, bindings, None)
 
     def frame(self, text: str, /, **bindings: object) -> "pandas.DataFrame":
         """Answer a SPARQL query as a table.
@@ -512,7 +535,7 @@ class KnowledgeGraph:
         Args:
             port: Where to listen. 0 takes any free port.
             host: The address to listen on. Any but loopback needs a token.
-            token: What each client must show.
+            token: What each client must show. With one, the server of a `writable` graph takes updates.
             cors: The origins whose pages may query.
             timeout: The most seconds that one query may take.
             max_rows: The most rows that one answer may have.
@@ -599,5 +622,5 @@ class KnowledgeGraph:
 
     @cached_property
     def _store(self) -> "VirtualStore":
-        with self._workspace.hold:
+        with self._workspace.lock.soon():
             return self._workspace.live.store

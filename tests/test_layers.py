@@ -24,7 +24,7 @@ ORDER = {
         "dl_questions dl_batches completeness proofs"
     ),
     "smolkg.workspace": (
-        "options imports background loading live_engine host checks workspace debug checkpoints"
+        "options imports background loading data live_engine updates host checks workspace debug checkpoints"
     ),
     "smolkg.frontends": "terminal signals classes notebook benchmark server attach repl lsp cli",
 }

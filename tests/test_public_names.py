@@ -45,6 +45,8 @@ IN_MODULES = {
     "smolkg.runtime.mirror": "Mirror Wishes",
     "smolkg.runtime.plugins": "Outline",
     "smolkg.runtime.series": "Recording Series",
+    "smolkg.runtime.conversion": "as_type",
+    "smolkg.runtime.writing": "Assignable HeapWriter RefusedWriteError Writable WritableField",
     "smolkg_interp.ldl": "load",
     "smolkg_interp.python": "lift load",
     "smolkg_interp.smol": "load outline",

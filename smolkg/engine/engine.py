@@ -162,6 +162,20 @@ class Engine:
             warn_again(query.caveats)
         return query
 
+    def prepare_parsed(
+        self, text: Text, query: Query, key: Hashable, bound: Sequence[Var], graphs: Graphs
+    ) -> PreparedQuery:
+        """Like `prepare`, for a query that is a part of a text. `key` tells it from any other such part."""
+
+        def prepared(views: Views) -> PreparedQuery:
+            return self._prepare(text, query, views, list(bound), graphs)
+
+        found = self._cached(key := (Query, text.content, key, *bound, graphs), prepared)
+        if self.heap.viewed and self._ask_for(*self._demand_of_query(found)):
+            found = self._cached(key, prepared)
+        warn_again(found.caveats)
+        return found
+
     def members(self, text: Text) -> list[Value]:
         self._warn_of_files()
         if self.heap.viewed:
@@ -347,6 +361,13 @@ class Engine:
         Tell this one first what they `name`, so that the class table does not grow behind its back.
         """
         return Engine(self.sources.with_rules(self.sources.rules.extended(rules)), self.prefixes, self._hosts)
+
+    def with_facts(self, graphs: Mapping[GraphName, list[Triple] | None]) -> "Engine":
+        """A successor, as for `Sources.with_facts`. It takes over the indexes and columns of the heap."""
+        engine = Engine(self.sources.with_facts(graphs), dict(self.prefixes), self._hosts)
+        engine._views.executor.take_over(self._views.executor)
+        engine._unchecked_rules = self._unchecked_rules
+        return engine
 
     def take_classes(self) -> None:
         """Take up a class table that has grown."""

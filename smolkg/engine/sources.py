@@ -81,6 +81,14 @@ class Sources:
         other.rules = rules
         return other
 
+    def with_facts(self, graphs: Mapping[GraphName, list[Triple] | None]) -> "Sources":
+        """With other triples in some of the user's graphs, but the same axioms and rules. None drops one."""
+        other = copy(self)
+        other._users = {name: each for name, each in {**self._users, **graphs}.items() if each is not None}
+        other.names, other.aside = tuple(other._own | other._users), {}
+        other.labels = Labels(other.users_triples)
+        return other
+
     def set_aside(self, triples: list[Triple]) -> IRI:
         """Name a graph outside the dataset. Only a query that is given it as a named graph sees it."""
         self.aside[name := IRI(f"urn:smolkg:aside:{len(self.aside) + 1}")] = triples

@@ -8,7 +8,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Generator, Iterable
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 from urllib.parse import urlparse
 
 import rdflib
@@ -32,6 +32,10 @@ class LiveStore(Store):
     def steady(self) -> AbstractContextManager[object]:
         """Within it, a state that changes by itself is read only once."""
 
+    @abstractmethod
+    def replace(self, triple: Any, context: rdflib.Graph) -> None:
+        """What `Graph.set` does, in one step."""
+
 
 class LiveGraph(rdflib.Graph):
     def __bool__(self) -> bool:
@@ -41,6 +45,13 @@ class LiveGraph(rdflib.Graph):
         if isinstance(triple[1], paths.Path) and isinstance(self.store, LiveStore):
             return self._along(*triple)
         return super().triples(triple)
+
+    def set(self, triple: Any) -> Self:
+        """rdflib's own first removes the old value, which would leave a field without one."""
+        if not isinstance(self.store, LiveStore):
+            return super().set(triple)
+        self.store.replace(triple, self)
+        return self
 
     def serialize(self, destination: Any = None, format: str = "turtle", *more: Any, **options: Any) -> Any:
         """rdflib's writers look up each subject, and would have the state refreshed each time."""
@@ -96,6 +107,12 @@ class LiveDataset(rdflib.Dataset):
 
     def __bool__(self) -> bool:
         return bool(self.default_graph) if isinstance(self.store, LiveStore) else len(self) > 0
+
+    def set(self, triple: Any) -> Self:
+        if not isinstance(self.store, LiveStore):
+            return super().set(triple)
+        self.store.replace(triple, self.default_graph)
+        return self
 
     def get_context(self, identifier: Any, quoted: bool = False, base: str | None = None) -> rdflib.Graph:
         return LiveGraph(self.store, identifier, self.namespace_manager, base)

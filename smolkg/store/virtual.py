@@ -1,11 +1,11 @@
 """An rdflib Store that stores nothing."""
 
 import re
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import cache, partial
 from itertools import islice, repeat
-from typing import TYPE_CHECKING, Any, NoReturn, TypeGuard, TypeVar
+from typing import TYPE_CHECKING, Any, NoReturn, Protocol, TypeGuard, TypeVar
 
 import rdflib
 from rdflib.graph import DATASET_DEFAULT_GRAPH_ID
@@ -47,8 +47,28 @@ _MAKE_A_COPY = "make a copy: rdflib.Graph() + graph"
 
 class ReadOnlyError(Error):
     def __init__(self) -> None:
-        hint = f"change the program's state or its files, or {_MAKE_A_COPY}"
+        hint = f"load it with writable=True or --writable, or {_MAKE_A_COPY}"
         super().__init__("this graph is a view of a program, and cannot be written to", hint=hint)
+
+
+class StoreWriter(Protocol):
+    """What makes the writes of a Store that takes any. Each call is all or nothing."""
+
+    def update(
+        self,
+        text: Text,
+        bindings: Mapping[str, object],
+        prefixes: Mapping[str, str],
+        base: str | None,
+        graph: GraphName | None,
+    ) -> None:
+        """Carry out a SPARQL update, whose default graph is `graph` unless that is None."""
+
+    def change(self, removed: Sequence[Row], added: Sequence[Row]) -> None:
+        """Remove what some patterns match, and add some triples. The fourth part of each is its graph."""
+
+    def drop(self, graph: GraphName | None) -> None:
+        """Drop a graph, if there is one of that name."""
 
 
 def _is_term(given: object) -> TypeGuard[Identifier]:
@@ -72,8 +92,9 @@ class VirtualStore(LiveStore):
     context_aware = True
     graph_aware = True
 
-    def __init__(self, engine: Engine, lock: StateLock) -> None:
+    def __init__(self, engine: Engine, lock: StateLock, writer: StoreWriter | None = None) -> None:
         super().__init__()
+        self._writer = writer
         self.heap = engine.heap
         self._nodes = NodeMakers(self.heap)
         self._state_lock = lock
@@ -95,12 +116,12 @@ class VirtualStore(LiveStore):
                 self._graphs[name] = LiveGraph(self, to_rdflib(name))
 
     def triples(self, triple_pattern: Any, context: rdflib.Graph | None = None) -> Iterator[Any]:
-        if self.heap.mirror:
+        if self.heap.mirror or self._writer:
             return self._all_at_once(triple_pattern, self._chosen(context))
         return self._in_batches(triple_pattern, context)
 
     def _all_at_once(self, pattern: Any, chosen: tuple[GraphName, ...] | None) -> Iterator[Any]:
-        """A mirror's objects may change between any two triples."""
+        """A mirror's objects may change between any two triples, and a caller may write between them."""
 
         def found(graphs: tuple[GraphName, ...] | None) -> list[Any]:
             return list(self._as_rdflib(pattern, list(self._match(pattern, graphs))))
@@ -293,10 +314,55 @@ class VirtualStore(LiveStore):
     def __reduce__(self) -> NoReturn:
         raise Error("a view of a program cannot be pickled or deep-copied", hint=_MAKE_A_COPY)
 
-    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
-        raise ReadOnlyError
+    def add(self, triple: Any, context: rdflib.Graph, quoted: bool = False) -> None:
+        self.addN([(*triple, context)])
 
-    add = addN = remove = remove_graph = update = _refuse  # noqa: N815
+    def addN(self, quads: Iterable[Any]) -> None:  # noqa: N802
+        self._writing().change((), [self._quad(quad[:3], quad[3]) for quad in quads])
+
+    def remove(self, triple: Any, context: rdflib.Graph | None = None) -> None:
+        self._writing().change([self._quad(triple, context)], ())
+
+    def replace(self, triple: Any, context: rdflib.Graph) -> None:
+        writer, quad = self._writing(), self._quad(triple, context)
+        if any(part is ANY for part in quad):
+            raise InputError("`set` needs a subject, a predicate and a value")
+        writer.change([(*quad[:2], ANY, quad[3])], [quad])
+
+    def remove_graph(self, graph: rdflib.Graph) -> None:
+        self._writing().drop(self._written(graph.identifier))
+
+    def update(
+        self,
+        update: Any,
+        initNs: Mapping[str, Any],  # noqa: N803 - rdflib's names
+        initBindings: Mapping[str, Any],  # noqa: N803
+        queryGraph: Any,  # noqa: N803
+        base: str | None = None,
+        **_: Any,
+    ) -> None:
+        writer = self._writing()
+        if not isinstance(update, str):
+            if not hasattr(update, "_original_args"):
+                raise InputError(f"an update is a text, or what prepareUpdate gives, not {described(update)}")
+            update, initNs, base = update._original_args  # noqa: N806
+        given = {str(name).lstrip("?$"): value for name, value in initBindings.items()}
+        prefixes = {prefix: str(iri) for prefix, iri in (initNs or {}).items()}
+        writer.update(Text(update, "<update>"), given, prefixes, base, self._written(queryGraph))
+
+    def _writing(self) -> StoreWriter:
+        if self._writer is None:
+            raise ReadOnlyError
+        return self._writer
+
+    def _quad(self, triple: Any, context: rdflib.Graph | None) -> Row:
+        terms = (ANY if part is None else from_rdflib(part) for part in triple)
+        return (*terms, None if context is None else self._written(context.identifier))
+
+    def _written(self, identifier: object) -> GraphName | None:
+        """The graph that a write goes to, which need not exist yet. None is the default graph."""
+        names = self._named(identifier)
+        return None if names is None else names[0] if names else IRI(str(identifier))
 
     def _match(self, pattern: Any, chosen: tuple[GraphName, ...] | None) -> Iterable[Row]:
         values = []

@@ -1,8 +1,8 @@
 """The engine of a loaded program: built at the first question, and replaced when the files change."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from smolkg.base.activity import doing
 from smolkg.base.collector import CollectorPaused
@@ -17,10 +17,13 @@ from smolkg.workspace.options import Options, check_options
 
 if TYPE_CHECKING:
     from smolkg.engine.engine import Engine
+    from smolkg.engine.sources import GraphName
     from smolkg.rdf.reading import Document
+    from smolkg.rdf.values import Triple
     from smolkg.rules.lifting.lifted import Lifted
     from smolkg.store.shapes import Report, Shapes, Validators
-    from smolkg.store.virtual import VirtualStore
+    from smolkg.store.virtual import StoreWriter, VirtualStore
+    from smolkg.workspace.data import UserData
 
 
 class LiveEngine:
@@ -31,6 +34,8 @@ class LiveEngine:
     Attributes:
         options: Those that are in force.
         edits: The facts that were stated from Python, if there are any.
+        data: What updates have made of the user's graphs, if the graph is writable or was when it was saved.
+        writer: What the Store hands its writes to, if the graph is writable.
     """
 
     def __init__(
@@ -43,6 +48,8 @@ class LiveEngine:
     ) -> None:
         self.options = options
         self.edits: Document | None = None
+        self.data: UserData | None = None
+        self.writer: StoreWriter | None = None
         self._runtime = runtime
         self._inputs = inputs
         self._lock = lock
@@ -94,7 +101,7 @@ class LiveEngine:
             with CollectorPaused():  # most of what this makes is modules, which stay
                 from smolkg.store.virtual import VirtualStore
 
-                self._store = VirtualStore(self.engine, self._lock)
+                self._store = VirtualStore(self.engine, self._lock, self.writer)
         return self._store
 
     def begin_question(self) -> None:
@@ -147,6 +154,28 @@ class LiveEngine:
         self.edits = edits
         self._install(engine)
 
+    @property
+    def documents(self) -> "Sequence[Document]":
+        """Those of the user's files, as they were read."""
+        return self._inputs.background.documents
+
+    def take_facts(self, graphs: "Mapping[GraphName, list[Triple] | None]") -> None:
+        """Take up a change of `data` to these graphs, which bears on no axiom and no rule."""
+        self._install(self.engine.with_facts(graphs))
+
+    def take_data(self) -> None:
+        """Take up any change of `data`."""
+        if self._engine:
+            self._install(self._new_engine(self.documents, self.edits))
+
+    def restore_data(self, saved: "Mapping[str, Any]") -> None:
+        """Take what `UserData.saved` gave, whether or not the graph is writable now."""
+        from smolkg.workspace.data import UserData
+
+        self.data = UserData() if self.data is None else self.data
+        self.data.restore(saved)
+        self.take_data()
+
     def _refresh(self, mirror: Mirror) -> None:
         with CollectorPaused():
             mirror.refresh()
@@ -173,6 +202,7 @@ class LiveEngine:
         from smolkg.engine.sources import Sources
 
         has_program = not isinstance(self._runtime, NoProgram)
+        documents = self.data.applied_to(documents) if self.data else documents
         options, documents = self.options, [*documents, edits] if edits else documents
         copied = {*options.copied, *options.unguarded}
         prefixes = with_prefixes_of(documents, self.lifted.mapping, self._inputs.prefixes)

@@ -39,6 +39,7 @@ class Options:
     allow_hosts: Collection[str] = ()  # for SERVICE, and for redirects
     retry: float = RETRY_SECONDS  # for which a server that fails is tried again
     watch: bool = False  # reload the RDF files when they change
+    writable: bool = False  # updates are taken
     dialect: str = "default"  # this and the next are for SMOL
     lift_hidden: bool = False
     private: bool = False  # this and the rest are for Python objects

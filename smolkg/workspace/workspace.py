@@ -18,6 +18,7 @@ from smolkg.workspace.options import Options
 if TYPE_CHECKING:
     from smolkg.engine.engine import Engine
     from smolkg.store.shapes import Shapes
+    from smolkg.workspace.updates.updater import Updater
 
 
 class Workspace:
@@ -34,6 +35,7 @@ class Workspace:
         lock: Held by whoever runs the program or reads its state. Entering it begins a question.
         hold: The same lock, for a change of the state.
         reader: A program that only reads the graph, if one was loaded.
+        updater: What carries out updates, if the graph is writable.
 
     Raises:
         InputError: A file or an option cannot be used.
@@ -57,6 +59,11 @@ class Workspace:
         )
         self.live = LiveEngine(self.runtime, inputs, options, self.lock, host.refuse)
         host.connect(self.live)
+        self.updater: Updater | None = None
+        if options.writable:
+            from smolkg.workspace.updates import updater
+
+            self.updater = self.live.writer = updater.Updater(self.live, self.lock)
         self.checks = ProgramChecks(
             self.runtime, self.reader, host.refusals, self.live, self.read_shapes, self.lock
         )
@@ -100,7 +107,7 @@ class Workspace:
     def has_ontology(self) -> bool:
         """Whether a state could contradict anything: files, or else what `links` texts state."""
         linked = any(cls.links or cls.computes_links for cls in self.runtime.classes())
-        return bool(self._inputs.background.documents or linked or self._inputs.mapping)
+        return bool(self._inputs.background.documents or linked or self._inputs.mapping or self.live.data)
 
 
 def _working_folder() -> Path:

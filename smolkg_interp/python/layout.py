@@ -41,6 +41,8 @@ Getter: TypeAlias = Callable[[Any], object]
 ELEMENT = "element"
 PREFIX_MARK = "_smolkg_prefix"
 """A class attribute with a text that goes before the name of each field."""
+COPY_MARK = "_smolkg_is_copy"
+"""A class attribute that says that a write to an object would not reach the program."""
 
 _HOLE = re.compile(r"%(?!this\b)([^\W\d]\w*)")
 _EXTRAS = "__pydantic_extra__"

@@ -3,27 +3,32 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Sequence
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 from smolkg.errors import InputError, ProgramError, Span, collecting_caveats, warn
 from smolkg.runtime import ClassInfo, Computation, FieldInfo, Follower, Host, Stop
 from smolkg.runtime.view import Columns, ViewHost, WalkOptions
+from smolkg.text import Text
 from smolkg_interp.python.classifier import Classifier
 from smolkg_interp.python.computations import Computations
 from smolkg_interp.python.identities import Numbers
 from smolkg_interp.python.introspection import name_of
-from smolkg_interp.python.kinds import Plain, Skipped
+from smolkg_interp.python.kinds import ABSENT, Plain, Skipped
 from smolkg_interp.python.layout import public_name_of
 from smolkg_interp.python.notices import Notices, names_field
 from smolkg_interp.python.tracked.heap import TrackedHeap
 from smolkg_interp.python.tracked.imaging import NoImagesError
 from smolkg_interp.python.view.heap import ViewedHeap
 
+if TYPE_CHECKING:
+    from smolkg_interp.python.writing.writer import ObjectWriter
+
 TRACKED_SHARE = 0.1
 """From this share of tracked objects on, images pay: what they spare a question outweighs their cost."""
 
 
 class ObjectRuntime:
-    """Implements `Runtime`, `Mirror`, `HeapView` and `Clocked`.
+    """Implements `Runtime`, `Mirror`, `HeapView`, `Clocked`, `Writable` and `Assignable`.
 
     The heap is a view. If the walk finds that enough of it reports its writes, images take the view's place.
     """
@@ -137,6 +142,21 @@ class ObjectRuntime:
 
     def pause(self) -> None:
         """The objects' own program runs by itself."""
+
+    def begin_writing(self) -> "ObjectWriter":
+        from smolkg_interp.python.writing.writer import ObjectWriter
+
+        return ObjectWriter(self._classifier, self._heap.catalogue, self.original_of)
+
+    def assign(self, receiver: Text, field: Text, value: Text) -> str:
+        from smolkg_interp.python.writing.assignment import assign
+
+        return assign(self.begin_writing(), self._classifier, self._named, receiver, field, value)
+
+    def _named(self, name: str) -> object:
+        """What a name stands for in an assignment, or ABSENT."""
+        original = self.original_of(self.find(name))
+        return ABSENT if original is None else original
 
     def _before_question(self) -> None:
         """For a subclass whose roots have to be brought up to date."""

@@ -1,4 +1,4 @@
-"""The query cases of the protocol suite."""
+"""The protocol suite."""
 
 import io
 from contextlib import closing
@@ -22,7 +22,7 @@ HT, CNT = (
 
 SUITE = rdflib.Graph().parse(MANIFEST) if MANIFEST.is_file() else rdflib.Graph()
 CASES = {case.fragment: SUITE.resource(case) for case in SUITE.subjects(RDF.type, MF.ProtocolTest)}
-SKIPPED = {name: "the graph is read-only" for name in CASES if name.startswith("update_")}
+UPDATES = sorted(name for name in CASES if "update" in name)
 
 
 @pytest.fixture(scope="module")
@@ -36,20 +36,31 @@ def server(shared, tmp_path_factory):
         yield server
 
 
+@pytest.fixture(scope="module")
+def writable_server():
+    with smolkg.load(reasoner="off", writable=True).serve(port=0, token="t") as server:
+        yield server
+
+
 def send(server, request):
     listed, body = request.value(HT.headers), request.value(HT.body)
     headers = {
         str(each.value(HT.fieldName)): str(each.value(HT.fieldValue))
         for each in (listed.items() if listed else ())
     }
+    headers["Authorization"] = "Bearer t"
     content = body and body.value(CNT.chars).encode(body.value(CNT.characterEncoding))
     with closing(Client(server.port)) as client:
         return client.send(request.value(HT.methodName), request.value(HT.absolutePath), content, **headers)
 
 
-@pytest.mark.parametrize("name", sorted(CASES.keys() - SKIPPED.keys()))
-def test_case(server, name):
-    (request,) = CASES[name].value(MF.action).value(HT.requests).items()
+@pytest.mark.parametrize("name", sorted(CASES))
+def test_case(server, writable_server, name):
+    for request in CASES[name].value(MF.action).value(HT.requests).items():
+        check(writable_server if name in UPDATES else server, request)
+
+
+def check(server, request):
     reply, expected = send(server, request), request.value(HT.resp)
     assert f"StatusCode{reply.status // 100}xx" in [
         each.identifier.fragment for each in expected.objects(MF.expectedStatus)
@@ -65,7 +76,7 @@ def test_case(server, name):
             assert result.askAnswer is boolean.toPython()
 
 
-@pytest.mark.parametrize("name", sorted(SKIPPED))
-def test_an_update_is_refused(server, name):
+@pytest.mark.parametrize("name", [name for name in UPDATES if name.startswith("update_")])
+def test_a_read_only_graph_refuses(server, name):
     first, *_ = CASES[name].value(MF.action).value(HT.requests).items()
     assert send(server, first).status == 403

@@ -111,6 +111,8 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
 
     for lasting in (run, dump, repl, serve, attach):
         add_flags(lasting, "watch")
+    for taking_updates in (repl, serve):
+        add_flags(taking_updates, "writable")
 
     summary = "serve an editor with diagnostics, types and definitions"
     lsp = commands.add_parser(

@@ -77,6 +77,7 @@ _FLAGS = {
         {"type": float, "default": RETRY_SECONDS, "metavar": "SECONDS"},
     ),
     "watch": _Flag("--watch", ("--watch",), "reload an RDF file when it changes", {"action": "store_true"}),
+    "writable": _Flag("--writable", (), "take SPARQL updates", {"action": "store_true"}),
     "dialect": _Flag(
         "--dialect", (), "SMOL: whose meaning a program has", {"choices": DIALECTS, "default": "default"}
     ),

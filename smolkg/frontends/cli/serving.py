@@ -5,7 +5,7 @@ import sys
 from argparse import Namespace
 from contextlib import suppress
 
-from smolkg.errors import ProgramError
+from smolkg.errors import InputError, ProgramError
 from smolkg.frontends import signals
 from smolkg.frontends.cli.loading import load_program
 from smolkg.frontends.server.driver import Driver
@@ -24,6 +24,8 @@ def server_settings(options: Namespace, host: str, token: str | None) -> ServerS
 
 def run_server(options: Namespace) -> int:
     token = options.token or os.environ.get("SMOLKG_TOKEN") or None
+    if options.writable and not token:
+        raise InputError("--writable needs a token", hint="give one with --token, or in SMOLKG_TOKEN")
     settings = server_settings(options, options.host, token)
     program = load_program(options, sys.stderr)
     debugger, has_program = program.debugger, program.workspace.engine.sources.has_program

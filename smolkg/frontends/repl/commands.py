@@ -7,13 +7,17 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from smolkg.errors import InputError, did_you_mean
-from smolkg.frontends.repl import arguments, inspecting, questions, running, settings
+from smolkg.frontends.repl import arguments, inspecting, questions, running, settings, writing
 from smolkg.frontends.repl.session import Session
 from smolkg.frontends.terminal import say
 from smolkg.text import Text
 
 _NAME = re.compile(r"[^\s{(]*")
 _QUERY_WORDS = ("select", "construct", "describe", "prefix", "base")
+_UPDATE = re.compile(
+    r"(?i)(?:\s|#.*+|(?:PREFIX\s*+[^<\s]*+|BASE)\s*+<[^>]*+>)*+"
+    r"(?:(?:INSERT|WITH|LOAD|CLEAR|DROP|CREATE|ADD|MOVE|COPY)\b(?!:)|DELETE\s*+(?:\{|DATA\b|WHERE\b))"
+)
 MODIFIERS = ("order", "group", "having", "limit", "offset", "values")
 
 
@@ -82,6 +86,7 @@ COMMANDS = (
     Command(
         ("class",), "EXPRESSION", "list the members of a class expression", questions.members, Takes.TERMS
     ),
+    Command(("update",), "SPARQL", "carry out an update, under --writable", writing.update, Takes.QUERY),
     Command(("consistency",), "", "check the state against the ontology", questions.consistency),
     Command(("validate",), "FILE", "check the state against SHACL shapes", questions.validate, Takes.FILES),
     Command(("explain",), "S P O", "show why a triple holds", questions.explain, Takes.TERMS),
@@ -105,6 +110,7 @@ COMMANDS = (
         inspecting.examine,
         Takes.EXPRESSION,
     ),
+    Command(("set",), "OBJECT.FIELD = VALUE", "write to a field", writing.assign, Takes.EXPRESSION),
     Command(("stack",), "[N]", "show the calls, or the innermost N", inspecting.stack),
     Command(("list",), "[[FILE:]LINE]", "show the source around a line", inspecting.list_source),
     Command(("info",), "", "show the files, settings and prefixes", settings.info),
@@ -122,9 +128,11 @@ BY_NAME = {name: command for command in COMMANDS for name in command.names}
 
 
 def split(text: Text) -> tuple[Command | None, Text, Text]:
-    """The command, its name as it was written, and its argument. A query may stand without `query`."""
+    """The command, its name as it was written, and its argument. SPARQL may stand without a command."""
     text = arguments.part(text, 0)
     name = arguments.part(text, 0, len(_NAME.findall(text.content)[0]))
+    if _UPDATE.match(text.content):
+        return BY_NAME["update"], name, text
     if name.content.lower() in _QUERY_WORDS:
         return BY_NAME["query"], name, text
     return BY_NAME.get(name.content.lower()), name, arguments.part(text, len(name.content))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Container, Iterable, Iterator
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from smolkg.frontends.repl.commands import BY_NAME, MODIFIERS, Takes, split
 from smolkg.text import Text
@@ -68,10 +68,20 @@ def is_whole(text: str) -> bool:
         outline = outline[1:]
     if command.takes not in (Takes.QUERY, Takes.CONDITION) or not outline:
         return True
+    if command.names[0] == "update":
+        return _is_whole_update(outline)
     if outline[0] not in (*_FORMS, *_PROLOGUE) or "DESCRIBE" in outline:
         return True
     has_template = ("CONSTRUCT", "{") in pairwise(outline)
     return outline.count("{") > has_template
+
+
+def _is_whole_update(outline: list[str]) -> bool:
+    """One goes on after a `;`, and until its last operation has its data or its pattern."""
+    last = list(takewhile(";".__ne__, reversed(outline)))[::-1]
+    if not {"INSERT", "DELETE", "WITH"}.intersection(last):
+        return any(word not in _PROLOGUE and word.isalpha() for word in last)
+    return any(pair in (("DATA", "{"), ("WHERE", "{")) for pair in pairwise(last))
 
 
 def _outline(text: str) -> list[str] | None:
@@ -98,6 +108,8 @@ def _begins_another(line: str, pending: str) -> bool:
         return False
     if word == "a":  # also SPARQL's rdf:type
         return bool(rest) and re.match(r"(?i)\{|(ASK|PREFIX)\s|ASK\{", rest[0]) is not None
+    if word == "delete":  # also the keyword of an update
+        return bool(rest) and rest[0].strip().isdigit()
     if word == "ask":  # also the keyword that follows a query's prefixes
         return any(token[0].upper() in (*_FORMS, "{") for token in tokens[1:])
     return True

@@ -10,7 +10,7 @@ _FORMATS += ["Turtle", "N-Triples", "RDF_XML", "JSON-LD"]
 _REGIMES = {"off": "Simple", "rdfs": "RDFS", "owl": "OWL-RDF-Based"}
 
 
-def service_description(address: str, sources: Sources) -> list[Triple]:
+def service_description(address: str, sources: Sources, takes_updates: bool) -> list[Triple]:
     def sd(name: str) -> IRI:
         return IRI(_SD + name)
 
@@ -27,6 +27,8 @@ def service_description(address: str, sources: Sources) -> list[Triple]:
         (dataset, sd("defaultGraph"), default),
         (default, RDF.type, sd("Graph")),
     ]
+    if takes_updates:
+        triples.append((service, sd("supportedLanguage"), sd("SPARQL11Update")))
     if sources.reasoner == "owl":
         triples.append(
             (service, sd("defaultSupportedEntailmentProfile"), IRI("http://www.w3.org/ns/owl-profile/RL"))

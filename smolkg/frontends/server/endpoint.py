@@ -16,18 +16,20 @@ from starlette.responses import Response
 from smolkg.base.limits import LimitError
 from smolkg.engine.engine import MOST_PLANS
 from smolkg.engine.prepared import Graphs
-from smolkg.errors import Error, InputError, ProgramError, collecting_caveats, warn
+from smolkg.errors import Caveat, Error, InputError, ProgramError, collecting_caveats, warn
 from smolkg.frontends.server.access import WARNING_HEADER
 from smolkg.frontends.server.description import service_description
 from smolkg.frontends.server.protocol import (
     GRAPH_FORMATS,
     TABLE_FORMATS,
     SparqlRequest,
+    SparqlUpdate,
     negotiate,
-    read_question,
+    read_request,
 )
-from smolkg.frontends.server.refusals import RefusalError, response_to
+from smolkg.frontends.server.refusals import no_updates, response_to
 from smolkg.frontends.server.settings import LARGEST_ANSWER, ServerSettings
+from smolkg.frontends.server.updates import UpdateService
 from smolkg.frontends.server.watchdog import SliceOverError
 from smolkg.frontends.server.worker import Worker
 from smolkg.languages.sparql.answers import Answer, AskAnswer, GraphAnswer
@@ -52,15 +54,24 @@ class Endpoint:
     def __init__(self, workspace: Workspace, worker: Worker, settings: ServerSettings) -> None:
         self._workspace = workspace
         self._worker = worker
+        self._updates = UpdateService(workspace, worker, settings)
         self._most_rows = settings.max_rows
         self._asked: dict[SparqlRequest, float] = {}  # the seconds that each took last time
         self._asked_of = workspace.engine
 
     async def respond(self, request: Request) -> Response:
-        question, accept = await read_question(request), request.headers.get("accept", "")
+        question, accept = (
+            await read_request(request, self._updates.refusal),
+            request.headers.get("accept", ""),
+        )
         address = f"http://{request.headers.get('host', 'localhost')}/sparql"
+        if isinstance(question, SparqlUpdate):
+            done = Response(status_code=204)
+            for warning in _header_values(await self._updates.carry_out(question, address, request)):
+                done.headers.append(WARNING_HEADER, warning)
+            return done
         if question is None:
-            graph = service_description(address, self._workspace.engine.sources)
+            graph = service_description(address, self._workspace.engine.sources, not self._updates.refusal)
             reply = _Reply(GraphAnswer(graph), negotiate(accept, is_graph=True))
         else:
             find, last = partial(self._reply, question, accept, address), self._asked.get(question, math.inf)
@@ -112,8 +123,7 @@ class Endpoint:
             self._asked[question] = time.monotonic() - start
             if len(self._asked) > MOST_PLANS:
                 del self._asked[next(iter(self._asked))]
-        lines = dict.fromkeys("; ".join(filter(None, [each.message, each.hint])) for each in caveats)
-        return reply._replace(warnings=[_header_value(line) for line in islice(lines, _MOST_WARNINGS)])
+        return reply._replace(warnings=_header_values(caveats))
 
     def _evaluated(self, question: SparqlRequest, accept: str, base: str) -> _Reply:
         engine = self._workspace.engine
@@ -123,7 +133,9 @@ class Endpoint:
             )
         except InputError as error:
             if error.span and _UPDATE.match(error.span.source_line[error.span.column - 1 :]):
-                raise RefusalError(403, "updates are refused: the graph is a view of a program") from None
+                if self._updates.refusal:
+                    raise no_updates(self._updates.refusal) from None
+                error.hint = "send it as 'update', or as application/sparql-update"
             raise
         if prepared.query.services:
             raise InputError("SERVICE is refused: no client can make this server ask another")
@@ -164,6 +176,11 @@ def _rows_of(answer: Answer) -> Sequence[Sequence[object]]:
 
 def _length(term: object) -> int:
     return len(term) if isinstance(term, str) else len(term[0]) if isinstance(term, tuple) else 8
+
+
+def _header_values(caveats: Sequence[Caveat]) -> list[str]:
+    lines = dict.fromkeys("; ".join(filter(None, [each.message, each.hint])) for each in caveats)
+    return [_header_value(line) for line in islice(lines, _MOST_WARNINGS)]
 
 
 def _header_value(text: str) -> str:

@@ -7,7 +7,7 @@ from urllib.parse import parse_qs
 
 from starlette.requests import Request
 
-from smolkg.frontends.server.refusals import RefusalError
+from smolkg.frontends.server.refusals import RefusalError, no_updates
 from smolkg.frontends.server.settings import LARGEST_REQUEST
 
 # The first of each is what a client gets that takes anything.
@@ -49,14 +49,22 @@ class SparqlRequest(NamedTuple):
     named_graphs: tuple[str, ...] = ()
 
 
-async def read_question(request: Request) -> SparqlRequest | None:
-    """None for a GET without a query, which asks what the service is."""
+class SparqlUpdate(NamedTuple):
+    update: str
+    default_graphs: tuple[str, ...]
+    named_graphs: tuple[str, ...]
+
+
+async def read_request(request: Request, refusal: str | None) -> SparqlRequest | SparqlUpdate | None:
+    """None for a GET without a query, which asks what the service is. `refusal` is that of any update."""
     parameters = _parameters(request.scope["query_string"])
     if request.method == "POST":
-        for name, values in (await _posted(request)).items():
+        for name, values in (await _posted(request, refusal)).items():
             parameters.setdefault(name, []).extend(values)
     if "update" in parameters:
-        raise RefusalError(403, "updates are refused: the graph is a view of a program")
+        if refusal:
+            raise no_updates(refusal)
+        return _update(request, parameters)
     queries = parameters.get("query", [])
     if not queries and request.method != "POST":
         return None
@@ -94,16 +102,28 @@ def negotiate(accept: str, is_graph: bool) -> str:
     return best
 
 
-async def _posted(request: Request) -> dict[str, list[str]]:
+def _update(request: Request, parameters: dict[str, list[str]]) -> SparqlUpdate:
+    if request.method != "POST":
+        raise RefusalError(405, "an update is sent by POST", headers={"Allow": "POST"})
+    if len(parameters["update"]) != 1 or "query" in parameters:
+        raise RefusalError(400, "a request has exactly one 'update', and then no 'query'")
+    default, named = (
+        tuple(filter(None, parameters.get(name, ()))) for name in ("using-graph-uri", "using-named-graph-uri")
+    )
+    return SparqlUpdate(parameters["update"][0], default, named)
+
+
+async def _posted(request: Request, refusal: str | None) -> dict[str, list[str]]:
     name, options = _media_type(request.headers.get("content-type", "").lower())
-    if name == _UPDATE:
-        return {"update": []}
-    if name not in (_FORM, _QUERY):
-        raise RefusalError(415, f"the Content-Type of a POST is {_QUERY} or {_FORM}")
+    if name == _UPDATE and refusal:
+        raise no_updates(refusal)
+    if name not in (_FORM, _QUERY, _UPDATE):
+        direct = _QUERY if refusal else f"{_QUERY}, {_UPDATE}"
+        raise RefusalError(415, f"the Content-Type of a POST is {direct} or {_FORM}")
     if options.get("charset", "utf-8") not in ("utf-8", "utf8", "us-ascii"):
         raise RefusalError(415, "a query must be sent in UTF-8")
     body = await _body(request)
-    return _parameters(body) if name == _FORM else {"query": [_decoded(body)]}
+    return _parameters(body) if name == _FORM else {"query" if name == _QUERY else "update": [_decoded(body)]}
 
 
 async def _body(request: Request) -> bytes:

@@ -17,6 +17,14 @@ class RefusalError(Error):
         self.headers = headers
 
 
+def busy() -> RefusalError:
+    return RefusalError(503, "the server is busy", "try again later", {"Retry-After": "1"})
+
+
+def no_updates(reason: str) -> RefusalError:
+    return RefusalError(403, f"updates are refused: {reason}", "they need --writable and a token")
+
+
 def response_to(error: Error) -> PlainTextResponse:
     status, text, headers = 500, error.render(), None
     match error:

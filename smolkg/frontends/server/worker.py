@@ -13,7 +13,7 @@ from starlette.requests import ClientDisconnect, Request
 
 from smolkg.errors import Caveat, collecting_caveats
 from smolkg.frontends.server.forking import ForkedQuery, can_fork
-from smolkg.frontends.server.refusals import RefusalError
+from smolkg.frontends.server.refusals import busy
 from smolkg.frontends.server.watchdog import Limits, SliceOverError, StoppedError, Watchdog
 from smolkg.workspace.workspace import Workspace
 
@@ -92,7 +92,7 @@ class Worker:
             async with asyncio.timeout(2 * self._timeout + 1):
                 await self._children.acquire()
         except TimeoutError:
-            raise _busy() from None
+            raise busy() from None
         try:
             if await request.is_disconnected():
                 raise ClientDisconnect
@@ -106,7 +106,7 @@ class Worker:
 
     async def _outcome(self, job: _Job, request: Request) -> Any:
         if self._jobs.qsize() >= _MOST_WAITING:
-            raise _busy()
+            raise busy()
         latest_start = time.monotonic() + 2 * self._timeout + 1
         self._jobs.put(job)
         try:
@@ -114,12 +114,25 @@ class Worker:
                 if await request.is_disconnected():
                     raise ClientDisconnect
                 if self._is_closed or (not job.has_begun and time.monotonic() > latest_start):
-                    raise _busy()
+                    raise busy()
         finally:
             job.is_wanted = False
             if job.outcome.done():
                 job.outcome.exception()  # or asyncio logs one that came as the request was cancelled
         return job.outcome.result()
+
+    def supervisor(self) -> Callable[[Callable[[], Any]], Any]:
+        """For a thread that holds the state lock: calls functions, all within the limits of one query."""
+        limits = self._limits(lambda: True)
+
+        def supervised(work: Callable[[], Any]) -> Any:
+            try:
+                return self._watchdog.run(work, limits, math.inf, lambda: False)
+            except StoppedError:
+                self._workspace.engine.invalidate()
+                raise
+
+        return supervised
 
     def close(self) -> None:
         self._is_closed = True
@@ -197,7 +210,7 @@ class Worker:
             with self._reporting(), self._workspace.lock:
                 child = ForkedQuery(job.work, self._workspace, self._limits(lambda: job.is_wanted))
         except OSError:
-            raise _busy() from None
+            raise busy() from None
         threading.Thread(target=wait, name="smolkg slow query", daemon=True).start()
 
     @contextmanager
@@ -211,7 +224,3 @@ class Worker:
             finally:
                 for caveat in caveats:
                     self._report(caveat)
-
-
-def _busy() -> RefusalError:
-    return RefusalError(503, "the server is busy", "try again later", {"Retry-After": "1"})

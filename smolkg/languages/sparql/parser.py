@@ -1,11 +1,15 @@
-"""From the text of a query to its algebra."""
+"""From the text of a query or an update to its algebra."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from typing import TYPE_CHECKING
 
 from smolkg.languages.sparql.algebra import Query
 from smolkg.languages.sparql.syntax.lexer import Token
 from smolkg.languages.sparql.syntax.queries import QueryParser
 from smolkg.text import Text
+
+if TYPE_CHECKING:
+    from smolkg.languages.sparql.updates import UpdateOperation
 
 
 def parse_query(
@@ -32,3 +36,26 @@ def parse_query(
     if parser.unsupported:
         raise parser.unsupported[0]
     return query
+
+
+def parse_update(
+    text: Text, prefixes: Mapping[str, str], base: str | None = None, bound: Collection[str] = ()
+) -> "list[UpdateOperation]":
+    """Parse a request of SPARQL 1.1 Update into its operations.
+
+    Args:
+        text: The request, with its place for messages.
+        prefixes: Those that need no declaration.
+        base: The IRI against which relative ones are resolved.
+        bound: The names of the variables that the caller has values for. These may stand in DATA too.
+
+    Raises:
+        InputError: The text is no update, is too large or too deeply nested, or calls an unknown function.
+    """
+    from smolkg.languages.sparql.syntax.updates import UpdateParser
+
+    parser = UpdateParser(text, prefixes, base, bound)
+    operations = parser.operations()
+    if parser.unsupported:
+        raise parser.unsupported[0]
+    return operations

@@ -67,6 +67,10 @@ class Executor:
         self._indexes, self._types, self._tables = {}, {}, MemoTables(self)
         self.ledger.forget()
 
+    def take_over(self, other: "Executor") -> None:
+        """Use what another has built of the same heap. Its inferences stay behind."""
+        self._indexes, self._types, self.ledger = other._indexes, other._types, other.ledger
+
     def rows(self, rules: Sequence[Rule], width: int) -> Iterable[Row]:
         """All rows of some unfolded rules whose heads have `width` places, by a plan that is used once."""
         return CompiledRules(self, rules, (False,) * width).open()()

@@ -152,6 +152,9 @@ class Heap:
     def has_keys(self) -> bool:
         return bool(self._keys.patterns)
 
+    def has_repeated_keys(self) -> bool:
+        return self.has_keys() and self._keys.has_repeats()
+
     def key(self, value: object) -> Value:
         return key(self.from_program(value))
 

@@ -39,6 +39,10 @@ class Keys:
         self._update()
         return self._objects.get(iri)
 
+    def has_repeats(self) -> bool:
+        self._update()
+        return self._has_repeats
+
     def may_be_key(self, iri: str) -> bool:
         return any(iri.startswith(prefix) and iri.endswith(suffix) for prefix, suffix in self.ends)
 

@@ -1,5 +1,6 @@
 """The atoms that read a field's value, or each element of its collection."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from smolkg.base.lazy_dataclasses import dataclass
@@ -73,6 +74,11 @@ def presence_atoms(field: FieldInfo, owner: Var) -> tuple[Atom, ...]:
     )
 
 
+def reads_field(column: HeapColumn) -> bool:
+    """Whether a column gives the value of one field, and nothing that is computed from it."""
+    return not column.selector and isinstance(column.read, str | _Converted)
+
+
 def _column(field: FieldInfo) -> HeapColumn:
     return HeapColumn(field.name, field.attribute, (field,), field.declared, field.exact)
 
@@ -90,29 +96,36 @@ class _Converted:
 
     def __call__(self, owner: object) -> Value:
         value = self.heap.from_program(getattr(owner, self.attribute))
-        if type(value) not in LITERAL_TYPES:
-            return value
-        if self.language:
-            return literal(lexical_form(value), LANG_STRING, self.language)
-        if self.datatype is None:
-            return value
-        # A cast knows how each type writes the value. Without one, the text stays as it is.
-        cast = CASTS[self.datatype](value) if self.datatype in CASTS else UNBOUND
-        if cast is not UNBOUND:
-            if type(cast) is not type(value) and _has_lost_a_part(value, cast):
-                self._warn(value, f"it is lifted as {lexical_form(cast)}")
-            return cast
-        is_whole = type(value) is float and value.is_integer()
-        term = literal(lexical_form(int(value) if is_whole else value), self.datatype)
-        if is_ill_typed(term):
-            self._warn(value, "such values are lifted as ill-typed literals")
-        return term
+        return retyped(value, self.datatype, self.language, self._warn)
 
     def _warn(self, value: Value, outcome: str) -> None:
         if self not in self.heap.misfits:
             self.heap.misfits.add(self)
             shown, datatype = described(lexical_form(value)), str(self.datatype).replace(XSD.base, "xsd:")
             warn(f"the field '{self.name}' holds {shown}, which is no {datatype}: {outcome}", self.span)
+
+
+def retyped(
+    value: Value, datatype: str | None, language: str | None, on_misfit: Callable[[Value, str], None]
+) -> Value:
+    """A value in the datatype or language of its field. `on_misfit` is told what becomes of a misfit."""
+    if type(value) not in LITERAL_TYPES:
+        return value
+    if language:
+        return literal(lexical_form(value), LANG_STRING, language)
+    if datatype is None:
+        return value
+    # A cast knows how each type writes the value. Without one, the text stays as it is.
+    cast = CASTS[datatype](value) if datatype in CASTS else UNBOUND
+    if cast is not UNBOUND:
+        if type(cast) is not type(value) and _has_lost_a_part(value, cast):
+            on_misfit(value, f"it is lifted as {lexical_form(cast)}")
+        return cast
+    is_whole = type(value) is float and value.is_integer()
+    term = literal(lexical_form(int(value) if is_whole else value), datatype)
+    if is_ill_typed(term):
+        on_misfit(value, "such values are lifted as ill-typed literals")
+    return term
 
 
 def _has_lost_a_part(value: Value, cast: Value) -> bool:

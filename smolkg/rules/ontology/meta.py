@@ -14,7 +14,7 @@ def with_standard_words(triples: Sequence[Triple], reasoner: str) -> list[Triple
     """Adds `a rdfs:subClassOf b` for `a :kindOf b`, if :kindOf is below rdfs:subClassOf, and the like."""
     found, is_a = list(triples), RDF.type
     added: set[Triple] = set()
-    while words := _standard_words(found, reasoner):
+    while words := standard_words(found, reasoner):
         new = [(s, word, o) for s, p, o in found for word in words.get(p, ())]
         new += [(s, p, word) for s, p, o in found if p == is_a for word in words.get(o, ())]
         if added.issuperset(new):
@@ -24,7 +24,7 @@ def with_standard_words(triples: Sequence[Triple], reasoner: str) -> list[Triple
     return found
 
 
-def _standard_words(triples: Sequence[Triple], reasoner: str) -> dict[Term, list[IRI]]:
+def standard_words(triples: Sequence[Triple], reasoner: str) -> dict[Term, list[IRI]]:
     """For each class or property, the words of the standard that it implies."""
     upward, both_ways = set(_OF_RDFS[:2]), set(_BOTH_WAYS if reasoner == "owl" else ())
     below: dict[Term, list[Term]] = {}

@@ -49,9 +49,10 @@ def save(workspace: Workspace, path: Path) -> None:
         warn("the facts that were stated from Python are no part of a checkpoint")
     with CollectorPaused():
         sources = [_digest(source) for source in runtime.sources()]
-        write_checkpoint(
-            path, {**_origin(workspace, folder), "sources": sources, "state": runtime.save_state()}
-        )
+        content = {**_origin(workspace, folder), "sources": sources, "state": runtime.save_state()}
+        if workspace.live.data:
+            content["data"] = workspace.live.data.saved()
+        write_checkpoint(path, content)
 
 
 def check_target(workspace: Workspace, path: Path) -> None:
@@ -112,6 +113,8 @@ class Checkpoint:
                     raise InputError(f"{changed}: {source.name} has another text")
             runtime.restore_state(self._content["state"])
             workspace.live.note_progress()
+            if "data" in self._content:
+                workspace.live.restore_data(self._content["data"])
 
     def _found(self, name: str) -> Path:
         """From where the checkpoint is, so that a folder can be moved; or else from where it was."""

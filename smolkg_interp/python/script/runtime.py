@@ -79,6 +79,10 @@ class ScriptRuntime(ObjectRuntime):
             threads = self._threads.alive() if self._launch.shows_locals else []
             self._scopes.update(self._modules, {thread.ident for thread in threads})
 
+    def _named(self, name: str) -> object:
+        variables = self._scopes.visible()
+        return variables[name] if name in variables else super()._named(name)
+
     @contextmanager
     def _own_names_first(self) -> Iterator[None]:
         with ExitStack() as afterwards:

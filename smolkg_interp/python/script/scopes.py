@@ -29,12 +29,14 @@ class FrameLocals:
     """The variables of one call."""
 
     _smolkg_prefix = "local_"
+    _smolkg_is_copy = True
 
 
 class VariableScope:
     """Says whose `variables` these are. Only that of a call has a `function` and a `line`."""
 
     _smolkg_prefix = "scope_"
+    _smolkg_is_copy = True
     function: str
     line: int
 
@@ -74,6 +76,11 @@ class Scopes:
             setattr(self.root, _OTHER_SCOPES, scopes)
         elif hasattr(self.root, _OTHER_SCOPES):
             delattr(self.root, _OTHER_SCOPES)
+
+    def visible(self) -> Namespace:
+        """The script's globals, and over them the locals of the innermost call."""
+        calls = list(self._calls.values())
+        return vars(self.root) | (vars(calls[-1].variables) if calls else {})
 
     def release_locals(self) -> None:
         """They are copies, which must not keep an object alive once the program goes on."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from smolkg.runtime import Host
 from smolkg.runtime.debugging import Parts, Sprung, Traps
@@ -16,11 +17,14 @@ from smolkg_interp.smol.machine.heap import ObjectHeap
 from smolkg_interp.smol.machine.runtime import SmolRuntime
 from smolkg_interp.smol.machine.stepping import Stepper
 
+if TYPE_CHECKING:
+    from smolkg.runtime.writing import HeapWriter
+
 _MOST_ITEMS_SHOWN = 20
 
 
 class DebuggableRuntime(SmolRuntime):
-    """Implements `smolkg.runtime.debugging.Debuggable` too."""
+    """Implements `smolkg.runtime.debugging.Debuggable`, `writing.Writable` and `writing.Assignable` too."""
 
     def __init__(self, sources: Sequence[Text], program: Program, host: Host) -> None:
         super().__init__(program, host)
@@ -56,12 +60,17 @@ class DebuggableRuntime(SmolRuntime):
         return self._stepper.sprung
 
     def evaluate(self, expression: Text) -> object:
-        calls = self.calls()
-        this, variables = (calls[-1].receiver, calls[-1].variables) if calls else (None, {})
-        evaluator = Evaluator(
-            self._heap, self._symbols, self._computations, self._collections, self.find, this, variables
-        )
-        return evaluator.value(parse_expression(expression))
+        return self._evaluator().value(parse_expression(expression))
+
+    def begin_writing(self) -> "HeapWriter":
+        from smolkg_interp.smol.machine.writing import SmolWriter
+
+        return SmolWriter(self._heap, self._python_calls)
+
+    def assign(self, receiver: Text, field: Text, value: Text) -> str:
+        from smolkg_interp.smol.machine.assignment import assign
+
+        return self.show(assign(self._heap, self._python_calls, self._evaluator(), receiver, field, value))
 
     def show(self, value: object) -> str:
         cls, items = self._heap.definitions.get(type(value)), list[str]()
@@ -76,6 +85,13 @@ class DebuggableRuntime(SmolRuntime):
             items.append(_shown(content))
         return (
             f"[{', '.join(islice(items, _MOST_ITEMS_SHOWN))}{', ...' if items[_MOST_ITEMS_SHOWN:] else ''}]"
+        )
+
+    def _evaluator(self) -> Evaluator:
+        calls = self.calls()
+        this, variables = (calls[-1].receiver, calls[-1].variables) if calls else (None, {})
+        return Evaluator(
+            self._heap, self._symbols, self._computations, self._collections, self.find, this, variables
         )
 
     def _set_alarms(self, parts: Parts | None) -> None:

@@ -16,6 +16,7 @@ from smolkg_interp.smol.machine.versions import VersionedColumn, VersionedExtent
 from smolkg_interp.smol.values import UNIT, Destroyed, Instance, describe, fail, live, widen
 
 if TYPE_CHECKING:
+    from smolkg_interp.smol.machine.journal import Journal
     from smolkg_interp.smol.machine.transaction import Transaction
 
 _IDENTIFIER = re.compile(r"obj([1-9][0-9]{0,30})")
@@ -43,6 +44,7 @@ class ObjectHeap:
         self.changeable: set[type] = set()
         self.other_destructors: dict[type, Callable[[Any], None]] = {}
         self.transaction: Transaction | None = None
+        self.journal: Journal | None = None  # while an update is under way
         self.alarm: Callable[[], None] = lambda: None
         self.alarmed_destructions: frozenset[type] = frozenset()
         self.failed_call: FrameType | None = None  # kept so that a debugger can show its locals
@@ -98,6 +100,8 @@ class ObjectHeap:
         if self.transaction:
             self.transaction.note_write(target, column)
             return
+        if self.journal:
+            self.journal.note_write(target, field)
         column.touch(type(target))
         if column.written.is_open:
             column.written.add(target)
@@ -122,6 +126,8 @@ class ObjectHeap:
         if self.transaction:
             self.transaction.note_destruction(target)
         else:
+            if self.journal:
+                self.journal.note_destruction(target)
             # A chain of tombstones would otherwise stay in memory for as long as its last link does.
             for slot in self._pointer_slots[cls]:
                 setattr(target, slot, None)
@@ -145,6 +151,8 @@ class ObjectHeap:
     def change_class(self, target: Instance, cls: ClassDefinition, values: Mapping[str, object]) -> None:
         """`values` has all fields of the new class."""
         old, self.keeps_classes = type(target), False
+        if self.journal and not self.transaction:
+            self.journal.note_change_of_class(target)
         if self.transaction:
             self.transaction.note_change_of_class(target, self.types[cls])
         elif self.destroyed.is_open:
@@ -159,6 +167,18 @@ class ObjectHeap:
                 self.before_write(target, field)
             if old in self.alarmed_destructions:
                 self.alarm()
+
+    def revive(self, target: Instance, python_type: type[Instance], values: Mapping[str, object]) -> None:
+        """Undo `destroy`. The object comes last in its extent."""
+        object.__setattr__(target, "__class__", python_type)
+        self._enter(target, values)
+        self.destructions += 1  # the references to it mean more again
+        self.destroyed.lose_track()
+
+    def stored(self, target: Instance) -> dict[str, object]:
+        """All that an object holds, by field."""
+        fields = self._stored_fields(self.definitions[type(target)])
+        return {name: getattr(target, self.columns[name].slot, None) for name in fields}
 
     def recast(self, target: Instance, python_type: type[Instance]) -> None:
         """Change only the Python type, and let go of what the fields that it lacks hold."""

@@ -85,6 +85,10 @@ class PythonCalls:
             result = method(*self._values(list(zip(roles, types, strict=True)), arguments))
             return None if result is UNIT else live(result)
 
+    def checked(self, value: object, role: str, wanted: Declared) -> object:
+        """A value of Python as the program has it. Raises OperationError if it is not of the wanted type."""
+        return self._maker(value, role, wanted)()
+
     @contextmanager
     def _in_program(self) -> Iterator[None]:
         with self._driving(), deep_recursion:

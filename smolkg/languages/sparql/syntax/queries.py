@@ -24,7 +24,9 @@ from smolkg.languages.sparql.variables import in_scope, is_parameter, is_visible
 from smolkg.rdf.patterns import Const, Var
 from smolkg.rdf.values import IRI, Blank, Term
 
-_UPDATES = frozenset({"INSERT", "DELETE", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "MOVE", "COPY", "WITH"})
+UPDATE_KEYWORDS = frozenset(
+    {"INSERT", "DELETE", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "MOVE", "COPY", "WITH"}
+)
 _KEY_START = frozenset({*CONSTRAINT_START, "variable", "parameter"})
 
 
@@ -82,18 +84,18 @@ class QueryParser(PatternParser):
 
     def _query(self) -> Query:
         if self.kind == "SELECT":
-            head, dataset = self._select_clause(), self._dataset()
+            head, dataset = self._select_clause(), self.dataset()
             return Query("SELECT", self._solutions(head, self._where()), dataset=dataset)
         if self.accept("ASK"):
-            dataset = self._dataset()
+            dataset = self.dataset()
             return Query("ASK", self._solutions(_Head(), self._where()), dataset=dataset)
         if self.accept("CONSTRUCT"):
             return self._construct()
         if self.accept("DESCRIBE"):
             return self._describe()
-        if self.kind in _UPDATES:
-            message = f"{self.kind} belongs to SPARQL Update, which is not supported"
-            raise self.error(message, self.token, "the graph is read-only")
+        if self.kind in UPDATE_KEYWORDS:
+            message = f"{self.kind} belongs to SPARQL Update, not to a query"
+            raise self.error(message, self.token, "a graph that is writable takes it as an update")
         if self.token[1] in ("@prefix", "@base"):
             hint = f"SPARQL has {self.token[1][1:].upper()}, with no '.' after it"
             raise self.error(f"{self.token[1]} belongs to Turtle", self.token, hint)
@@ -125,27 +127,29 @@ class QueryParser(PatternParser):
 
     def _construct(self) -> Query:
         if self.kind == "{":
-            block, dataset, pattern = self._template({}), self._dataset(), self._where()
+            block, dataset, pattern = (
+                self.template(Block({}, allows_paths=False)),
+                self.dataset(),
+                self._where(),
+            )
         else:
-            dataset = self._dataset()
+            dataset = self.dataset()
             self.expect("WHERE", "'{' or WHERE")
-            block = self._template(self.labels)
+            block = self.template(Block(self.labels, allows_paths=False))
             pattern = basic_pattern(block)
             block = replace(block, computed={})
         computed: dict[Var, Expression] = dict(block.computed)
 
         def place(term: Var | Const | algebra.Path) -> Var | Term:
-            if isinstance(term, Var):
-                return Blank(term.name[2:]) if term.name.startswith("_:") else self._carried(term, computed)
-            return cast(Term, term.value if isinstance(term, Const) else term)  # a template has no paths
+            return self._carried(part, computed) if isinstance(part := template_term(term), Var) else part
 
         template = tuple((place(t.subject), place(t.predicate), place(t.object)) for t in block.triples)
         needed = [term for triple in template for term in triple if isinstance(term, Var)]
         select = _projected(self._solutions(_Head(), pattern), needed, computed)
         return Query("CONSTRUCT", select, template, dataset=dataset)
 
-    def _template(self, labels: dict[str, Block]) -> Block:
-        block = Block(labels, allows_paths=False)
+    def template(self, block: Block) -> Block:
+        """Add the triples between two braces to a block."""
         self.enter("{")
         while self.kind != "}":
             self.triples(block)
@@ -166,7 +170,7 @@ class QueryParser(PatternParser):
         described: list[Var | IRI] = [
             term.value if isinstance(term, Const) else self._carried(term, computed) for term in terms
         ]
-        dataset = self._dataset()
+        dataset = self.dataset()
         select = self._solutions(_Head(), self._where() if self.kind in ("WHERE", "{") else EMPTY)
         if star:
             described += self._visible(select.pattern)
@@ -181,10 +185,10 @@ class QueryParser(PatternParser):
         computed[alias] = variable
         return alias
 
-    def _dataset(self) -> algebra.Dataset | None:
+    def dataset(self, keyword: str = "FROM") -> algebra.Dataset | None:
         default: dict[IRI, None] = {}
         named: dict[IRI, None] = {}
-        while self.accept("FROM"):
+        while self.accept(keyword):
             graphs = named if self.accept("NAMED") else default
             graphs[self.iri()] = None
         return algebra.Dataset(tuple(default), tuple(named)) if default or named else None
@@ -329,6 +333,13 @@ class QueryParser(PatternParser):
             return expression
         sample = Aggregate(self.fresh("#"), "SAMPLE", expression)
         return head.aggregates.setdefault(("SAMPLE", expression, False, " "), sample).variable
+
+
+def template_term(term: Var | Const | algebra.Path) -> Var | Term:
+    """A part of a template, in which a blank node is no variable."""
+    if isinstance(term, Var):
+        return Blank(term.name[2:]) if term.name.startswith("_:") else term
+    return cast(Term, term.value if isinstance(term, Const) else term)  # a template has no paths
 
 
 def _projected(select: Select, variables: list[Var], computed: dict[Var, Expression]) -> Select:

@@ -124,7 +124,7 @@ class TripleParser(TermParser):
         token = self.token
         path = self._path()
         if not block.allows_paths and not isinstance(path, IRI):
-            raise self.error("a CONSTRUCT template cannot have a property path", token)
+            raise self.error("a template cannot have a property path", token)
         return path
 
     def _path(self) -> Path:

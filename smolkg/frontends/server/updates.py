@@ -1,0 +1,78 @@
+"""The endpoint's updates. Each runs whole in this process, and only its reading can be cut short."""
+
+import asyncio
+from collections.abc import Sequence
+
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import ClientDisconnect, Request
+
+from smolkg.errors import Caveat, InputError, ProgramError, collecting_caveats, warn
+from smolkg.frontends.server.protocol import SparqlUpdate
+from smolkg.frontends.server.refusals import busy
+from smolkg.frontends.server.settings import ServerSettings
+from smolkg.frontends.server.worker import Worker
+from smolkg.languages.sparql.algebra import Dataset
+from smolkg.languages.sparql.updates import Modify, UpdateOperation
+from smolkg.rdf.values import IRI
+from smolkg.text import Text
+from smolkg.workspace.workspace import Workspace
+
+
+class UpdateService:
+    """`refusal` says why it takes no updates, or is None if it does."""
+
+    def __init__(self, workspace: Workspace, worker: Worker, settings: ServerSettings) -> None:
+        self._workspace, self._worker, self._settings = workspace, worker, settings
+        self._turn = asyncio.Lock()  # so that those which wait take no threads from the queries
+        self.refusal: str | None = None
+        if workspace.updater is None:
+            self.refusal = "the graph is a view of a program"
+        elif not settings.token:
+            self.refusal = "the server has no token"
+
+    async def carry_out(self, update: SparqlUpdate, base: str, request: Request) -> list[Caveat]:
+        try:
+            async with asyncio.timeout(self._patience):
+                await self._turn.acquire()
+        except TimeoutError:
+            raise busy() from None
+        try:
+            if await request.is_disconnected():
+                raise ClientDisconnect
+            return await run_in_threadpool(self._at_safepoint, update, base)
+        finally:
+            self._turn.release()
+
+    @property
+    def _patience(self) -> float:
+        return 2 * self._settings.timeout + 1
+
+    def _at_safepoint(self, update: SparqlUpdate, base: str) -> list[Caveat]:
+        from smolkg.workspace.updates.solutions import UpdateRequest
+
+        updater, (text, default, named) = self._workspace.updater, update
+        assert updater is not None
+        using = Dataset(tuple(map(IRI, default)), tuple(map(IRI, named))) if default or named else None
+        request = UpdateRequest(
+            Text(text, "<update>"), base=base, using=using, most_rows=self._settings.max_rows
+        )
+        with self._workspace.lock.interrupting(self._patience) as has_lock:
+            if not has_lock:
+                raise busy()
+            supervisor = self._worker.supervisor()
+            try:
+                with collecting_caveats() as caveats:
+                    _check(operations := supervisor(lambda: updater.parse(request)), using)
+                    updater.carry_out(request, operations, supervisor)
+            except ProgramError as error:
+                warn(f"a client's update failed: {error.render()}")
+                raise
+        return caveats
+
+
+def _check(operations: Sequence[UpdateOperation], using: Dataset | None) -> None:
+    for each in (operation for operation in operations if isinstance(operation, Modify)):
+        if each.where and each.where.services:
+            raise InputError("SERVICE is refused: no client can make this server ask another")
+        if using and (each.using or each.within):
+            raise InputError("the request names its graphs, so the update cannot have USING or WITH")
