@@ -1,7 +1,7 @@
 """The engine's front: texts go in, and rows of values come out."""
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, count
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
@@ -59,9 +59,16 @@ class Engine:
         sources: The graphs of the dataset.
         prefixes: Those that need no declaration in a query or a class expression.
         hosts: Those that SERVICE may ask.
+        blank_labels: Gives the numbers of the blank nodes that queries make. By default, those from 1.
     """
 
-    def __init__(self, sources: Sources, prefixes: Mapping[str, str], hosts: Hosts = _NO_HOSTS) -> None:
+    def __init__(
+        self,
+        sources: Sources,
+        prefixes: Mapping[str, str],
+        hosts: Hosts = _NO_HOSTS,
+        blank_labels: Iterator[int] | None = None,
+    ) -> None:
         self._hosts = hosts
         self.sources = sources
         self.prefixes = prefixes = LabelledPrefixes(prefixes, sources.labels)
@@ -69,8 +76,8 @@ class Engine:
         self.names = Names(sources, prefixes)
         self._unchecked_rules = bool(sources.rules.mentions)
         self._demand = Demand(sources)
-        self._blank_labels = count(1)
-        self._views = Views(sources, prefixes, self._blank_labels)
+        self.blank_labels = blank_labels or count(1)
+        self._views = Views(sources, prefixes, self.blank_labels)
         self._parameteriser = Parameteriser()
         self._flaw_statements: dict[object, str] = {}
         self._drop_plans()
@@ -364,7 +371,7 @@ class Engine:
 
     def with_facts(self, graphs: Mapping[GraphName, list[Triple] | None]) -> "Engine":
         """A successor, as for `Sources.with_facts`. It takes over the indexes and columns of the heap."""
-        engine = Engine(self.sources.with_facts(graphs), dict(self.prefixes), self._hosts)
+        engine = Engine(self.sources.with_facts(graphs), dict(self.prefixes), self._hosts, self.blank_labels)
         engine._views.executor.take_over(self._views.executor)
         engine._unchecked_rules = self._unchecked_rules
         return engine
@@ -377,7 +384,7 @@ class Engine:
 
     def invalidate(self) -> None:
         """Drop all plans, indexes and inferences, since an interrupted query may have left one half made."""
-        self._views = Views(self.sources, self.prefixes, self._blank_labels)
+        self._views = Views(self.sources, self.prefixes, self.blank_labels)
         self._drop_plans()
 
     def show_plan(self, plan: op.Plan) -> str:

@@ -30,6 +30,8 @@ class StateLock:
         self.begin_partial: Callable[[], bool] | None = None
         """For such a state: begins a question that reads only the objects that it comes to, if it can."""
         self.note_misprediction: Callable[[], None] = lambda: None
+        self.listeners: list[Callable[[], None]] = []
+        """Called under the lock when the state may have changed, and is whole."""
         self._asked_at = 0  # the depth at which the present question began
         self._lock = Lock()
         self._next = Lock()  # whoever waits holds this, so the last holder cannot come back first
@@ -72,6 +74,15 @@ class StateLock:
     @property
     def is_in_question(self) -> bool:
         return bool(self._asked_at)
+
+    @property
+    def is_outermost(self) -> bool:
+        return self._depth == 1
+
+    def announce(self) -> None:
+        """Call the listeners. The lock must be held."""
+        for listener in tuple(self.listeners):
+            listener()
 
     def speculating(self, question: Callable[[], _Answer]) -> _Answer:
         """Try a question on just the objects that it comes to. If that fails, ask it of the whole state."""

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from itertools import count
+from time import time_ns
 from typing import TYPE_CHECKING, Any
 
 from smolkg.base.activity import doing
@@ -216,7 +218,8 @@ class LiveEngine:
             options.materialises,
             RuleSources(documents, prefixes, options.reasoner != "off" and "domain" not in options.without),
         )
-        return Engine(sources, prefixes, self._inputs.hosts)
+        # An update may have kept a blank node that a query of an earlier engine, or process, has made.
+        return Engine(sources, prefixes, self._inputs.hosts, None if self.data is None else count(time_ns()))
 
     def _adopt(self, documents: "Sequence[Document]") -> None:
         engine = self._new_engine(documents, self.edits)

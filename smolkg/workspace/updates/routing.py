@@ -102,7 +102,7 @@ class TripleRouter:
     def targets(self, triple: Triple) -> list[FieldTarget]:
         """The fields that a triple could stand for now. It raises for one that cannot be written."""
         if not (fields := self._fields(triple)):
-            self._check_not_private(triple)
+            self._check_not_private(triple[1])
         found = []
         for each in fields:
             owner, position = self._located(self.owner(triple[0]), each)
@@ -112,6 +112,14 @@ class TripleRouter:
     def check_shown(self, cls: ClassInfo, field: FieldInfo) -> None:
         if self.heap.overrides.of_field(cls, field).hidden:
             raise RefusedWriteError(f"field {cls.name}.{field.name} is hidden")
+
+    def check_names_shown_field(self, predicate: IRI) -> None:
+        """Refuse a predicate that can stand only for hidden fields."""
+        found = [each for kind in self.inverse().fields.get(predicate, {}).values() for each in kind]
+        if found and all(self.heap.overrides.of_field(each.cls, each.field).hidden for each in found):
+            self.check_shown(found[0].cls, found[0].field)
+        if not found:
+            self._check_not_private(predicate)
 
     def has(self, change: Change) -> bool:
         (subject, predicate, value), graph = map(self.heap.from_term, change[0]), change[1]
@@ -164,13 +172,15 @@ class TripleRouter:
             )
         return self.drafts[key]
 
-    def _check_not_private(self, triple: Triple) -> None:
+    def _check_not_private(self, predicate: IRI) -> None:
         """The class table does not tell of Python's private names."""
-        name = triple[1].value.removeprefix(self.engine.prefixes["prog"])
-        if self.heap.mirror and name != triple[1].value and (owner := self.owner(triple[0])) is not None:
-            cls = self._class_of(owner).name
-            if (field := name.removeprefix(f"{cls}_")).startswith("_"):
-                raise RefusedWriteError(f"field {cls}.{field} is hidden")
+        name = predicate.value.removeprefix(self.engine.prefixes["prog"])
+        if self.heap.mirror and name != predicate.value and "__" in f"_{name}":
+            for cls in self.heap.classes:
+                if name.startswith(f"{cls.name}__"):
+                    raise RefusedWriteError(f"field {name.replace('__', '._', 1)} is hidden")
+            if name.startswith("_"):
+                raise RefusedWriteError(f"field {name} is hidden")
 
     def _class_of(self, owner: Value) -> ClassInfo:
         return next(cls for cls in self.heap.classes if cls.python_type is type(owner))

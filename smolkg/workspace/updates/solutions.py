@@ -7,7 +7,7 @@ from uuid import uuid4
 
 from smolkg.base.limits import LimitError
 from smolkg.engine.prepared import Graphs
-from smolkg.engine.sources import GraphName
+from smolkg.engine.sources import HEAP, GraphName
 from smolkg.errors import InputError
 from smolkg.languages.sparql.algebra import Dataset
 from smolkg.languages.sparql.updates import Modify, QuadPattern
@@ -53,6 +53,10 @@ class Instantiation:
         for solution in self._solutions(operation):
             deleted += self._filled(operation.delete, solution)
             inserted += self._filled(operation.insert, solution)
+        # A hidden field matches nothing, and an update that is meant for one must not seem to succeed.
+        for _, predicate, _, graph in (*operation.delete, *operation.insert) if operation.where else ():
+            if type(predicate) is IRI and graph in (None, HEAP):
+                self._router.check_names_shown_field(predicate)
         return deleted, inserted
 
     def _bindings(self) -> dict[Var, Term]:
@@ -76,11 +80,14 @@ class Instantiation:
         prepared = router.engine.prepare_parsed(
             request.text, query, key, operation.given, self._graphs(operation)
         )
+        first_label = next(router.engine.blank_labels)
         found = prepared.rows([router.heap.from_term(bound[each]) for each in operation.given])
         rows = list(found if request.most_rows is None else islice(found, request.most_rows + 1))
         if request.most_rows is not None and len(rows) > request.most_rows:
             hint = "narrow it, or raise --max-rows"
             raise LimitError(f"the pattern has more than {request.most_rows:,} solutions", hint=hint)
+        made = range(first_label + 1, next(router.engine.blank_labels))
+        self.fresh.update(Blank(f"q{number}") for number in made)  # by BNODE()
         variables = query.select.variables
         return [bound | dict(zip(variables, map(router.term_of, row), strict=True)) for row in rows]
 

@@ -14,7 +14,7 @@ from smolkg.rdf.values import IRI, Blank, Term, Value
 from smolkg.rules.datalog.relations import Row
 from smolkg.rules.lifting.inverse import InverseMapping
 from smolkg.rules.ontology.meta import standard_words
-from smolkg.runtime.state_lock import Hold, StateLock
+from smolkg.runtime.state_lock import StateLock
 from smolkg.runtime.writing import RefusedWriteError
 from smolkg.text import Text
 from smolkg.workspace.data import UserData
@@ -54,7 +54,7 @@ class Updater:
     def carry_out(
         self, request: UpdateRequest, operations: Sequence[UpdateOperation], supervisor: Supervisor = call
     ) -> None:
-        """Carry out all the operations of a request, or none.
+        """Carry out all the operations of a request, or none. The caller holds the state lock.
 
         Raises:
             RefusedWriteError: One is refused. The error has its place, or that of the last for a late fault.
@@ -84,7 +84,7 @@ class Updater:
             raise InputError("a triple has an IRI or a blank node, then an IRI, and then any term")
         inserted: list[Change] = [((s, p, o), graph) for s, p, o, graph in added]
         blanks = {part for quad in added for part in quad if type(part) is Blank}
-        with self._transaction(call) as transaction:
+        with self._lock.soon(), self._transaction(call) as transaction:
 
             def instances() -> tuple[list[Change], list[Change]]:
                 blanks.difference_update([each for each in blanks if transaction.router.owner(each)])
@@ -93,24 +93,28 @@ class Updater:
             transaction.modify(instances, blanks, reads=False)
 
     def drop(self, graph: GraphName | None) -> None:
-        with self._transaction(call) as transaction:
+        with self._lock.soon(), self._transaction(call) as transaction:
             transaction.graphs.manage(
                 GraphOperation((0, 0), True, "DROP", graph if type(graph) is IRI else "DEFAULT")
             )
 
     @contextmanager
     def _transaction(self, supervisor: Supervisor) -> Iterator[UpdateTransaction]:
-        live = self._live
+        """The caller has taken the state lock. If that is its only hold, the lock's listeners hear of it."""
+        live, lock = self._live, self._lock
+        router, graphs = (
+            TripleRouter(live, self._inverse_mapping),
+            GraphEdits(live, self._data, self._own_words),
+        )
         try:
-            with self._lock.soon(), Hold(self._lock):
-                router = TripleRouter(live, self._inverse_mapping)
-                graphs = GraphEdits(live, self._data, self._own_words)
-                with UpdateTransaction(live, self._lock, router, graphs, supervisor) as transaction:
-                    yield transaction
+            with UpdateTransaction(live, lock, router, graphs, supervisor) as transaction:
+                yield transaction
         except RefusedWriteError as refusal:
             refusal.args = (message := f"the update is refused: {refusal.message}",)
             refusal.message = message
             raise
+        if lock.is_outermost:
+            lock.announce()
 
     def _inverse_mapping(self) -> InverseMapping:
         live = self._live

@@ -67,9 +67,11 @@ def test_listeners_hear_of_the_net_change(writable):
     kg, heard = writable(None, FILE), []
     data = kg._workspace.live.data
     data.listeners.append(heard.append)
+    kg._workspace.lock.listeners.append(lambda: heard.append(holds(kg, ":x :y 1")))
     refusal(kg, "INSERT DATA { :x :y 0 } ; LOAD <urn:a>")
     kg.update("INSERT DATA { :x :y 1, 2 } ; DELETE DATA { :x :y 2 . :b a :Villa }")
-    ((added, removed),) = heard
+    (added, removed), is_seen_by_the_locks = heard
+    assert is_seen_by_the_locks
     assert [each[2:] for each in (*added, *removed)] == [
         (1, sources.DOMAIN),
         (IRI(f"{DOMAIN}Villa"), IRI(f"{DOMAIN}g")),

@@ -138,13 +138,15 @@ def test_operations_see_each_other_and_are_undone_together(machine):
     ("update", "reason"),
     [
         ("INSERT DATA { ?m prog:pin 1 }", "Machine.pin is hidden"),
-        ("DELETE DATA { ?m prog:_key 1 }", "Machine._key is hidden"),
+        ("DELETE DATA { ?m prog:_key 1 }", "_key is hidden"),
+        ("DELETE WHERE { ?x prog:Machine__key ?k }", "Machine._key is hidden"),
         ("DELETE WHERE { ?m prog:name ?n }", "cannot be null"),
         ("DELETE DATA { ?m a prog:Machine }", "destroys no Python objects"),
         ("INSERT DATA { [] a prog:Machine }", "makes no Python objects"),
         ("INSERT DATA { ?m :knows ?new }", "not in the graph"),
     ],
 )
+@pytest.mark.filterwarnings("ignore::smolkg.Caveat")
 def test_refusals(machine, update, reason):
     message = refusal(lift(root := machine("m")), update, m=root, new=machine("n"))
     assert reason in message and "9731" not in message

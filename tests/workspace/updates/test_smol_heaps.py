@@ -104,6 +104,7 @@ def test_the_entries_mapping_is_written_through(tmp_path):
         (setting("run:obj1", "prog:next", ":elsewhere"), "no object of the program"),
         (setting("run:obj4", "prog:log", "run:obj1"), "expected List<Int>"),
         ("INSERT DATA { run:obj1 prog:Tank_pin 1 }", "Tank.pin is hidden"),
+        ("DELETE WHERE { ?t prog:pin ?p }", ".pin is hidden"),
         ("DELETE DATA { run:obj1 prog:pin 1 }", "Tank.pin is hidden"),
         (setting("run:obj1_link", ":code", "1"), "Tank.pin is hidden"),
         ("INSERT DATA { [] a prog:Vault }", "secret, which is hidden"),
@@ -128,6 +129,7 @@ def test_the_entries_mapping_is_written_through(tmp_path):
         ("LOAD <file:///nowhere.ttl>", "LOAD fetches nothing"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*is hidden")
 def test_refusals(unchanged, update, reason):
     message = refusal(unchanged, update)
     assert reason in message and "9731" not in message
@@ -156,6 +158,17 @@ def test_objects_are_made_and_destroyed(kg):
     assert (x.next, y.next, y.speed, list(y.log), x.pin) == (y, x, 8, [1, 2], 9731)
     assert kg.member(":owner value :ann") == [x]
     assert named(kg, "p").next is None and not holds(kg, "run:obj1 ?p ?o")
+
+
+def test_each_blank_node_is_a_new_one(kg):
+    for name in "xy":
+        kg.update(
+            "INSERT { ?b :p 1 . :A rdfs:subClassOf ?c } WHERE { BIND (BNODE() AS ?b) BIND (UUID() AS ?c) }"
+        )
+        kg.update(
+            "INSERT { ?b a prog:Tank ; prog:name ?n ; prog:level 0 } WHERE { BIND (BNODE() AS ?b) }", n=name
+        )
+    assert len(kg.member(":p value 1")) == len(kg.member("prog:level value 0e0")) == 2
 
 
 def test_a_refusal_undoes_all_operations_before_it(writable):
