@@ -45,7 +45,7 @@ class Instantiation:
         self.fresh: set[Term] = set()
         self._request, self._live, self._router = request, live, router
         self._labels = (f"{prefix}n{number}" for prefix in [f"u{uuid4().hex}"] for number in count())
-        self._bound: dict[Var, Term] | None = None
+        self._terms: dict[Var, Term] = {}
 
     def changes(self, operation: Modify) -> tuple[list[Change], list[Change]]:
         """The triples to delete, and those to insert."""
@@ -59,21 +59,25 @@ class Instantiation:
                 self._router.check_names_shown_field(predicate)
         return deleted, inserted
 
-    def _bindings(self) -> dict[Var, Term]:
-        if self._bound is None:
-            self._bound = {Var(name): self._term(name, each) for name, each in self._request.bindings.items()}
-        return self._bound
+    def _bindings(self, operation: Modify) -> dict[Var, Term]:
+        """An earlier operation may have given an object another IRI, or have brought it into the graph."""
+        bound = {Var(name): given for name, given in self._request.bindings.items()}
+        return {each: self._term(each, given, each in operation.given) for each, given in bound.items()}
 
-    def _term(self, name: str, given: object) -> Term:
+    def _term(self, variable: Var, given: object, is_matched: bool) -> Term:
+        """An object that has left the graph during the update keeps the term that it had."""
         try:
-            return self._router.term_of(self._live.store.value_of(given))
+            if (value := self._live.store.value_of(given)) is not None or variable not in self._terms:
+                self._terms[variable] = self._router.term_of(value)
         except InputError:
-            if not self._router.heap.mirror:
-                raise
-            return self._router.stand_in(name, given)
+            if variable not in self._terms:
+                if is_matched or not self._router.heap.mirror:
+                    raise
+                return self._router.stand_in(variable.name, given)
+        return self._terms[variable]
 
     def _solutions(self, operation: Modify) -> list[Mapping[Var, Term]]:
-        request, bound, router = self._request, self._bindings(), self._router
+        request, bound, router = self._request, self._bindings(operation), self._router
         if (query := operation.where) is None:
             return [bound]
         key: Hashable = operation.at, request.base, *request.prefixes.items(), *bound

@@ -60,6 +60,9 @@ def _members(value: Any, kind: type[enum.Enum]) -> Iterator[object]:
         yield from (each for name, each in names.items() if _ends_in(value.name, name))
         return
     yield from (each for each in kind if type(each.value) is type(value) and each.value == value)
+    if issubclass(kind, enum.Flag) and type(value) is int and value >= 0:
+        with suppress(ValueError):
+            yield kind(value)
     yield from (each for name, each in kind.__members__.items() if name == value)
 
 

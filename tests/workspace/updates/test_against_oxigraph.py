@@ -48,7 +48,7 @@ def random_operation(pick, has_lists, can_destroy):
         f"WITH {graph} DELETE {{ ?x :r ?n }} INSERT {{ ?x :r ?m }} WHERE {{ ?x :r ?n BIND (?n + 1 AS ?m) }}",
         f"INSERT {{ GRAPH :h {{ ?x :t ?n }} }} USING {graph} WHERE {{ ?x :r ?n }}",
         f"DELETE WHERE {{ GRAPH ?g {{ {name} :r ?n }} }}",
-        f"{pick(['ADD', 'COPY', 'MOVE'])} {graph} TO :h ; CREATE SILENT GRAPH :g",
+        f"{pick(['ADD', 'COPY', 'MOVE'])} {graph} TO :h ; CREATE SILENT GRAPH :g ; CREATE SILENT GRAPH :h",
         f"CLEAR GRAPH {graph}",
     ]
     if has_lists:

@@ -2,6 +2,7 @@
 
 import datetime
 import enum
+import re
 from collections import deque
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -72,6 +73,7 @@ def machine(request):
         (PurePosixPath, PurePosixPath("a"), "'b/c'", PurePosixPath("b/c")),
         (Mode, Mode.IDLE, "run:Mode_BUSY", Mode.BUSY),
         (Mode, Mode.IDLE, "'BUSY'", Mode.BUSY),
+        (re.RegexFlag, re.ASCII, "10", re.IGNORECASE | re.MULTILINE),
         (Literal["on", "off"], "on", "'off'", "off"),
         (rdflib.URIRef, rdflib.URIRef("urn:a"), "<urn:b>", rdflib.URIRef("urn:b")),
         (object, 1, "2.5", 2.5),
@@ -120,6 +122,14 @@ def test_collections_are_changed_in_place(machine):
     assert root.spare is None and holds(kg, "?r prog:parts/prog:name 'd'")
     assert "need a key" in refused(kg, root, "limits", "7")
     assert "expected Machine for an element" in refused(kg, root, "parts", "7")
+
+
+def test_an_object_can_be_matched_once_it_has_been_inserted(machine):
+    kg, new = lift(root := machine("root")), machine("new")
+    with pytest.raises(smolkg.InputError, match="live object"):
+        write(kg, new, "load", "1")
+    kg.update("INSERT DATA { ?r prog:spare ?n } ;" + setting("?n", "prog:load", "1"), r=root, n=new)
+    assert (root.spare, new.load) == (new, 1.0)
 
 
 def test_operations_see_each_other_and_are_undone_together(machine):
