@@ -187,6 +187,27 @@ def test_a_refusal_undoes_all_operations_before_it(writable):
     assert kg.member("prog:Ticket") == tickets and tickets[0].count.n == 3
 
 
+def test_indexes_and_kept_answers_follow_writes_and_their_undoing(writable):
+    kg = writable(
+        """class Cell(Int n, Cell next) links (this.n < 3) "a :Low"; end
+        main Cell last = null; Int n = 0; while n < 400 do last = new Cell(n, last); n++; end end"""
+    )
+    asked = "SELECT ?n { ?c prog:next/smol:links [ a :Low ] ; prog:n ?n } ORDER BY ?n"
+
+    def answers():
+        return {tuple(row.n.value for row in kg.query(asked)) for _ in range(6)}
+
+    changes = """DELETE { ?c a prog:Cell } WHERE { ?c prog:n 1 } ; INSERT DATA { :a :b :c } ;
+        DELETE { ?c prog:n 300 } INSERT { ?c prog:n 0 . [] a prog:Cell ; prog:n 999 ; prog:next ?c }
+        WHERE { ?c prog:n 300 } ;
+        INSERT { :a :b ?n } WHERE { ?c prog:next/smol:links [ a :Low ] ; prog:n ?n }"""
+    assert answers() == {(1, 2, 3)}
+    refusal(kg, f"{changes} ; LOAD <urn:a>")
+    assert answers() == {(1, 2, 3)}
+    kg.update(changes)
+    assert answers() == {(3, 301, 999)} and holds(kg, ":a :b 3, 301, 999")
+
+
 def test_a_mapping_file(writable):
     kg = writable(
         """class Room(String code, String name, String built, Int area) end
