@@ -57,8 +57,14 @@ class Builder:
             at=self._place(name),
         )
 
+    def early_class(
+        self, at: Place, modifiers: _Words, parameters: _Words, name: Token, *rest: Any
+    ) -> tree.Class:
+        """`class <T> C`, as early programs have it."""
+        return self.class_(at, modifiers, name, parameters, *rest)
+
     def field(self, _: Place, modifiers: _Words, field: Variable) -> tree.FieldDeclaration:
-        _allow_only(("hidden", "domain", "context"), modifiers, "field", field)
+        _allow_only(("hidden", "domain", "context", "private", "protected"), modifiers, "field", field)
         return tree.FieldDeclaration(frozenset(modifiers), field.type, field.name, at=field.at)
 
     def initialised_field(

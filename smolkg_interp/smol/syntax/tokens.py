@@ -4,7 +4,9 @@ from collections.abc import Container, Sequence
 from functools import cached_property
 from itertools import pairwise
 
-_MODIFIERS = frozenset({"abstract", "context", "domain", "hidden", "override", "rule"})
+_MODIFIERS = frozenset(
+    {"abstract", "context", "domain", "hidden", "override", "private", "protected", "rule"}
+)
 _LINKS = frozenset({"links", "models"})
 _CLAUSES = frozenset({"adapts", "catch", "classifies", "extends", "in", "retrieves"})
 SOFT_KEYWORDS = _MODIFIERS | _LINKS | _CLAUSES | {"for", "main", "simulate", "try"}
