@@ -1,5 +1,9 @@
 """A check takes time in step with the program, and a run's check needs no DL reasoner."""
 
+import gc
+import time
+from statistics import median
+
 import pytest
 
 from bench.report.scoreboard import Table, Target
@@ -63,7 +67,7 @@ def load(lines, with_queries, with_ontology):
 @pytest.mark.parametrize("size", ["small", "large"])
 @pytest.mark.parametrize("row", ROWS)
 @pytest.mark.parametrize("kind", ["run", "thorough"])
-def test_ten_times_the_program(kind, row, size, objects, measure):
+def test_ten_times_the_program(kind, row, size, objects, benchmark, scoreboard):
     small = max(UNIT.count("\n"), objects // 100)
     columns = {"small": small, "large": 10 * small}
     few, many = (f"{lines:,}" for lines in columns.values())
@@ -72,10 +76,20 @@ def test_ten_times_the_program(kind, row, size, objects, measure):
 
     def fresh():
         reasoner._answer.cache_clear()  # or only the small program, with its several rounds, would profit
-        return (load(columns[size], *ROWS[row]), kind == "thorough"), {}
+        workspace = load(columns[size], *ROWS[row])
+        gc.collect()
+        return (workspace,), {}
 
-    rounds = 3 if size == "small" else 1
-    assert measure(table, row, f"{columns[size]:,}", diagnose, setup=fresh, rounds=rounds) == []
+    def timed(workspace):
+        """In CPU time, and so without the DL reasoner's process."""
+        start = time.process_time()
+        found = diagnose(workspace, kind == "thorough")
+        seconds.append(time.process_time() - start)
+        return found
+
+    seconds = []
+    assert benchmark.pedantic(timed, setup=fresh, rounds=3 if size == "small" else 1) == []
+    scoreboard.record(table, row, f"{columns[size]:,}", median(seconds))
 
 
 def test_a_runs_check_starts_no_dl_reasoner(monkeypatch):

@@ -111,10 +111,14 @@ def module(axioms: Iterable[m.Axiom], names: Iterable[Name]) -> list[m.Axiom]:
 
 
 def _deciding_part(axiom: m.Axiom) -> object:
-    """Only its names can keep the axiom from being trivial. A common superclass is in very many axioms."""
+    """Only its names can keep the axiom from being trivial. A common superclass or range is in very many."""
     match axiom:
         case m.SubClass(sub, sup) if not _is_everything(sup, _ALWAYS_KNOWN):
             return sub
+        case m.SubClass(sub, m.Only(role, filler)) if sub == m.THING and not _is_everything(
+            filler, _ALWAYS_KNOWN
+        ):
+            return role
         case m.SubRole(chain, _):
             return chain
     return axiom

@@ -61,7 +61,7 @@ class Operands:
         self._source = source
         self._heap = heap
         self._settle, self._key, self._term = heap.from_program, heap.key, heap.to_term
-        self._own_keys = heap.settled_types - {float, bool}
+        self._own_keys = heap.own_key_types
 
     @property
     def unbound(self) -> str:

@@ -84,7 +84,7 @@ class _AdaptiveFinder:
 
     def _build(self) -> dict[Value, _Owners]:
         table: dict[Value, list[Value]] = {}
-        own_keys, key_of = self._heap.settled_types - {float, bool}, self._heap.key
+        own_keys, key_of = self._heap.own_key_types, self._heap.key
         owners = list(self._heap.objects(self._extent))
         for owner, value in zip(owners, map(self._read, owners), strict=True):
             key = value if type(value) in own_keys else key_of(value)

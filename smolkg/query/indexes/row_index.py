@@ -64,7 +64,7 @@ class _RowFinder:
 
     def _build(self) -> dict[Value, list[int]]:
         table: dict[Value, list[int]] = {}
-        own_keys, key_of = self._heap.settled_types - {float, bool}, self._heap.key
+        own_keys, key_of = self._heap.own_key_types, self._heap.key
         for row, value in enumerate(self._values):
             table.setdefault(value if type(value) in own_keys else key_of(value), []).append(row)
         return table

@@ -59,6 +59,8 @@ class Heap:
         )
         self.everything = Extent.of(cls for cls in self.classes if not overrides.is_hidden(cls))
         self.settled_types = self.everything.types | _TERM_TYPES | {NoneType, SkolemNode, Opaque}
+        self.own_key_types = self.settled_types - {float, bool}
+        """Those of the values that are their own `key`."""
         self.has_rule_methods = any(method.result for cls in self.classes for method in cls.methods)
         keyed = {cls: pattern for cls in self.everything.classes if (pattern := overrides.of(cls).key)}
         self._keys = Keys(self, keyed)
