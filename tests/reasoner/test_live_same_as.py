@@ -88,7 +88,7 @@ def is_live(kg):
 
 
 @seeds(1)
-@pytest.mark.parametrize("key", KEYS)
+@pytest.mark.parametrize("key", ["a key of linked nodes", "a key of objects"])
 def test_answers_are_those_of_a_new_theory(load, eagerly, key, seed):
     live, oracle = (Plant(load(register(key, 8), PROGRAM), f"{key}{seed}") for _ in range(2))
     for step in range(28):

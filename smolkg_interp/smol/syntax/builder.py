@@ -119,7 +119,7 @@ class Builder:
         return Type(str(name), arguments, at=at)
 
     def simulation_type(self, at: Place, name: Token, *ports: tree.Port) -> Type:
-        return Type(str(name), ports=ports, at=at)
+        return Type("FMO" if name == "Cont" else str(name), ports=ports, at=at)  # its name in early programs
 
     def port(self, at: Place, direction: Token, type_: Type, name: Token | tree.String) -> tree.Port:
         if direction not in ("in", "out"):

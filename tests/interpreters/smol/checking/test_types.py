@@ -63,6 +63,7 @@ STATEMENTS = [
     "FMO[in «port:Dog» d] h = null;",
     'List<Double> l = access("from()", INFLUXDB("c.yml")); '
     'List<Int> m = «mismatch:access("", INFLUXDB("c"))»;',
+    "Cont[out Int x] f = null; FMO[out Int x] g = f; List<Cont[]> all = Cons(g, null);",
     "adapt(«classification:dog»);",
     'new Dog("a", 1) links (this.age > 1) "a :Old" links («mismatch:age») "a :Young";',
     'new Dog("a", 1) links «warn-computed-links:"a :" ++ dog.name»;',
