@@ -141,6 +141,10 @@ class StateLock:
             self._owed_until = end + min(end - start, _LONGEST_OWED_SECONDS)
             self.__exit__()
 
+    def owe_at_most(self, seconds: float) -> None:
+        """Shorten the time that the program gets before the next interruption."""
+        self._owed_until = min(self._owed_until, time.monotonic() + seconds)
+
     @contextmanager
     def borrowed(self) -> Iterator[None]:
         """For a program's own thread, which acts for the thread that holds the lock and waits for it."""

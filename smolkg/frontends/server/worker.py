@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from importlib import import_module
 from typing import Any, TypeAlias, TypeVar
 
 from starlette.requests import ClientDisconnect, Request
@@ -25,6 +26,8 @@ _LOCK_SECONDS = 0.02
 # So it waits a little longer, while the answers go out and the next requests come in.
 _LINGER_SECONDS = 0.002
 _PATIENCE_SECONDS = 0.2  # between two looks at whether a client is still there
+# The first slow query would import these, and beside a running program that holds all others up for 0.1 s.
+_NEEDED_LATER = ("anyio._backends._asyncio", "regex")
 _MOST_WAITING, _MOST_CHILDREN = 256, 4
 
 
@@ -59,6 +62,9 @@ class Worker:
         self._jobs: queue.SimpleQueue[_Job | None] = queue.SimpleQueue()
         self._is_closed = False
         self._can_fork = can_fork(workspace)
+        for name in _NEEDED_LATER if self._can_fork else ():
+            with suppress(ImportError):
+                import_module(name)
         self._children = asyncio.Semaphore(_MOST_CHILDREN)
         self._watchdog = Watchdog()
         self._thread = threading.Thread(target=self._work, name="smolkg queries", daemon=True)
@@ -144,23 +150,26 @@ class Worker:
         while not self._is_closed and (job := self._jobs.get()):
             while job.is_wanted and not job.has_begun and not self._is_closed:
                 with self._workspace.lock.interrupting(_PATIENCE_SECONDS) as has_lock:
-                    if has_lock:
-                        self._use_lock(job)
+                    has_moved = has_lock and self._use_lock(job)
+                if has_moved:  # or the other clients would wait for that query a second time
+                    self._workspace.lock.owe_at_most(_LOCK_SECONDS)
 
-    def _use_lock(self, first: _Job) -> None:
-        end, job = time.monotonic() + _LOCK_SECONDS, first
-        while True:
-            if self._carry_out(job) and job is first:
+    def _use_lock(self, first: _Job) -> bool:
+        """Says whether a job has set out for a child process."""
+        end, has_moved = time.monotonic() + _LOCK_SECONDS, False
+        job: _Job | None = first
+        while job:
+            is_cut_off = self._carry_out(job)
+            has_moved |= is_cut_off or job.seconds is None
+            if is_cut_off and job is first:
                 end = time.monotonic() + _LOCK_SECONDS  # those who have waited for it come before the program
             if time.monotonic() > end or not self._workspace.lock.pause_program:
-                return
+                break
             try:
-                following = self._jobs.get(timeout=_LINGER_SECONDS)
+                job = self._jobs.get(timeout=_LINGER_SECONDS)
             except queue.Empty:
-                return
-            if following is None:
-                return
-            job = following
+                break
+        return has_moved
 
     def _carry_out(self, job: _Job) -> bool:
         """Says whether the job has used up its slice."""
