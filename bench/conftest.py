@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from bench.report.scoreboard import Scoreboard
+from smolkg.engine.kept_answers import KeptAnswers
 
 SCOREBOARD = pytest.StashKey[Scoreboard]()
 
@@ -18,6 +19,7 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
+    config.addinivalue_line("markers", "keeps_answers: a repeated query may give the answer that it has kept")
     config.stash[SCOREBOARD] = Scoreboard(config.getoption("objects"))
 
 
@@ -30,6 +32,13 @@ def pytest_terminal_summary(terminalreporter, config):
         terminalreporter.write_line("\n".join(lines))
     if path := config.getoption("scores"):
         scoreboard.add_to(path)
+
+
+@pytest.fixture(autouse=True)
+def _without_kept_answers(request, monkeypatch):
+    """A benchmark repeats its query, and is about finding the answer. A kept one would hide that."""
+    if not request.node.get_closest_marker("keeps_answers"):
+        monkeypatch.setattr(KeptAnswers, "rows", lambda _self, _key, run, _circuit: run())
 
 
 @pytest.fixture(scope="session")

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ParamSpec, TextIO, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, NoReturn, ParamSpec, TextIO, TypeAlias, TypeVar
 
 from smolkg.errors import CheckError, Diagnostic, InputError, described, warn
 from smolkg.runtime.adapters import Adapter
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from smolkg.rules.lifting.heap import Heap
     from smolkg.store.shapes import Report
     from smolkg.store.virtual import VirtualStore
+    from smolkg.workspace.subscriptions import Change, Subscription, Subscriptions
 
 File: TypeAlias = str | PathLike[str]
 _P = ParamSpec("_P")
@@ -51,6 +52,7 @@ def load(
     allow_hosts: Collection[str] = (),
     retry: float = 10,
     watch: bool = False,
+    history: int | None = None,
     writable: bool = False,
     dialect: str = "default",
     lift_hidden: bool = False,
@@ -76,6 +78,7 @@ def load(
         allow_hosts: The hosts that SERVICE may ask, each as HOST or HOST:PORT.
         retry: For how many seconds a request to another server is tried again, if its failure may pass.
         watch: Whether an RDF file that changes is reloaded before the next question.
+        history: If given, each breakpoint is marked too, and only the last so many marks are kept.
         writable: Whether `update`, and rdflib's `add`, `remove` and `set`, may change the state.
         dialect: With "kotlin", a SMOL program means what it does in the Kotlin implementation.
         lift_hidden: Whether the `hidden` fields of a SMOL program are lifted like the others.
@@ -102,6 +105,7 @@ def load(
         allow_hosts=allow_hosts,
         retry=retry,
         watch=watch,
+        history=history,
         writable=writable,
         dialect=dialect,
         lift_hidden=lift_hidden,
@@ -126,6 +130,7 @@ def lift(
     allow_hosts: Collection[str] = (),
     retry: float = 10,
     watch: bool = False,
+    history: int | None = None,
     writable: bool = False,
     private: bool = False,
     properties: bool = False,
@@ -148,6 +153,7 @@ def lift(
         allow_hosts: The hosts that SERVICE may ask, each as HOST or HOST:PORT.
         retry: For how many seconds a request to another server is tried again, if its failure may pass.
         watch: Whether an RDF file that changes is reloaded before the next question.
+        history: If given, only the last so many marks are kept.
         writable: Whether `update`, and rdflib's `add`, `remove` and `set`, may change the state.
         private: Whether to walk through names that begin with `_`, and through weak containers, to the
             objects behind them. The values of those names stay hidden.
@@ -172,6 +178,7 @@ def lift(
         allow_hosts=allow_hosts,
         retry=retry,
         watch=watch,
+        history=history,
         writable=writable,
         private=private,
         properties=properties,
@@ -233,6 +240,7 @@ class KnowledgeGraph:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._debugger = Debugger(workspace)
+        self._last_past: tuple[int, KnowledgeGraph] | None = None
 
     def run(self) -> bool:
         """Run the program to its next breakpoint, or to its end.
@@ -285,7 +293,10 @@ class KnowledgeGraph:
         Returns:
             Whether any has changed.
         """
-        return bool(self._workspace.live.reload())
+        has_changed = bool(self._workspace.live.reload())
+        if has_changed:
+            self.notify()
+        return has_changed
 
     @property
     def lock(self) -> AbstractContextManager[None]:
@@ -367,6 +378,104 @@ class KnowledgeGraph:
         from smolkg.frontends.notebook.frame import data_frame
 
         return data_frame(self._store.table(text, bindings))
+
+    def subscribe(
+        self, query: str, callback: "Callable[[Change], object]", /, **bindings: object
+    ) -> "Subscription":
+        """Be told of the rows that come and go in the answer to a SPARQL query, inferred ones too.
+
+        Subscribers are told when `run` returns, when `with kg.lock:` ends, after an update, on `notify`, and
+        at safepoints while a served program runs. No change gives no call.
+
+        Args:
+            query: A SPARQL 1.1 query.
+            callback: Takes each change. The first adds the whole answer, before this returns, unless that
+                is empty. It runs while the program stands still, and may query. A failure is a warning.
+            **bindings: As for `query`.
+
+        Returns:
+            The subscription, which lasts until it is closed.
+
+        Raises:
+            InputError: As for `query`, or the callback cannot be called.
+            ProgramError: As for `query`.
+        """
+        from smolkg.store.standing import standing_query
+        from smolkg.workspace.subscriptions import Change
+
+        if not callable(callback):
+            raise InputError(f"{described(callback)} cannot be called", hint="give a function of one change")
+        with self._workspace.lock.soon():
+            standing, rows = standing_query(lambda: self._workspace.engine, self._store, query, bindings)
+            return self._subscriptions.add(
+                standing, lambda delta: callback(Change(rows(delta.added), rows(delta.removed)))
+            )
+
+    def notify(self) -> None:
+        """Tell subscribers now of what has changed. A running program gives way at its next safepoint."""
+        lock = self._workspace.lock
+        if lock.listeners:
+            with lock.soon():
+                lock.announce()
+
+    def mark(self, label: str | None = None) -> int:
+        """Remember the present state. A running program is marked at its next safepoint.
+
+        Only what has changed since the last mark is stored. In SPARQL, mark n is the named graph
+        `<urn:smolkg:state:n>`, which has `smol:stateNumber n` in the default graph.
+
+        Args:
+            label: A text, which becomes its `smol:stateLabel`.
+
+        Returns:
+            Its number: 0, 1, 2 and so on.
+
+        Raises:
+            InputError: The label is no string.
+        """
+        from smolkg.workspace.history import mark
+
+        return mark(self._workspace, label).number
+
+    def at(self, number: int, /) -> "KnowledgeGraph":
+        """Go back to a marked state.
+
+        Args:
+            number: That of the mark.
+
+        Returns:
+            A read-only graph that answers as this one did then, with the ontology of that time. The objects
+            that it takes and gives are the program's own, so their attributes are those of the present.
+
+        Raises:
+            InputError: There is no such mark, or it was dropped. Its questions raise that too, once it is.
+        """
+        from smolkg.workspace.history import PastWorkspace
+
+        if type(number) is not int or self._last_past is None or self._last_past[0] != number:
+            self._last_past = number, _PastGraph(self, PastWorkspace(self._workspace, number))
+        self._workspace.live.lifted.heap.marks.numbered(number)
+        return self._last_past[1]
+
+    def diff(self, first: int, second: int, /) -> "Change":
+        """Find what has changed from one marked state to another.
+
+        Args:
+            first: The number of one mark.
+            second: That of the other, which may be the earlier.
+
+        Returns:
+            The triples that were `added` and `removed`, inferred ones too, each as an rdflib Graph.
+
+        Raises:
+            InputError: There is no such mark, or it was dropped.
+        """
+        from smolkg.store.results import graph_of
+        from smolkg.workspace.history import changes
+        from smolkg.workspace.subscriptions import Change
+
+        found, engine = changes(self._workspace, first, second), self._workspace.engine
+        return Change(*(graph_of(triples, engine.heap, engine.prefixes) for triples in found))
 
     def show(self, obj: object, /) -> "Picture":
         """Draw a node with its values and its neighbours.
@@ -606,7 +715,7 @@ class KnowledgeGraph:
     def _found(self, find: "Callable[[Heap], Any]") -> Any:
         """Python objects are read anew only if need be, so that a loop over an answer stays linear."""
         heap = self._store.heap
-        with self._workspace.hold:
+        with self._workspace.quiet_hold:
             found = None if heap.has_keys() else find(heap)
         if found is None:
             with self._workspace.lock:
@@ -624,3 +733,32 @@ class KnowledgeGraph:
     def _store(self) -> "VirtualStore":
         with self._workspace.lock.soon():
             return self._workspace.live.store
+
+    @cached_property
+    def _subscriptions(self) -> "Subscriptions":
+        from smolkg.workspace.subscriptions import Subscriptions
+
+        subscriptions = Subscriptions(self._workspace)
+        self._workspace.lock.listeners.append(subscriptions.tell)
+        return subscriptions
+
+
+class _PastGraph(KnowledgeGraph):
+    """What `KnowledgeGraph.at` gives."""
+
+    def __init__(self, present: KnowledgeGraph, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._present = present
+
+    def at(self, number: int, /) -> KnowledgeGraph:
+        return self._present.at(number)
+
+    def diff(self, first: int, second: int, /) -> "Change":
+        return self._present.diff(first, second)
+
+    def _refuse(self, *_: object, **__: object) -> NoReturn:
+        raise InputError(
+            "a past state can only be asked", hint="do this with the graph that `at` was called on"
+        )
+
+    run = new = save = reload = update = subscribe = mark = serve = _refuse

@@ -18,13 +18,14 @@ ORDER = {
     ),
     "smolkg.languages": "sparql owl rules",
     "smolkg.rules": "datalog lifting ontology",
-    "smolkg.query": "plan indexes codegen columns execution",
+    "smolkg.query": "plan indexes codegen columns execution dataflow",
     "smolkg.reasoner": (
         "dl live_same_as theory focus equality consistency flaws assumptions saturation classification "
         "dl_questions dl_batches completeness proofs"
     ),
     "smolkg.workspace": (
-        "options imports background loading data live_engine updates host checks workspace debug checkpoints"
+        "options imports background loading data live_engine updates host checks workspace subscriptions "
+        "history debug checkpoints"
     ),
     "smolkg.frontends": "terminal signals classes notebook benchmark server attach repl lsp cli",
 }

@@ -10,7 +10,7 @@ from smolkg.engine.demand import Demand
 from smolkg.engine.membership import BY_DL, NEEDLESS_FLAW, SEE_CHECK, Membership
 from smolkg.engine.names import BUILT_IN, Names
 from smolkg.engine.parameterisation import KnownShapes, Parameteriser
-from smolkg.engine.prepared import Graphs, PreparedQuery, within_limits
+from smolkg.engine.prepared import Graphs, PreparedQuery, in_past_state, within_limits
 from smolkg.engine.sources import GraphName, Sources
 from smolkg.engine.view import GraphView
 from smolkg.engine.views import Views
@@ -33,6 +33,7 @@ from smolkg.reasoner.consistency import Violation
 from smolkg.reasoner.flaws import Omission
 from smolkg.reasoner.theory import Theory
 from smolkg.rules.datalog.relations import Relation, Row
+from smolkg.rules.lifting.marks import number_of_state
 from smolkg.rules.lifting.template import parse_template
 from smolkg.rules.ontology.predicates import Binary, TransitiveClosure
 from smolkg.rules.ontology.unfolding import Tabled
@@ -69,7 +70,7 @@ class Engine:
         hosts: Hosts = _NO_HOSTS,
         blank_labels: Iterator[int] | None = None,
     ) -> None:
-        self._hosts = hosts
+        self.hosts = hosts
         self.sources = sources
         self.prefixes = prefixes = LabelledPrefixes(prefixes, sources.labels)
         self.heap = sources.lifted.heap
@@ -96,6 +97,8 @@ class Engine:
         Returns:
             The triples as values, to be used up before the program goes on.
         """
+        if graphs and (states := self.heap.marks.states) and number_of_state(graphs[0]) is not None:
+            return states.match(graphs[0], (subject, predicate, value))  # type: ignore[no-any-return]
         if self.heap.viewed:
             self._before_matching(subject, predicate, value)
         triples = self._current_views().of(graphs).triples
@@ -367,11 +370,11 @@ class Engine:
 
         Tell this one first what they `name`, so that the class table does not grow behind its back.
         """
-        return Engine(self.sources.with_rules(self.sources.rules.extended(rules)), self.prefixes, self._hosts)
+        return Engine(self.sources.with_rules(self.sources.rules.extended(rules)), self.prefixes, self.hosts)
 
     def with_facts(self, graphs: Mapping[GraphName, list[Triple] | None]) -> "Engine":
         """A successor, as for `Sources.with_facts`. It takes over the indexes and columns of the heap."""
-        engine = Engine(self.sources.with_facts(graphs), dict(self.prefixes), self._hosts, self.blank_labels)
+        engine = Engine(self.sources.with_facts(graphs), dict(self.prefixes), self.hosts, self.blank_labels)
         engine._views.executor.take_over(self._views.executor)
         engine._unchecked_rules = self._unchecked_rules
         return engine
@@ -479,6 +482,8 @@ class Engine:
     ) -> PreparedQuery:
         with collecting_caveats() as caveats:
             self.names.warn_of_unknown(text, ((each.iri, each.start, each.end) for each in query.mentions))
+        if self.heap.marks.states:
+            query, graphs = in_past_state(query, graphs)
         if query.dataset and not graphs.binding:
             graphs = Graphs(query.dataset.default, query.dataset.named)
             for each in query.mentions:
@@ -490,7 +495,7 @@ class Engine:
                     raise text.error(f"there is no graph {self.show(each.iri)}", each.start, each.end, hint)
         parameters = [*bound, *dict.fromkeys(parameter for parameter, _ in query.parameters)]
         names = self.sources.names if graphs.named is None else (*self.sources.names, *self.sources.aside)
-        prepared = PreparedQuery(text, query, parameters, views, graphs, names, self._hosts)
+        prepared = PreparedQuery(text, query, parameters, views, graphs, names, self.hosts)
         prepared.caveats = caveats
         return prepared
 

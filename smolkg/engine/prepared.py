@@ -1,8 +1,9 @@
 """A SPARQL query that is parsed once, and compiled once for each choice of argument types."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cache, partial
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -10,29 +11,35 @@ from smolkg.engine.graph_forms import Construction, description
 from smolkg.engine.sources import GraphName
 from smolkg.engine.views import Views
 from smolkg.errors import Caveat, InputError, collecting_caveats, warn_again
-from smolkg.languages.sparql.algebra import Query, Select
+from smolkg.languages.sparql.algebra import InGraph, Query, Select
 from smolkg.languages.sparql.answers import Answer, AskAnswer, GraphAnswer, SelectAnswer
 from smolkg.languages.sparql.skeleton import PAGE_PARAMETERS
 from smolkg.languages.sparql.text_template import Constant, DataBlock
+from smolkg.languages.sparql.variables import volatile_calls
 from smolkg.query.codegen.pipeline import Compiled
 from smolkg.query.columns.back_end import TwoBackEnds, with_columns
 from smolkg.query.columns.results import Vectors
 from smolkg.query.execution.adaptive import AdaptivePlan
 from smolkg.query.plan import operators as op
+from smolkg.query.plan.bgp import searches
+from smolkg.query.plan.liveness import all_operators
 from smolkg.query.plan.planner import plan_query
 from smolkg.query.plan.reads import read_by_plan
 from smolkg.query.plan.scope import PlanningContext
 from smolkg.query.plan.statistics import Statistics
-from smolkg.rdf.patterns import Var
+from smolkg.rdf.patterns import Const, Var
 from smolkg.rdf.remote.addresses import Hosts
-from smolkg.rdf.values import Term, Triple, Value
-from smolkg.rules.datalog.relations import Row
+from smolkg.rdf.values import Term, Triple, Value, key
+from smolkg.rules.datalog.relations import Followed, Row
 from smolkg.rules.datalog.terms import Arg
+from smolkg.rules.lifting.heap import Dependency
+from smolkg.rules.lifting.marks import number_of_state
 from smolkg.runtime import ClassInfo
 from smolkg.runtime.view import HeapView, Misprediction
 from smolkg.text import Text
 
 if TYPE_CHECKING:
+    from smolkg.query.dataflow.circuit import Circuit
     from smolkg.query.execution.federation import Federation
 
 
@@ -58,11 +65,32 @@ class Graphs(NamedTuple):
     binding: bool = False
 
 
+def in_past_state(query: Query, graphs: Graphs) -> tuple[Query, Graphs]:
+    """If a query's default graph is a past state, the same as a GRAPH pattern over the usual dataset.
+
+    Raises:
+        InputError: That state is one of several graphs, or the query is a DESCRIBE.
+    """
+    chosen = query.dataset if query.dataset and not graphs.binding else graphs
+    names = (*(chosen.default or ()), *(chosen.named or ()))
+    if all(number_of_state(name) is None for name in names):
+        return query, graphs
+    if names[1:] or not chosen.default or query.form == "DESCRIBE":
+        message = "a past state can only be the one graph that a SELECT, an ASK or a CONSTRUCT is FROM"
+        raise InputError(message, hint="write GRAPH <urn:smolkg:state:n> { ... }, or use kg.at")
+    select = Select(InGraph(Const(names[0]), query.select), query.select.variables)
+    return replace(query, select=select, dataset=None), Graphs()
+
+
 class _Variant(NamedTuple):
     plan: op.Plan
     compiled: Compiled
     late: tuple[Term, ...]
     caveats: list[Caveat]
+    query: Query
+    read: Callable[[], list[Dependency]]
+    kept_as: object  # what its answers are kept under, if they are
+    summarises: bool
 
 
 class _Page:
@@ -116,17 +144,19 @@ class PreparedQuery:
         self._parameters = tuple(parameters)
         self.caveats: Sequence[Caveat] = ()
         self._views = views
-        self._heap = views.executor.heap
+        self.heap = views.executor.heap
         self._view = views.of(graphs.default)
         self._named = (
             all_graphs if graphs.named is None else [name for name in graphs.named if name in all_graphs]
         )
+        self._has_states = graphs.named is None
+        self._identity = object()
         self._variants: dict[tuple[tuple[type, ...], int | None], AdaptivePlan[_Variant]] = {}
         self._extents: dict[frozenset[Var], list[ClassInfo] | None] = {}
         self.demand: tuple[frozenset[str], frozenset[str]] | None = None  # as `HeapView.ask_for` takes it
         is_paged = not set(PAGE_PARAMETERS).isdisjoint(self.parameters)
         self._page = _Page(query.select, self.parameters) if is_paged else None
-        self._construction = Construction(query, views.executor) if query.form == "CONSTRUCT" else None
+        self.construction = Construction(query, views.executor) if query.form == "CONSTRUCT" else None
         self.federation = _federation(query, views, hosts) if query.services else None
 
     def with_constants(self, text: Text, constants: Sequence[Constant]) -> "PreparedQuery":
@@ -160,7 +190,7 @@ class PreparedQuery:
 
     def answer_in_terms(self, most: int | None = None) -> Answer:
         """Like `answer` without arguments, but all in RDF terms, which stay valid as the program goes on."""
-        answer, term = self.answer(most=most), self._heap.to_term
+        answer, term = self.answer(most=most), self.heap.to_term
         if isinstance(answer, SelectAnswer):
             return answer._replace(rows=[tuple(map(term, row)) for row in answer.rows])
         return answer
@@ -178,37 +208,65 @@ class PreparedQuery:
         if self._page or self.federation:
             return self.rows(arguments)
         variant = self._variant(arguments := self._confined(arguments))
-        if not isinstance(variant.compiled, TwoBackEnds):
+        if not isinstance(variant.compiled, TwoBackEnds) or (variant.summarises and variant.kept_as):
             return self._rows(variant, arguments)
         return variant.compiled.rows_or_vectors(*self._begin(variant, arguments))
 
     def plan(self, arguments: Sequence[Value] = ()) -> op.Plan:
         return self._variant(self._completed(arguments)).plan
 
+    def circuit(self, arguments: Sequence[Value], query: Query | None = None) -> "Circuit":
+        """A dataflow for its solutions, which has yet to start. With `query`, for those of a page, in order.
+
+        Raises:
+            NotMaintainableError: No dataflow can follow them.
+        """
+        from smolkg.query.dataflow.circuit import Circuit
+
+        pairs = zip(self._parameters, arguments, strict=False)
+        given = {name: self.heap.to_term(value) for name, value in pairs}
+        with within_limits(self._text):
+            return Circuit(query or self.query, self._view, self._views.executor, given, query is not None)
+
+    def naming_of(self, arguments: Sequence[Value]) -> list[Dependency]:
+        """The parts of the heap that decide what its IRIs stand for, and what objects are called."""
+        names = (*map(self.heap.to_term, arguments), *(each.iri for each in self.query.mentions))
+        return self.heap.naming if any(map(self.heap.may_name_object, names)) else self.heap.key_parts
+
     def _rows(self, variant: _Variant, arguments: Sequence[Value]) -> Iterator[Row]:
         compiled, values = variant.compiled, self._begin(variant, arguments)
         if self.federation:
             return iter(self.federation.rows(lambda: compiled(*values)()))
-        return compiled(*values)()
+        if variant.kept_as is None or self.heap.reading is not None:
+            return compiled(*values)()
+
+        def run() -> Iterator[Row]:
+            rows = compiled(*self._begin(variant, arguments))()
+            return islice(rows, 1) if self.query.form == "ASK" else rows
+
+        circuit = partial(self.circuit, arguments, variant.query) if variant.summarises else None
+        return self._views.kept_answers.rows((variant.kept_as, *map(key, values)), run, circuit)
 
     def _begin(self, variant: _Variant, arguments: Sequence[Value]) -> Sequence[Value]:
         """Note what a run reads, and give the values of all its parameters."""
         self._view.triples.begin_question()
-        if self._heap.reading is not None:
-            self._heap.reading.update(read_by_plan(variant.plan))
-        return [*arguments, *map(self._heap.from_term, variant.late)] if variant.late else arguments
+        if self.heap.reading is not None:
+            self.heap.reading.update(variant.read())
+            if isinstance(renaming := self._view.theory.renaming, Followed):
+                self.heap.reading.update(renaming.read)
+        return [*arguments, *map(self.heap.from_term, variant.late)] if variant.late else arguments
 
     def _confined(self, arguments: Sequence[Value]) -> Sequence[Value]:
         arguments = self._completed(arguments)
-        if self._heap.viewed and self._heap.viewed.is_partial:
-            self._confine(self._heap.viewed, arguments)
+        if self.heap.viewed and self.heap.viewed.is_partial:
+            self._confine(self.heap.viewed, arguments)
         return arguments
 
     def _completed(self, arguments: Sequence[Value]) -> Sequence[Value]:
         return [*arguments, *map(self._value_of, self.constants)] if self.constants else arguments
 
     def _value_of(self, constant: Constant) -> Value:
-        from_term = self._heap.from_term
+        from_term = self.heap.from_term
         if not isinstance(constant, DataBlock):
             return from_term(constant)
         cells = iter(map(from_term, constant.cells) if constant.has_iris() else constant.cells)
@@ -216,16 +274,16 @@ class PreparedQuery:
 
     def _triples(self, arguments: Sequence[Value], most: int | None) -> list[Triple]:
         rows = self.rows(arguments)
-        if self._construction:
-            triples = self._construction.triples(rows)
+        if self.construction:
+            triples = self.construction.triples(rows)
         else:
-            triples = description(self.query, rows, self._view.triples, self._heap)
+            triples = description(self.query, rows, self._view.triples, self.heap)
         return list(islice(triples, most))
 
     def _confine(self, view: HeapView, arguments: Sequence[Value]) -> None:
         """Go on with a partial question only if the given objects and a few extents are all that it needs."""
         pairs = zip(self._parameters, arguments, strict=True)
-        anchors = frozenset(each for each, value in pairs if type(value) in self._heap.everything.types)
+        anchors = frozenset(each for each, value in pairs if type(value) in self.heap.everything.types)
         if anchors not in self._extents:
             self._extents[anchors] = self._views.locality.extents_for(self.query, anchors)
         if (extents := self._extents[anchors]) is None:
@@ -238,7 +296,7 @@ class PreparedQuery:
         types = tuple(map(type, arguments))
         limit = None if end is None else 4 ** ((max(end, 15).bit_length() + 1) // 2)
         if (adaptive := self._variants.get((types, limit))) is None:
-            adaptive = self._variants[types, limit] = AdaptivePlan(self._heap)
+            adaptive = self._variants[types, limit] = AdaptivePlan(self.heap)
         variant = adaptive.current(self._compile, types, limit)
         if variant.caveats:
             warn_again(variant.caveats)
@@ -250,11 +308,21 @@ class PreparedQuery:
             query = replace(query, select=replace(query.select, offset=0, limit=limit))
         typed = dict(zip(self._parameters, types, strict=True))
         context = PlanningContext(
-            self._heap, statistics, lambda: {name: self._views.of((name,)) for name in self._named}, typed
+            self.heap, statistics, lambda: {name: self._views.of((name,)) for name in self._named}, typed
         )
+        context.past = self.heap.marks.states if self._has_states else None
         with within_limits(self._text), collecting_caveats() as caveats:
             plan = plan_query(query, self._view, context, self.federation)
             parameters: dict[Arg, type | None] = {**context.types, **dict.fromkeys(context.late.values())}
             executor, is_ask = self._views.executor, self.query.form == "ASK"
             compiled = with_columns(plan, executor, parameters, statistics, executor.ledger, is_ask)
-        return _Variant(plan, compiled, tuple(context.late), caveats)
+        summarises = any(map(_summarises, all_operators(plan)))
+        may_keep = self._view.materialises and not self.heap.columns and list not in types
+        is_kept = may_keep and (summarises or searches(plan)) and not volatile_calls(query.select)
+        kept_as, read = (self._identity, limit) if is_kept else None, cache(partial(read_by_plan, plan))
+        return _Variant(plan, compiled, tuple(context.late), caveats, query, read, kept_as, summarises)
+
+
+def _summarises(operator: op.Operator) -> bool:
+    """Whether it makes few rows of many."""
+    return isinstance(operator, op.HashAggregate) or (isinstance(operator, op.Sort) and bool(operator.limit))

@@ -89,6 +89,14 @@ class Sources:
         other.labels = Labels(other.users_triples)
         return other
 
+    def over(self, lifted: Lifted) -> "Sources":
+        """The same graphs of the user's, beside another heap."""
+        other = copy(self)
+        other.lifted, other.aside, other._own = lifted, {}, dict(self._own)
+        if lifted.class_triples != self._own.get(CLASSES, lifted.class_triples):
+            other.take_classes()
+        return other
+
     def set_aside(self, triples: list[Triple]) -> IRI:
         """Name a graph outside the dataset. Only a query that is given it as a named graph sees it."""
         self.aside[name := IRI(f"urn:smolkg:aside:{len(self.aside) + 1}")] = triples

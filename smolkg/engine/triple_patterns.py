@@ -7,6 +7,7 @@ from operator import itemgetter
 from typing import Any, Final, Protocol
 
 from smolkg.base.collector import CollectorPaused
+from smolkg.engine.mark_triples import mark_triples
 from smolkg.engine.object_triples import MOST_FUSED, ObjectTriples, admits, as_triple
 from smolkg.errors import Caveat, collecting_caveats, warn_again
 from smolkg.languages.owl.model import THING, Named
@@ -19,6 +20,7 @@ from smolkg.reasoner.focus import Focus
 from smolkg.rules.datalog.relations import Adornment, Row, Sort, Table, row_key, sort_of
 from smolkg.rules.datalog.rules import Rule
 from smolkg.rules.datalog.terms import SkolemNode
+from smolkg.rules.lifting.marks import OF_MARKS, number_of_state
 from smolkg.rules.ontology.predicates import Has
 from smolkg.rules.ontology.same_as import SameAsClasses
 from smolkg.rules.ontology.unfolding import Definition
@@ -31,6 +33,8 @@ _CLASSES_OF = (True, True, False)
 
 
 class PredicateCatalogue(Protocol):
+    shows_marks: bool
+
     def predicates(self) -> Sequence[Has | Named]:
         """Those that together hold each triple of the graph once."""
 
@@ -135,6 +139,7 @@ class _Guards:
 
 class Triples(ComputedRelation):
     name = "any triple"
+    unfollowed = "a variable predicate or class"
 
     def __init__(self, executor: Executor, catalogue: PredicateCatalogue, same_as: SameAsClasses) -> None:
         self._same_as = same_as
@@ -156,6 +161,9 @@ class Triples(ComputedRelation):
     def match(self, subject: Value, predicate: Value, value: Value) -> Iterable[Row]:
         """The triples that have the given values, where ANY matches all."""
         found = (self._match if self._same_as.is_trivial else self._with_all_names)(subject, predicate, value)
+        is_of_marks = predicate in OF_MARKS or (predicate is ANY and number_of_state(subject) is not None)
+        if is_of_marks and self._catalogue.shows_marks:
+            return chain(found, mark_triples(self._executor.heap, subject, predicate, value))
         if predicate in HIERARCHY and (more := self._catalogue.classified(subject, predicate, value)):
             return dict.fromkeys(chain(found, _matching(more, subject, predicate, value)))
         if predicate is ANY and all(end is ANY or type(end) is IRI for end in (subject, value)):

@@ -3,11 +3,12 @@
 from collections.abc import Collection, Sequence
 from itertools import product
 
+from smolkg.engine.mark_triples import MarkProperty
 from smolkg.engine.triple_patterns import ANY, HIERARCHY, Nodes, Triples
 from smolkg.engine.typings import typings_below
 from smolkg.languages.owl.model import Named
 from smolkg.query.execution.materialised_view import MaterialisedView
-from smolkg.query.plan.goals import IndexedRelation, Repetition
+from smolkg.query.plan.goals import IndexedRelation, why_not_followed
 from smolkg.query.plan.statistics import Statistics
 from smolkg.rdf.patterns import Const, Var
 from smolkg.rdf.values import IRI, LITERAL_TYPES, Value
@@ -19,11 +20,12 @@ from smolkg.reasoner.theory import Theory
 from smolkg.rules.datalog.relations import Extent, Relation, Table
 from smolkg.rules.datalog.rules import Atom, Rule
 from smolkg.rules.datalog.terms import Arg, constant
+from smolkg.rules.lifting.marks import OF_MARKS
 from smolkg.rules.ontology.dependencies import predicates_in
 from smolkg.rules.ontology.predicates import Has
 from smolkg.rules.ontology.unfolding import Definition
 
-_OF_HIERARCHY = tuple(map(Has, HIERARCHY))
+_WITH_MORE_WAYS = frozenset(map(Has, (*HIERARCHY, *OF_MARKS)))
 
 
 class GraphView:
@@ -38,7 +40,8 @@ class GraphView:
     ) -> None:
         self._classification = classification
         self._classified: dict[tuple[IRI, PairEnds | None], Table] = {}
-        self._materialises = materialises
+        self.materialises = materialises
+        self.shows_marks = False
         self.theory = theory
         self.completeness = completeness
         self.triples = Triples(theory.executor, self, theory.same_as)
@@ -62,7 +65,7 @@ class GraphView:
 
     def unfold(self, goal: Rule) -> Definition:
         self.completeness.warn_about(predicates_in(goal))
-        if not any(atom.relation in _OF_HIERARCHY for atom in goal.body):
+        if not any(atom.relation in _WITH_MORE_WAYS for atom in goal.body):
             return self.unfolded(goal)
         bodies = product(*map(self._ways_to_match, goal.body))
         return tuple(rule for body in bodies for rule in self.unfolded(Rule(goal.head, body)))
@@ -98,6 +101,8 @@ class GraphView:
     def _ways_to_match(self, atom: Atom) -> list[Atom]:
         if not isinstance(atom.relation, Has):
             return [atom]
+        if atom.relation.iri in OF_MARKS and self.shows_marks:
+            return [atom, Atom(MarkProperty(self.theory.executor.heap, atom.relation.iri), atom.args)]
         subject, value = (arg.value if isinstance(arg, Const) else ANY for arg in atom.args)
         table = self.classified(subject, atom.relation.iri, value)
         return [atom, Atom(table, atom.args)] if table else [atom]
@@ -106,10 +111,7 @@ class GraphView:
         return typings_below(self.theory, self.unfold, top)
 
     def materialised(self, rules: Definition, statistics: Statistics) -> IndexedRelation | None:
-        if not self._materialises:
-            return None
-        # What these read is chosen while they run, so it cannot be followed.
-        if any(isinstance(atom.relation, Triples | Repetition) for rule in rules for atom in rule.body):
+        if not self.materialises or why_not_followed(rules):
             return None
         read = self.theory.executor.read_by(rules)
         if not statistics.is_steady(read):

@@ -6,6 +6,7 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 from smolkg.engine.copies import HeapCopy
+from smolkg.engine.kept_answers import KeptAnswers
 from smolkg.engine.locality import Locality
 from smolkg.engine.sources import CLASSES, HEAP, STACK, GraphName, Sources
 from smolkg.engine.stages import EqualityStage, Stages, with_class
@@ -57,6 +58,7 @@ class Views:
         self._prefixes = prefixes
         self._heap = sources.lifted.heap
         self.executor = Executor(self._heap, blank_labels)
+        self.kept_answers = KeptAnswers(self._heap)
         self._stated: dict[tuple[GraphName, ...], GraphView] = {}
         self._link_rules = sources.lifted.links.rules
         self._link_rule_count = len(self._link_rules)
@@ -119,6 +121,7 @@ class Views:
         self._settle()
         if is_new := stages.all[-1] is not before:
             self.executor.invalidate()
+            self.kept_answers.forget()
         return is_new
 
     def of(self, names: tuple[GraphName, ...] | None) -> GraphView:
@@ -182,8 +185,10 @@ class Views:
                 each.message: each for each in caveats if each.message not in self._sources.faults
             }
             warn_again(caveats)
-            return view
-        return self._view_of(self._all_assertions(same_as), self._sources.tbox(self._axioms))
+        else:
+            view = self._view_of(self._all_assertions(same_as), self._sources.tbox(self._axioms))
+        view.shows_marks = True
+        return view
 
     @cached_property
     def rulebook(self) -> "Rulebook":

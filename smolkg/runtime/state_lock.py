@@ -179,13 +179,22 @@ class StateLock:
 
 
 class Hold:
-    """Keeps questions from other threads out, for a change of the state. It can be used again and again."""
+    """Keeps questions from other threads out, for a change of the state. It can be used again and again.
 
-    def __init__(self, lock: StateLock) -> None:
+    If it `announces`, the lock's listeners hear of the change as the outermost hold ends.
+    """
+
+    def __init__(self, lock: StateLock, announces: bool = False) -> None:
         self._state_lock = lock
+        self._announces = announces
 
     def __enter__(self) -> None:
         self._state_lock.acquire()
 
     def __exit__(self, *_: object) -> None:
-        self._state_lock.__exit__()
+        lock = self._state_lock
+        try:
+            if lock.listeners and self._announces and lock.is_outermost:
+                lock.announce()
+        finally:
+            lock.__exit__()

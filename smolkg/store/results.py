@@ -1,7 +1,7 @@
 """The answer to a query, as an rdflib Result that is complete before the program goes on."""
 
 import io
-from collections.abc import Iterator, Mapping, MutableSequence, Sequence
+from collections.abc import Iterable, Iterator, Mapping, MutableSequence, Sequence
 from functools import lru_cache, partial
 from itertools import repeat
 from operator import itemgetter
@@ -15,8 +15,9 @@ from smolkg.base.collector import CollectorPaused
 from smolkg.engine.prepared import PreparedQuery
 from smolkg.languages.sparql.answers import AskAnswer, GraphAnswer
 from smolkg.rdf.rdflib_terms import from_rdflib
-from smolkg.rdf.values import UNBOUND, Value
+from smolkg.rdf.values import UNBOUND, Triple, Value
 from smolkg.rules.datalog.relations import Row
+from smolkg.rules.lifting.heap import Heap
 from smolkg.store.columns import converted
 from smolkg.store.graphs import LiveGraph, deliver
 from smolkg.store.nodes import NodeMakers
@@ -30,7 +31,7 @@ def result_of(
     prepared: PreparedQuery, arguments: Sequence[Value], nodes: NodeMakers, prefixes: Mapping[str, str]
 ) -> Result:
     if prepared.query.form == "SELECT":
-        rows = _as_rdflib(list(prepared.rows(arguments)), prepared.variables, nodes)
+        rows = as_rdflib(list(prepared.rows(arguments)), prepared.variables, nodes)
         return _Solutions(prepared.variables, rows, prefixes)
     answer = prepared.answer(arguments)
     if isinstance(answer, GraphAnswer):
@@ -38,6 +39,19 @@ def result_of(
     result = _Result(prepared.query.form, prefixes)
     result.askAnswer = answer == AskAnswer(True)
     return result
+
+
+def graph_of(triples: Iterable[Triple], heap: Heap, prefixes: Mapping[str, str]) -> rdflib.Graph:
+    """A new graph of some triples of RDF terms."""
+    return _graph(NodeMakers(heap).triples(triples), prefixes)
+
+
+def _graph(triples: list[Any], prefixes: Mapping[str, str]) -> rdflib.Graph:
+    graph = LiveGraph()
+    for prefix, iri in prefixes.items():
+        graph.bind(prefix, iri)
+    graph += triples
+    return graph
 
 
 def adopted(theirs: Result, prefixes: Mapping[str, str]) -> Result:
@@ -53,7 +67,7 @@ def adopted(theirs: Result, prefixes: Mapping[str, str]) -> Result:
     return result
 
 
-def _as_rdflib(rows: list[Row], names: tuple[str, ...], nodes: NodeMakers) -> list[Any]:
+def as_rdflib(rows: list[Row], names: tuple[str, ...], nodes: NodeMakers) -> list[Any]:
     """It uses `rows` up."""
     row_class, new = _row_class(names), tuple.__new__
     if not names:
@@ -142,11 +156,7 @@ class _Constructed(_Result):
     @property
     def graph(self) -> rdflib.Graph | None:
         if self._triples is not None:
-            graph = LiveGraph()
-            for prefix, iri in self._prefixes.items():
-                graph.bind(prefix, iri)
-            graph += self._triples
-            self.graph = graph
+            self.graph = _graph(self._triples, self._prefixes)
         return self._graph
 
     @graph.setter

@@ -24,6 +24,7 @@ from smolkg.rdf.rdflib_terms import from_rdflib, to_rdflib
 from smolkg.rdf.values import IRI, Value
 from smolkg.rules.datalog.relations import Row
 from smolkg.rules.lifting.heap import Heap
+from smolkg.rules.lifting.marks import number_of_state
 from smolkg.runtime.literals import converter
 from smolkg.runtime.state_lock import Hold, StateLock
 from smolkg.store.algebras import evaluated, is_as_written, translated
@@ -380,6 +381,8 @@ class VirtualStore(LiveStore):
             return None
         if identifier in self._names:
             return (self._names[identifier],)
+        if self.heap.marks.states and number_of_state(name := IRI(str(identifier))) is not None:
+            return (name,)
         return None if isinstance(identifier, rdflib.BNode) or identifier == DATASET_DEFAULT_GRAPH_ID else ()
 
     def _graphs_of_each(

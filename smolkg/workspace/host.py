@@ -85,7 +85,7 @@ class ProgramHost:
 
     @contextmanager
     def driving(self) -> Iterator[None]:
-        with Hold(self._lock):
+        with Hold(self._lock, announces=True):
             self._lock.runs += 1
             try:
                 yield

@@ -106,6 +106,14 @@ class LiveEngine:
                 self._store = VirtualStore(self.engine, self._lock, self.writer)
         return self._store
 
+    def fixed_at(self, engine: "Engine", lock: StateLock) -> "LiveEngine":
+        """One that has another engine for good, and takes no writes."""
+        other = LiveEngine(
+            NoProgram(), self._inputs, Options(reasoner=engine.sources.reasoner), lock, self._refuse
+        )
+        other._lifted, other._engine = engine.sources.lifted, engine
+        return other
+
     def begin_question(self) -> None:
         """For a caller with the program to itself: refresh the state, and the sources without guards."""
         if self._lock.refresh and not self._lock.is_in_question:

@@ -40,6 +40,7 @@ class Options:
     retry: float = RETRY_SECONDS  # for which a server that fails is tried again
     watch: bool = False  # reload the RDF files when they change
     writable: bool = False  # updates are taken
+    history: int | None = None  # mark each breakpoint, and keep so many marks
     dialect: str = "default"  # this and the next are for SMOL
     lift_hidden: bool = False
     private: bool = False  # this and the rest are for Python objects
@@ -79,6 +80,8 @@ def check_options(options: Options) -> None:
             raise InputError(
                 f"{described(each)} is not an adapter", hint="make one with smolkg.Adapter(cls, ...)"
             )
+    if options.history is not None and (type(options.history) is not int or options.history < 1):
+        raise InputError(f"the history is a number of marks, from 1 on, not {described(options.history)}")
     for source in options.without:
         _check_choice("source", source, SOURCES)
 

@@ -33,7 +33,8 @@ class Workspace:
     Attributes:
         folder: The one that relative paths were read from.
         lock: Held by whoever runs the program or reads its state. Entering it begins a question.
-        hold: The same lock, for a change of the state.
+        hold: The same lock, for a change of the state. Subscribers are told when it ends.
+        quiet_hold: Like `hold`, but nobody is told.
         reader: A program that only reads the graph, if one was loaded.
         updater: What carries out updates, if the graph is writable.
 
@@ -50,7 +51,7 @@ class Workspace:
     ) -> None:
         self.files, self.ontologies, self.folder = files, ontologies, _working_folder()
         self.lock = StateLock()
-        self.hold = Hold(self.lock)
+        self.hold, self.quiet_hold = Hold(self.lock, announces=True), Hold(self.lock)
         self._inputs = inputs = read_inputs(files, ontologies, options)
         self.hosts, self.has_sources = inputs.hosts, bool(inputs.loaders)
         self.host = host = ProgramHost(inputs, options, self.lock)

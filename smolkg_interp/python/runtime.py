@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from smolkg.errors import InputError, ProgramError, Span, collecting_caveats, warn
 from smolkg.runtime import ClassInfo, Computation, FieldInfo, Follower, Host, Stop
+from smolkg.runtime.journal import ChangeJournal
 from smolkg.runtime.view import Columns, ViewHost, WalkOptions
 from smolkg.text import Text
 from smolkg_interp.python.classifier import Classifier
@@ -28,7 +29,7 @@ TRACKED_SHARE = 0.1
 
 
 class ObjectRuntime:
-    """Implements `Runtime`, `Mirror`, `HeapView`, `Clocked`, `Writable` and `Assignable`.
+    """Implements `Runtime` and `Mirror`, with all the optional protocols of a heap.
 
     The heap is a view. If the walk finds that enough of it reports its writes, images take the view's place.
     """
@@ -42,6 +43,7 @@ class ObjectRuntime:
         self._numbers: dict[str, Numbers] = defaultdict(Numbers)
         self._classes: Sequence[ClassInfo] = ()
         self._may_keep_images = not (options.private or options.properties)
+        self._journal: ChangeJournal | None = None
         self._said: set[str] = set()
         self._asked: set[Hashable] = set()  # what has been run, asked and said in the present question
         with collecting_caveats() as self._caveats:
@@ -137,6 +139,31 @@ class ObjectRuntime:
     def follow(self, cls: ClassInfo, part: FieldInfo | Computation | None) -> Follower:
         return self._heap.follow(cls, part)
 
+    def open_journal(self, journal: ChangeJournal) -> None:
+        self._journal = journal
+        if isinstance(self._heap, TrackedHeap):
+            self._heap.open_journal(journal)
+
+    def journals(self, cls: ClassInfo) -> bool:
+        return isinstance(self._heap, TrackedHeap)
+
+    def flush_journal(self) -> None:
+        """Images are reported as they are made."""
+
+    def last_image_of(self, original: object) -> object | None:
+        return self._heap.identities.of(original)
+
+    def last_original_of(self, image: object) -> object | None:
+        return getattr(image, "original", lambda: None)()
+
+    def getters_among(self, names: frozenset[str]) -> list[str]:
+        return [
+            f"{table.name}.{getter}"
+            for table in self._heap.catalogue.tables.values()
+            for getter in (table.layout.unrun if table.layout and not table.layout.is_hidden else ())
+            if names_field(names, table, getter)
+        ]
+
     def run(self) -> Stop:
         return Stop.END
 
@@ -199,6 +226,8 @@ class ObjectRuntime:
             self._may_keep_images, view = False, self._new_view()
             for original, identifier in self._heap.identities.living():
                 view.naming.adopt(original, identifier)
+            if isinstance(self._heap, TrackedHeap):
+                self._heap.abandon()
             self._take(view)
             with view.identities.busy:
                 failure = view.refresh()
@@ -209,6 +238,8 @@ class ObjectRuntime:
 
     def _take(self, heap: ViewedHeap | TrackedHeap) -> None:
         self._heap = heap
+        if self._journal and isinstance(heap, TrackedHeap):
+            heap.open_journal(self._journal)
         self.columns: Columns | None = heap.columns
         private_walk = None if self._options.private else self._count_behind_private
         self._notices = Notices(heap.catalogue, self._options.properties, private_walk)

@@ -192,7 +192,7 @@ def _files() -> ArgumentParser:
 def _loading_options() -> ArgumentParser:
     parser = ArgumentParser(add_help=False)
     add_flags(parser, "ontology", "rules", "domain", "prefixes", "reasoner", "mapping", "without")
-    add_flags(parser, "dialect", "lift_hidden")
+    add_flags(parser, "history", "dialect", "lift_hidden")
     add_flags(parser, "private", "properties", "nulls", "adapters")
     return parser
 

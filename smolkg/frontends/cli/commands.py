@@ -57,7 +57,10 @@ def query(options: Namespace) -> int:
     program.advance_for_question()
     prepared = engine.prepare(text)
     if options.plan:
+        from smolkg.engine.standing_query import how_followed
+
         print(engine.show_plan(prepared.plan()))
+        print(f"# subscribed to, it is {how_followed(prepared)}")
         return DONE
     answer, format = prepared.answer_in_terms(), options.format or "table"
     if isinstance(answer, GraphAnswer):

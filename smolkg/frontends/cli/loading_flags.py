@@ -78,6 +78,9 @@ _FLAGS = {
     ),
     "watch": _Flag("--watch", ("--watch",), "reload an RDF file when it changes", {"action": "store_true"}),
     "writable": _Flag("--writable", (), "take SPARQL updates", {"action": "store_true"}),
+    "history": _Flag(
+        "--history", (), "mark each breakpoint, and keep the last N marks", {"type": int, "metavar": "N"}
+    ),
     "dialect": _Flag(
         "--dialect", (), "SMOL: whose meaning a program has", {"choices": DIALECTS, "default": "default"}
     ),

@@ -17,6 +17,7 @@ from smolkg.base.limits import deadline
 from smolkg.errors import Caveat, collecting_caveats, warn_again
 from smolkg.frontends.server.refusals import RefusalError
 from smolkg.frontends.server.watchdog import Limits
+from smolkg.rules.lifting.stack import CopiedCall
 from smolkg.runtime.mirror import Mirror
 from smolkg.workspace.workspace import Workspace
 
@@ -42,7 +43,7 @@ class ForkedQuery(Generic[_Result]):
 
     def __init__(self, work: Callable[[], _Result], workspace: Workspace, limits: Limits) -> None:
         stack = workspace.engine.heap.stack
-        calls = stack.copied_calls()  # the child has no thread but this one
+        calls = list(map(CopiedCall.of, stack.calls()))  # the child has no thread but this one
         self._limits = limits
         self._reader, writer = os.pipe()
         try:

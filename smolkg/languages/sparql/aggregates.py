@@ -1,7 +1,6 @@
 """The set functions, each over the values of one group. An error in any value makes the result an error."""
 
 import math
-import operator
 from collections.abc import Callable, Mapping
 from functools import reduce
 from types import MappingProxyType
@@ -15,17 +14,40 @@ from smolkg.languages.sparql.functions.signature import Operand
 from smolkg.rdf.datatypes import number_value
 from smolkg.rdf.values import UNBOUND, Term, Unbound
 
+_FINEST_BIT = 1074  # each finite double is a whole multiple of 2**-1074
+_UNITS_IN_ONE = 1 << _FINEST_BIT
+
+
+def in_units(double: float) -> int:
+    """A finite double as a whole number of the smallest one. Sums of those are exact."""
+    top, bottom = double.as_integer_ratio()
+    return top << (_FINEST_BIT + 1 - bottom.bit_length())
+
+
+def from_units(units: int) -> float:
+    """The double that is nearest to so many of the smallest one."""
+    try:
+        return units / _UNITS_IN_ONE
+    except OverflowError:
+        return math.inf if units > 0 else -math.inf
+
+
+def double_sum(doubles: list[float]) -> float:
+    """The exact sum, rounded once. So it depends neither on their order nor on how it was arrived at."""
+    try:
+        return math.fsum(doubles) + 0.0
+    except (OverflowError, ValueError):  # on the way, or from infinities of both signs
+        special = [each for each in doubles if not math.isfinite(each)]
+        return sum(special) if special else from_units(sum(map(in_units, doubles)))
+
 
 def total(values: list[Any], _separator: str = "") -> Operand:
-    """The doubles are added in their order, and apart from the rest.
-
-    So a sum is the same however it is split up by type. Python's `sum` rounds otherwise from 3.12 on.
-    """
+    """The doubles are added apart from the rest, so a sum is the same however it is split up by type."""
     types = set(map(type, values))
     if types <= {int}:
         return cast(Term, sum(values))
     if types == {float}:
-        return reduce(operator.add, values, 0.0)
+        return double_sum(values)
     if float in types:
         doubles = [value for value in values if type(value) is float]
         return add(total([value for value in values if type(value) is not float]), total(doubles))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from smolkg.languages.sparql import algebra as a
 from smolkg.languages.sparql.functions import VOLATILE
+from smolkg.languages.sparql.traversal import parts_of
 from smolkg.rdf.patterns import Const, Var
 
 
@@ -131,3 +132,9 @@ def calls(expression: a.Expression, *names: str) -> bool:
 def is_movable(expression: a.Expression) -> bool:
     """Whether a condition is cheap, and gives the same for the same values wherever it stands."""
     return not calls(expression, *VOLATILE, "BNODE")
+
+
+def volatile_calls(pattern: a.Pattern) -> list[str]:
+    """The functions in a pattern that may give another result in another run over the same state."""
+    names = (each.name for each in parts_of(pattern) if isinstance(each, a.FunctionCall))
+    return [name for name in names if name in VOLATILE or name in ("NOW", "BNODE")]

@@ -61,7 +61,8 @@ class GroupWriter:
             return ["{}"]
         if aggregation.function in ("MIN", "MAX"):
             return ["[]", self._source.ref(math.inf if aggregation.function == "MIN" else -math.inf)]
-        return {"COUNT": ["0"], "SUM": ["0", "[]"], "AVG": ["0", "[]", "0"]}.get(aggregation.function, ["[]"])
+        sums = ["0", "[]", "[]"]  # of the integers, and then the doubles and the rest
+        return {"COUNT": ["0"], "SUM": sums, "AVG": [*sums, "0"]}.get(aggregation.function, ["[]"])
 
     def _add(self, aggregation: op.Aggregation, cells: list[str], taken: list[Operand]) -> None:
         line, operands = self._source.line, self._operands
@@ -73,13 +74,20 @@ class GroupWriter:
         elif aggregation.function == "COUNT":
             line(f"if {operands.is_bound(taken[0]) if taken else True}: {cells[0]} += 1")
         elif aggregation.function in ("SUM", "AVG"):
-            usual = operands.has_exactly(taken[0], float if taken[0].kind is float else int)
-            line(f"if {usual}: {cells[0]} += {taken[0].raw}" + (f"; {cells[2]} += 1" if cells[2:] else ""))
-            line(f"else: {cells[1]}.append({taken[0].raw})")
+            self._add_summand(cells, taken[0])
         elif aggregation.function in ("MIN", "MAX") and taken[0].kind in (int, float):
             self._add_candidate(aggregation.function == "MIN", cells, taken[0])
         else:
             line(f"{cells[0]}.append({taken[0].raw})")
+
+    def _add_summand(self, cells: list[str], value: Operand) -> None:
+        (integers, doubles, others, *counted), line = cells, self._source.line
+        if value.kind is float:
+            line(f"if {self._operands.has_exactly(value, float)}: {doubles}.append({value.raw})")
+        else:
+            counting = "".join(f"; {each} += 1" for each in counted)
+            line(f"if {self._operands.has_exactly(value, int)}: {integers} += {value.raw}{counting}")
+        line(f"else: {others}.append({value.raw})")
 
     def _add_candidate(self, least: bool, cells: list[str], value: Operand) -> None:
         """Keep a value unless it is a number that the best so far beats."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from operator import itemgetter
 
-from smolkg.languages.sparql.aggregates import AGGREGATES
+from smolkg.languages.sparql.aggregates import AGGREGATES, double_sum
 from smolkg.languages.sparql.functions import FUNCTIONS, order_keys
 from smolkg.rdf.values import LITERAL_TYPES, UNBOUND, Blank, Unbound, Value, same_term
 from smolkg.rules.datalog.relations import Row
@@ -89,13 +89,17 @@ def aggregated(heap: Heap, function: str, values: list[Value], separator: str) -
     return result
 
 
-def total(heap: Heap, partial_sum: Value, others: list[Value]) -> Value:
-    return aggregated(heap, "SUM", [partial_sum, *others], "") if others else partial_sum
+def total(heap: Heap, exact_sum: Value, doubles: list[float], others: list[Value]) -> Value:
+    """The sum of some integers or decimals, which are added up already, and of more values."""
+    if others or exact_sum:
+        return aggregated(heap, "SUM", [exact_sum, *doubles, *others], "") if others or doubles else exact_sum
+    return double_sum(doubles) if doubles else exact_sum
 
 
-def average(heap: Heap, partial_sum: Value, others: list[Value], counted: int) -> Value:
-    count = counted + len(others)
-    return FUNCTIONS["/"](total(heap, partial_sum, others), count) if count else 0
+def average(heap: Heap, exact_sum: Value, doubles: list[float], others: list[Value], counted: int) -> Value:
+    """Like `total`, where `counted` values have gone into `exact_sum`."""
+    count = counted + len(doubles) + len(others)
+    return FUNCTIONS["/"](total(heap, exact_sum, doubles, others), count) if count else 0
 
 
 def _terms(heap: Heap, values: list[Value]) -> list[Value]:

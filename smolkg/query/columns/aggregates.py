@@ -1,10 +1,12 @@
 """The set functions on a batch. They give what the loops give, to the last digit and in the same order."""
 
+import math
 from collections.abc import Sequence
 from itertools import islice
 
 import numpy as np
 
+from smolkg.languages.sparql.functions import FUNCTIONS
 from smolkg.query.codegen import support
 from smolkg.query.columns.arrays import (
     Array,
@@ -21,6 +23,8 @@ from smolkg.query.columns.vectors import ColumnRows, Computed, Concatenation, Co
 from smolkg.query.plan import operators as op
 from smolkg.rdf.values import UNBOUND, Value
 from smolkg.rules.lifting.heap import Heap
+
+_LARGEST_SPLIT = 2.0**900  # beyond that, the power of two at which doubles are split could overflow
 
 
 class Aggregator:
@@ -60,24 +64,44 @@ class Aggregator:
         data, usual = np.broadcast_to(native.data, vector.size), groups
         if native.odd is not None:
             data, usual = data[~native.odd], groups[~native.odd]
-        sums = native._replace(data=self._sums(usual, data), odd=None, largest=native.largest * vector.size)
+        parts = [self._sums(usual, data)] if native.form in EXACT else self._exact_parts(usual, data)
+        if parts is None:
+            return self._in_general("AVG" if is_average else "SUM", groups, vector, "")
+        sums = native._replace(data=_rounded_once(parts), odd=None, largest=native.largest * vector.size)
         counts = self._sizes(usual)
         if native.odd is None and vector.size and not (is_average and native.form in EXACT):
             return Computed(sums._replace(data=sums.data / counts) if is_average else sums)
         odd = np.flatnonzero(native.odd) if native.odd is not None else np.zeros(0, np.intp)
-        parts = zip(sums.values(), self._lists(groups[odd], vector.take(odd)), counts.tolist(), strict=True)
-        results = [
-            support.average(self._heap, part if count else 0, others, count)
-            if is_average
-            else support.total(self._heap, part if count else 0, others)
-            for part, others, count in parts
-        ]
+        of_usual = [[each] for each in sums.values()] if native.form in EXACT else np.array(parts).T.tolist()
+        results = []
+        for own, others, count in zip(
+            of_usual, self._lists(groups[odd], vector.take(odd)), counts.tolist(), strict=True
+        ):
+            found = support.aggregated(self._heap, "SUM", own + others if count else others, "")
+            count += len(others)
+            results.append(FUNCTIONS["/"](found, count) if is_average and count else found)
         return ColumnRows.of(results, self._dictionary)
 
+    def _exact_parts(self, groups: Array, doubles: Array) -> list[Array] | None:
+        """For each group, a few doubles whose sum is exactly that of its own. None if one is vast or NaN.
+
+        This is the error-free extraction of Rump, Ogita and Oishi. Each round splits off so few leading bits
+        that no sum of those is rounded.
+        """
+        parts, rest, room = list[Array](), doubles, len(doubles).bit_length() + 1
+        while largest := max(rest.max(initial=0), -rest.min(initial=0)):
+            if not largest < _LARGEST_SPLIT:
+                return None
+            shift = math.ldexp(1.0, math.frexp(largest)[1] + room)
+            leading = rest + shift
+            leading -= shift
+            parts.append(self._sums(groups, leading))
+            rest = np.subtract(rest, leading, out=leading)
+        return parts or [np.zeros(self._count)]
+
     def _sums(self, groups: Array, data: Array) -> Array:
-        """Doubles are added one after the other. `np.sum` would add them in pairs, and round otherwise."""
-        if self._count == 1 and len(data):
-            return np.array([data.sum()]) if data.dtype == np.int64 else data.cumsum()[-1:] + 0.0
+        if self._count == 1:
+            return np.array([data.sum()])
         sums = np.zeros(self._count, data.dtype)
         np.add.at(sums, groups, data)
         return sums
@@ -117,3 +141,9 @@ class Aggregator:
     def _lists(self, groups: Array, vector: Vector) -> list[list[Value]]:
         values = iter(vector.values()[stable_order(groups)].tolist())
         return [list(islice(values, size)) for size in self._sizes(groups).tolist()]
+
+
+def _rounded_once(parts: list[Array]) -> Array:
+    if len(parts) <= 2:
+        return parts[0] + parts[1] if parts[1:] else parts[0]
+    return np.array(list(map(math.fsum, np.array(parts).T.tolist())))

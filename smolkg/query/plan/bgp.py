@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from smolkg.languages.owl.model import Named
 from smolkg.languages.sparql import algebra as a
@@ -23,6 +24,17 @@ from smolkg.rules.ontology.predicates import Has
 
 _MOST_SPLITS = 2  # each variable that may be unbound doubles the plan
 _FROM, _TO = Var("from#"), Var("to#")
+
+
+class Unfolded(NamedTuple):
+    """The rules of a pattern. `inputs` has each place of their heads, with what is given for it, if anything.
+
+    The operators `before` work out some of those.
+    """
+
+    rules: tuple[Rule, ...]
+    inputs: dict[Var, Arg | None]
+    before: list[op.Operator]
 
 
 class BgpPlanner:
@@ -59,7 +71,7 @@ class BgpPlanner:
         ]
         return self._context.union(branches, scope)
 
-    def _plan_rule(self, bgp: a.BGP, conditions: Sequence[a.Expression], scope: Scope) -> Planned:
+    def unfolded(self, bgp: a.BGP, conditions: Sequence[a.Expression], scope: Scope) -> Unfolded:
         inputs = {v: scope.arg(v) if v in scope.bindings else None for v in mentioned(bgp)}
         free = [variable for variable, given in inputs.items() if given is None]
         inside = scope.bound({variable: Binding(variable) for variable in free})
@@ -88,15 +100,16 @@ class BgpPlanner:
             goal = substituted(Rule(tuple(inputs), tuple(atoms)), equal)
             goals = [resolve(goal, 0, each) for each in typings] if typing else [goal]
             rules = tuple(rule for each in goals if each for rule in scope.view.unfold(each))
+        return Unfolded(rules, inputs, before)
+
+    def _plan_rule(self, bgp: a.BGP, conditions: Sequence[a.Expression], scope: Scope) -> Planned:
+        rules, inputs, before = self.unfolded(bgp, conditions, scope)
+        free = [variable for variable, given in inputs.items() if given is None]
         labels = [variable.name for variable in inputs]
         context = self._context
         plan = plan_rules(rules, list(inputs.values()), labels, context.statistics, context.slots)
         stands_alone = not (scope.bindings or context.late or any(calls(each, "NOW") for each in conditions))
-        if (
-            stands_alone
-            and _searches(plan)
-            and (stored := scope.view.materialised(rules, context.statistics))
-        ):
+        if stands_alone and searches(plan) and (stored := scope.view.materialised(rules, context.statistics)):
             outs = tuple(map(context.slots.new, labels))
             plan = op.Plan((op.Probe(outs, stored, (None,) * len(outs)),), outs)
         after = scope.bound(dict(zip(free, map(Binding, plan.results), strict=True)))
@@ -225,7 +238,7 @@ def _always_steps(path: a.Path) -> bool:
     return True
 
 
-def _searches(plan: op.Plan) -> bool:
+def searches(plan: op.Plan) -> bool:
     """Whether a plan goes through all of something, where no index leads it."""
     return any(
         isinstance(operator, op.Scan) or (isinstance(operator, op.Probe) and not any(operator.inputs))

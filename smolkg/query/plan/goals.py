@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Protocol
 
 from smolkg.base.lazy_dataclasses import dataclass
-from smolkg.languages.sparql.algebra import Service
+from smolkg.languages.sparql.algebra import Pattern, Service
 from smolkg.query.plan import operators as op
 from smolkg.query.plan.statistics import Statistics
 from smolkg.rdf.patterns import Var
@@ -44,12 +44,15 @@ class Repetition(Relation):
     """A path with `*`, `+` or `?`. Given its known ends, `plan` gives a plan for the others."""
 
     plan: Callable[[Arg | None, Arg | None], op.Plan]
+    unfollowed = "a path with *, + or ?"
 
 
 class ComputedRelation(Relation):
     """A relation that chooses among other plans while it runs."""
 
     name: str
+    unfollowed = ""
+    """If what it reads is chosen while it runs, what calls for it, for people."""
 
     def lookup(self, adornment: Adornment) -> Callable[..., Iterable[Row]]:
         """A function from the given values to the rows of the others."""
@@ -81,6 +84,21 @@ class Remotes(Protocol):
         of these variables, to the values of all its variables."""
 
 
+class PastStates(Protocol):
+    """What the planner asks of the marks."""
+
+    def relation(
+        self,
+        pattern: Pattern,
+        pinned: Sequence[Var],
+        joined: Sequence[Var],
+        wanted: Sequence[Var],
+        base: str | None,
+    ) -> ComputedRelation:
+        """From a state's name and the values of the `pinned` and `joined` variables, any of which may be
+        UNBOUND, to the name and the `wanted` variables of each solution of a pattern."""
+
+
 class View(Protocol):
     """One graph, as a query sees it."""
 
@@ -100,6 +118,13 @@ class View(Protocol):
 
     def materialised(self, rules: tuple[Rule, ...], statistics: Statistics) -> IndexedRelation | None:
         """The rows of some unfolded rules, if keeping them up to date is quicker than a search each time."""
+
+
+def why_not_followed(rules: Iterable[Rule]) -> str:
+    """What keeps the rows of some unfolded rules from being maintained, or "" if nothing does."""
+    relations = (atom.relation for rule in rules for atom in rule.body)
+    reasons = (each.unfollowed for each in relations if isinstance(each, ComputedRelation | Repetition))
+    return next(filter(None, reasons), "")
 
 
 def substituted_formula(formula: op.Formula, values: Mapping[Var, Arg]) -> op.Formula:

@@ -138,7 +138,7 @@ class Probe(Operator):
 
 @dataclass(frozen=True)
 class Fetch(Probe):
-    """A probe of another server. Its inputs may be UNBOUND."""
+    """A probe of another server, or of past states. Its inputs may be UNBOUND."""
 
 
 @dataclass(frozen=True)

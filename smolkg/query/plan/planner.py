@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from smolkg.languages.sparql import algebra as a
+from smolkg.languages.sparql.traversal import parts_of
 from smolkg.languages.sparql.variables import certain, in_scope, is_parameter, is_visible, mentioned, unsafe
 from smolkg.query.plan import operators as op
 from smolkg.query.plan.bgp import BgpPlanner
-from smolkg.query.plan.goals import GivenRows, Remotes, View
+from smolkg.query.plan.goals import GivenRows, PastStates, Remotes, View
 from smolkg.query.plan.liveness import drop_unused
 from smolkg.query.plan.rewrites import conjuncts, expand_paths, merge_joins, push_filters
 from smolkg.query.plan.scope import (
@@ -23,8 +24,10 @@ from smolkg.query.plan.scope import (
     slots_of,
 )
 from smolkg.rdf.patterns import Const, Var
+from smolkg.rules.datalog.rules import Rule
 from smolkg.rules.datalog.terms import Arg
 
+ROWS = Var("rows#")
 _MOST_GRAPH_CHOICES = 10_000
 
 
@@ -57,6 +60,47 @@ def plan_query(query: a.Query, view: View, context: PlanningContext, remotes: Re
     return drop_unused(op.Plan(tuple(operators), tuple(map(scope.arg, query.select.variables))))
 
 
+def simplified_algebra(
+    pattern: a.Pattern, context: PlanningContext, pushes_filters: bool = True
+) -> a.Pattern:
+    """A pattern after the passes of `rewrites`."""
+    pattern = expand_paths(pattern, context.fresh_variable)
+    pattern = merge_joins(pattern)
+    return push_filters(pattern) if pushes_filters else pattern
+
+
+def unfold_pattern(
+    bgp: a.BGP, conditions: Sequence[a.Expression], view: View, context: PlanningContext, base: str | None
+) -> tuple[Rule, ...]:
+    """The rules whose rows are the matches of a pattern under some filters, which must be movable.
+
+    Their heads have its variables, in the order of `mentioned`. The context must make a constant of each
+    term.
+    """
+    return _Planner(context, base, None).bgp.unfolded(bgp, conditions, context.start(view)).rules
+
+
+def plan_row_wise(
+    given: Sequence[Var],
+    condition: a.Expression | None,
+    results: Sequence[a.Expression],
+    view: View,
+    context: PlanningContext,
+    base: str | None,
+) -> op.Plan:
+    """Plan some expressions for each row that meets a condition. The parameter ROWS supplies the rows."""
+    planner, bindings = (
+        _Planner(context, base, None),
+        {v: Binding(context.slots.new(v.name), False) for v in given},
+    )
+    scope = context.start(view).bound(bindings)
+    operators: list[op.Operator] = [op.Supplied(slots_of(bindings), ROWS, (None,) * len(given))]
+    if condition is not None:
+        operators.append(op.Test((), planner.formula(condition, scope)))
+    values = tuple(planner.evaluated(each, scope, operators).arg for each in results)
+    return op.Plan(tuple(operators), values)
+
+
 class _Planner:
     """The planner of one query's algebra. It hands each basic graph pattern to a `BgpPlanner`."""
 
@@ -66,13 +110,10 @@ class _Planner:
         self._slots = context.slots
         self._base = base
         self._graph_choices = 1  # how often the present pattern is planned, for the GRAPHs around it
-        self._bgp = BgpPlanner(context, self.plan_rewritten, self._formula)
+        self.bgp = BgpPlanner(context, self.plan_rewritten, self.formula)
 
     def plan_rewritten(self, pattern: a.Pattern, scope: Scope) -> Planned:
-        pattern = expand_paths(pattern, self._context.fresh_variable)
-        pattern = merge_joins(pattern)
-        pattern = push_filters(pattern)
-        return self._plan(pattern, scope)
+        return self._plan(simplified_algebra(pattern, self._context), scope)
 
     def _plan(self, pattern: a.Pattern, scope: Scope) -> Planned:
         """The operators that join a pattern with what is bound, and what is bound after them."""
@@ -93,12 +134,12 @@ class _Planner:
     def _plan_operator(self, pattern: a.Pattern, scope: Scope) -> Planned:
         match pattern:
             case a.BGP():
-                return self._bgp.plan(pattern, (), scope)
+                return self.bgp.plan(pattern, (), scope)
             case a.Filter(a.BGP() as bgp, condition):
-                return self._bgp.plan(bgp, list(conjuncts(condition)), scope)
+                return self.bgp.plan(bgp, list(conjuncts(condition)), scope)
             case a.Filter(inner, condition):
                 operators, scope = self._plan(inner, scope)
-                return [*operators, op.Test((), self._formula(condition, scope))], scope
+                return [*operators, op.Test((), self.formula(condition, scope))], scope
             case a.Join(parts):
                 operators = []
                 for part in parts:
@@ -113,7 +154,7 @@ class _Planner:
                 return self._minus(pattern, scope)
             case a.Extend(inner, variable, expression):
                 operators, scope = self._plan(inner, scope)
-                binding = self._evaluated(expression, scope, operators, variable.name)
+                binding = self.evaluated(expression, scope, operators, variable.name)
                 tests, scope = self._context.merged(scope, {variable: binding})
                 return operators + tests, scope
             case a.InGraph():
@@ -131,7 +172,7 @@ class _Planner:
         operators, left = self._plan(pattern.left, scope)
         inner, right = self._plan(pattern.right, left.bound({}))
         if pattern.condition is not None:
-            inner.append(op.Test((), self._formula(pattern.condition, right)))
+            inner.append(op.Test((), self.formula(pattern.condition, right)))
         outs = self._uncertain(changes(left, right))
         operators.append(op.Optional(slots_of(outs), op.Plan(tuple(inner), tuple(map(right.arg, outs)))))
         for variable in [variable for variable in outs if variable in left.bindings]:
@@ -177,16 +218,34 @@ class _Planner:
                 )
             branches.append((operators, replace(after, view=scope.view)))
         self._graph_choices = outer
+        if self._context.past and (isinstance(pattern.name, Var) or not chosen):
+            branches.append(self._in_past_states(self._context.past, pattern, scope))
         if not branches:
             return [op.Test((), Const(False))], scope
         return self._context.union(branches, scope)
+
+    def _in_past_states(self, past: PastStates, pattern: a.InGraph, scope: Scope) -> Planned:
+        name, inner = pattern.name, pattern.pattern
+        within = dict.fromkeys(each for each in parts_of(inner) if type(each) is Var)
+        pinned = [each for each in within if each in scope.pinned]
+        wanted, sure = [each for each in in_scope(inner) if each not in pinned], certain(inner)
+        wanted += [each for each in in_scope(inner) if each in pinned and not scope.is_certain(each)]
+        joined = [each for each in wanted if each in scope.bindings and each not in pinned]
+        graph = Binding(self._slots.new("state"))
+        outs = {each: Binding(self._slots.new(each.name), each in sure) for each in wanted}
+        given = (scope.arg(name) if isinstance(name, Var) else name, *map(scope.arg, (*pinned, *joined)))
+        slots = slots_of({Var(""): graph, **outs})
+        relation = past.relation(inner, pinned, joined, wanted, self._base)
+        tests, scope = self._context.merged(scope, outs)
+        more, scope = self._context.merged(scope, {name: graph} if isinstance(name, Var) else {})
+        return [op.Fetch(slots, relation, (*given, *(None for _ in slots))), *tests, *more], scope
 
     def _service(self, service: a.Service, scope: Scope) -> Planned:
         assert self._remotes
         operators: list[op.Operator] = []
         constants = scope.pinned.difference(service.variables)
         slots = {
-            place: self._evaluated(piece, scope, operators).arg
+            place: self.evaluated(piece, scope, operators).arg
             for place, piece in enumerate(service.text)
             if isinstance(piece, a.FunctionCall)
             or (isinstance(piece, Var) and (is_parameter(piece) or piece in constants))
@@ -223,7 +282,7 @@ class _Planner:
         aggregations = []
         for aggregate in group.aggregates:
             if aggregate.expression is not None:
-                taken = [self._evaluated(aggregate.expression, scope, operators).arg]
+                taken = [self.evaluated(aggregate.expression, scope, operators).arg]
             else:
                 visible = filter(is_visible, in_scope(group.pattern))
                 taken = list(map(scope.arg, visible)) if aggregate.distinct else []
@@ -251,7 +310,7 @@ class _Planner:
             return slots_of(outs), plan
 
         if select.order:
-            keys = [self._evaluated(key.expression, scope, operators).arg for key in select.order]
+            keys = [self.evaluated(key.expression, scope, operators).arg for key in select.order]
             most = None if select.distinct or select.limit is None else select.offset + select.limit
             operators = [op.Sort(*wrapped(keys), tuple(key.descending for key in select.order), most)]
         if select.distinct:
@@ -285,7 +344,7 @@ class _Planner:
     def _uncertain(self, variables: Sequence[Var]) -> dict[Var, Binding]:
         return {variable: Binding(self._slots.new(variable.name), certain=False) for variable in variables}
 
-    def _evaluated(
+    def evaluated(
         self, expression: a.Expression, scope: Scope, operators: list[op.Operator], label: str = ""
     ) -> Binding:
         """Where the value of an expression is held. Adds an operator if it has to be computed."""
@@ -294,10 +353,10 @@ class _Planner:
         if isinstance(expression, Const):
             return Binding(self._context.constant(expression.value))
         out = self._slots.new(label)
-        operators.append(op.Let((out,), self._formula(expression, scope)))
+        operators.append(op.Let((out,), self.formula(expression, scope)))
         return Binding(out, certain=False)
 
-    def _formula(self, expression: a.Expression, scope: Scope) -> op.Formula:
+    def formula(self, expression: a.Expression, scope: Scope) -> op.Formula:
         match expression:
             case Var():
                 return scope.arg(expression)
@@ -308,7 +367,7 @@ class _Planner:
                     pattern, Scope(scope.view, scope.bindings, frozenset(scope.bindings), True)
                 )
                 return op.Holds(op.Plan(tuple(operators)))
-        arguments = [self._formula(argument, scope) for argument in expression.arguments]
+        arguments = [self.formula(argument, scope) for argument in expression.arguments]
         if expression.name == "IRI":
             arguments.append(Const(self._base or ""))
         return op.Apply(expression.name, tuple(arguments))

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 from smolkg.base.lazy_dataclasses import dataclass
 from smolkg.query.plan import operators as op
-from smolkg.query.plan.goals import View
+from smolkg.query.plan.goals import PastStates, View
 from smolkg.query.plan.rule_plans import Slots
 from smolkg.query.plan.statistics import Statistics
 from smolkg.rdf.patterns import Const, Var
@@ -60,6 +60,7 @@ class PlanningContext:
         arguments: Where each variable is held that a run is given.
         late: The query's IRIs that may name an object, and so are looked up at each run, with their
             variables.
+        past: The marks, if they are among the named graphs.
 
     Args:
         heap: The heap that the plan will read.
@@ -82,6 +83,7 @@ class PlanningContext:
         self.arguments = {variable: Binding(self.slots.new(variable.name)) for variable in types}
         self.types = {self.arguments[variable].arg: kind for variable, kind in types.items()}
         self.late: dict[Term, Var] = {}
+        self.past: PastStates | None = None
 
     def constant(self, term: Term) -> Arg:
         if not self.heap.may_name_object(term):

@@ -1,6 +1,7 @@
 """The heap as the engine sees it: which values are which terms, and what has changed."""
 
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from itertools import chain
 from types import NoneType
 from typing import TypeAlias
@@ -13,6 +14,7 @@ from smolkg.rules.datalog.terms import Opaque, SkolemFunction, SkolemNode
 from smolkg.rules.lifting.class_overrides import ClassOverrides
 from smolkg.rules.lifting.keys import Keys
 from smolkg.rules.lifting.mapping import MappingFile
+from smolkg.rules.lifting.marks import MARKS, Marks
 from smolkg.rules.lifting.stack import PROCESSES, Process, Stack
 from smolkg.runtime import ClassInfo, Computation, FieldInfo, Follower, Resource, Runtime
 from smolkg.runtime.clock import Clocked
@@ -35,12 +37,18 @@ def dependencies(extent: Extent, columns: Iterable[HeapColumn] = ()) -> list[Dep
 class Heap:
     """Inside the engine an object stands for its IRI, and None for smol:null. This class converts."""
 
-    def __init__(self, runtime: Runtime, mapping: MappingFile, stack: Stack) -> None:
+    def __init__(
+        self, runtime: Runtime, mapping: MappingFile, stack: Stack, may_grow: bool | None = None
+    ) -> None:
         self.runtime = runtime
         self.mirror = runtime if isinstance(runtime, Mirror) else None
+        self.may_grow = self.mirror is not None if may_grow is None else may_grow
+        """Whether its class table may."""
         self.viewed = runtime if isinstance(runtime, HeapView) else None
         self._clock = runtime if isinstance(runtime, Clocked) else None
         self.stack = stack
+        self.marks = Marks()
+        self._beside: dict[ClassInfo, Stack | Marks] = {PROCESSES: stack, MARKS: self.marks}
         self.reading: set[Dependency] | None = None
         """While it is set, this gains all that the questions being asked depend on."""
         self.misfits: set[object] = set()
@@ -54,9 +62,7 @@ class Heap:
         """Read the class table, which a Mirror may have added to."""
         self.classes = tuple(self.runtime.classes())
         self.columns = self.viewed.columns if self.viewed else None
-        self.overrides = overrides = ClassOverrides(
-            self.classes, self._entries, may_grow=self.mirror is not None
-        )
+        self.overrides = overrides = ClassOverrides(self.classes, self._entries, may_grow=self.may_grow)
         self.everything = Extent.of(cls for cls in self.classes if not overrides.is_hidden(cls))
         self.settled_types = self.everything.types | _TERM_TYPES | {NoneType, SkolemNode, Opaque}
         self.own_key_types = self.settled_types - {float, bool}
@@ -78,27 +84,43 @@ class Heap:
 
     def view(self, cls: ClassInfo) -> Collection[object]:
         """A live view of the objects of exactly this class."""
-        return self.stack if cls is PROCESSES else self.runtime.objects(cls)
+        return self.stack if cls is PROCESSES else () if cls is MARKS else self.runtime.objects(cls)
 
     def objects(self, extent: Extent) -> Iterator[Value]:
         return chain.from_iterable(map(self.view, extent.classes))
 
     def follow(self, dependency: Dependency) -> Follower:
-        return (lambda: None) if dependency[0] is PROCESSES else self.runtime.follow(*dependency)
+        return (lambda: None) if dependency[0] in self._beside else self.runtime.follow(*dependency)
 
     def version(self, read: Collection[Dependency]) -> int:
         """A number that changes whenever any of this may have."""
         if self.reading is not None:
             self.reading.update(read, self._named_in_texts)
-        version = self.runtime.version
-        versions = [self.stack.version if cls is PROCESSES else version(cls, part) for cls, part in read]
+        version, beside = self.runtime.version, self._beside
+        versions = [beside[cls].version if cls in beside else version(cls, part) for cls, part in read]
         return sum(versions) + self.naming_version()
+
+    def versions(self, read: Iterable[Dependency]) -> list[int]:
+        """The `version` of each part by itself."""
+        version, beside, naming = self.runtime.version, self._beside, self.naming_version()
+        return [naming + (beside[cls].version if cls in beside else version(cls, part)) for cls, part in read]
+
+    @contextmanager
+    def noting_reads(self) -> Iterator[set[Dependency]]:
+        """Gives a set that gains all that the questions within depend on."""
+        outer, self.reading = self.reading, (read := set[Dependency]())
+        try:
+            yield read
+        finally:
+            self.reading = outer
+            if outer is not None:
+                outer |= read
 
     def epoch(self) -> int | None:
         """While this stays the same, so does each `version` that was asked for. None if that is not known."""
         if self._clock is None or self.reading is not None or (ticks := self._clock.ticks()) is None:
             return None
-        return ticks + self.stack.version + bool(self._named_in_texts)
+        return ticks + self.stack.version + self.marks.version + bool(self._named_in_texts)
 
     def keeps_classes(self) -> bool:
         """Whether it is sure that no live object has changed its class so far."""
@@ -156,6 +178,15 @@ class Heap:
 
     def has_repeated_keys(self) -> bool:
         return self.has_keys() and self._keys.has_repeats()
+
+    @property
+    def key_parts(self) -> list[Dependency]:
+        """The parts from which IRIs are made."""
+        return self._keys.read
+
+    def renamings(self) -> int:
+        """A number that changes whenever a live object may have got another IRI."""
+        return self._keys.renamings() if self._keys.patterns else 0
 
     def key(self, value: object) -> Value:
         return key(self.from_program(value))

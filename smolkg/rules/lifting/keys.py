@@ -30,6 +30,11 @@ class Keys:
         self._iris: dict[object, str] = {}
         self._objects: dict[str, object] = {}
         self._has_repeats = self._has_warned = False
+        self._renamings = 0
+
+    def renamings(self) -> int:
+        self._update()
+        return self._renamings
 
     def iri(self, owner: object) -> str | None:
         self._update()
@@ -53,11 +58,18 @@ class Keys:
         changes, self._changes = self._changes or Changes(self._heap, self.read), None
         if changed is not None and not self._has_repeats:
             owners = dict.fromkeys(chain(*changed.values()))
+            before = {owner: self._iris.get(owner) for owner in owners if type(owner) in self.patterns}
             for owner in filter(self._iris.__contains__, owners):
                 del self._objects[self._iris.pop(owner)]
-            self._add(owner for owner in owners if type(owner) in self.patterns)
+            self._add(before)
+            new = set(chain(*(objects for (_, part), objects in changed.items() if part is None)))
+            is_new = new.__contains__ if self._heap.keeps_classes() else lambda _: False
+            self._renamings += any(
+                self._iris.get(owner) != iri and (iri or not is_new(owner)) for owner, iri in before.items()
+            )
         if changed is None or self._has_repeats:
             self._iris, self._objects, self._has_repeats = {}, {}, False
+            self._renamings += 1
             self._add(chain.from_iterable(map(self._heap.view, self._classes)))
         self._changes = changes
 

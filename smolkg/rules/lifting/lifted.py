@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
+from typing import cast
 
 from smolkg.errors import InputError
 from smolkg.rdf.iris import as_local_name, split_iri
@@ -16,7 +17,7 @@ from smolkg.rules.lifting.holes import Holes
 from smolkg.rules.lifting.links import Links, Refuse
 from smolkg.rules.lifting.mapping import Lift, MappingFile
 from smolkg.rules.lifting.readings import OBJECT, Reading, field_readings
-from smolkg.rules.lifting.stack import Stack
+from smolkg.rules.lifting.stack import Stack, StackReader
 from smolkg.rules.lifting.stack_rules import stack_rules
 from smolkg.rules.lifting.subjects import Subject, subjects
 from smolkg.rules.lifting.template import Hole, Slot, Spliced, Template, parse_template
@@ -37,16 +38,29 @@ class Lifted:
     """A program under a mapping. `implied_triples` are about its classes, and only a reasoner sees them."""
 
     def __init__(
-        self, runtime: Runtime, mapping: MappingFile, prefixes: Mapping[str, str], refuse: Refuse = _raise
+        self,
+        runtime: Runtime,
+        mapping: MappingFile,
+        prefixes: Mapping[str, str],
+        refuse: Refuse = _raise,
+        like: "Lifted | None" = None,
     ) -> None:
-        debuggable = runtime if isinstance(runtime, Debuggable) else None
-        self.heap = Heap(runtime, mapping, Stack(debuggable, SkolemFunction(f"{prefixes['run']}pro", "")))
-        self.stack_rules = list(stack_rules(debuggable, self.heap, prefixes)) if debuggable else []
+        has_stack = like.stack_rules if like else isinstance(runtime, Debuggable)
+        debuggable = cast(StackReader, runtime) if has_stack else None
+        stack = Stack(debuggable, SkolemFunction(f"{prefixes['run']}pro", ""))
+        self.heap: Heap = Heap(runtime, mapping, stack, like.heap.may_grow if like else None)
+        self.stack_rules: list[TripleRule] = (
+            list(stack_rules(debuggable, self.heap, prefixes)) if debuggable else []
+        )
         self.mapping = mapping
         self._prefixes = prefixes
         self._refuse = refuse
         self._warnings: set[str] = set()
         self._lift()
+
+    def over(self, copy: Runtime) -> "Lifted":
+        """A copy of its runtime, which is a `StackReader` too, lifted in just the same way."""
+        return Lifted(copy, self.mapping, self._prefixes, self._refuse, self)
 
     @property
     def heap_rules(self) -> list[TripleRule]:

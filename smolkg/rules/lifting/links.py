@@ -49,6 +49,7 @@ class Links:
         self._heap = heap
         self._prefixes = {"": prefixes["domain"], **prefixes}  # as in queries
         self._shapes: dict[Hashable, int] = {}
+        self._examples: list[tuple[ClassInfo, Text, bool]] = []  # of each shape, for `token`
         self._cached_token = lru_cache(maxsize=1024)(self._token)
         for cls in heap.classes:
             # An abstract class has no objects, and its texts may name the fields of its subclasses.
@@ -61,6 +62,11 @@ class Links:
     def token(self, cls: ClassInfo, text: Text, is_added: bool = False) -> object:
         """Take in a computed text. It is in force while `link_choice`, or `added_choice`, gives the token."""
         return self._cached_token(cls, text, cls.added_choice if is_added else cls.link_choice)
+
+    def catch_up(self, other: "Links", counterparts: Mapping[ClassInfo, ClassInfo]) -> None:
+        """Take in the shapes of computed texts that another has, so that its tokens hold here too."""
+        for cls, text, is_added in other._examples[len(self._examples) :]:
+            self.token(counterparts[cls], text, is_added)
 
     def text_of(self, token: object) -> str:
         assert isinstance(token, _ComputedText)
@@ -104,6 +110,7 @@ class Links:
             )
         if (cls, choice, template) not in self._shapes:
             shape = self._shapes[cls, choice, template] = len(self._shapes)
+            self._examples.append((cls, text, choice is not cls.link_choice))
             guard = _chosen(choice, _shape, shape)
             columns = {
                 Hole(str(place)): self._constant_column(choice, shape, place)

@@ -1,12 +1,20 @@
 """The call stack as triples. It is read only when a query needs it."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from typing import NamedTuple, Protocol
 
 from smolkg.errors import Span
 from smolkg.rules.datalog.terms import SkolemFunction, SkolemNode
 from smolkg.runtime import ClassInfo
-from smolkg.runtime.debugging import Call, Debuggable
+from smolkg.runtime.debugging import Call
+
+
+class StackReader(Protocol):
+    """The part of `Debuggable` that shows the stack."""
+
+    def local_names(self) -> Collection[str]: ...
+
+    def calls(self) -> Sequence[Call]: ...
 
 
 class Process:
@@ -21,18 +29,24 @@ class Process:
 PROCESSES = ClassInfo("the stack", Process)
 
 
-class _CopiedCall(NamedTuple):
+class CopiedCall(NamedTuple):
     method: str
     declarer: str | None
     receiver: object | None
     span: Span
     variables: Mapping[str, object]
 
+    @staticmethod
+    def of(call: Call, convert: Callable[[object], object] = lambda value: value) -> "CopiedCall":
+        """A call in a form that needs no thread, with each of its values converted."""
+        variables = {name: convert(value) for name, value in call.variables.items()}
+        return CopiedCall(call.method, call.declarer, convert(call.receiver), call.span, variables)
+
 
 class Stack:
     """The extent of PROCESSES, as a live view. `version` must grow whenever the program may have gone on."""
 
-    def __init__(self, runtime: Debuggable | None, skolem: SkolemFunction) -> None:
+    def __init__(self, runtime: StackReader | None, skolem: SkolemFunction) -> None:
         self.version = 0
         self.skolem = skolem
         self.pinned: Sequence[Call] | None = None
@@ -49,13 +63,9 @@ class Stack:
             self._calls, self._version_read = self._runtime.calls(), self.version
         return len(self._calls)
 
-    def copied_calls(self) -> Sequence[Call]:
-        """The present calls, in a form that needs no thread."""
-        calls = self._runtime.calls() if self._runtime else ()
-        return [
-            _CopiedCall(each.method, each.declarer, each.receiver, each.span, each.variables)
-            for each in calls
-        ]
+    def calls(self) -> Sequence[Call]:
+        """The present calls. They can be read only until the program goes on."""
+        return self._runtime.calls() if self._runtime else ()
 
     def __iter__(self) -> Iterator[Process]:
         return map(self.at, range(1, len(self) + 1))

@@ -12,9 +12,9 @@ from smolkg.rules.datalog.rules import Atom, Rule
 from smolkg.rules.datalog.terms import SkolemNode, SkolemTerm
 from smolkg.rules.lifting.heap import Heap
 from smolkg.rules.lifting.readings import OBJECT
-from smolkg.rules.lifting.stack import PROCESSES, Process
+from smolkg.rules.lifting.stack import PROCESSES, Process, StackReader
 from smolkg.rules.lifting.triple_rules import TripleRule
-from smolkg.runtime.debugging import Call, Debuggable
+from smolkg.runtime.debugging import Call
 
 _VALUE = Var("value")
 _PROCESSES = Extent((PROCESSES,))
@@ -24,7 +24,7 @@ def reads_stack(rule: Rule) -> bool:
     return any(atom.relation == _PROCESSES for atom in rule.body)
 
 
-def stack_rules(runtime: Debuggable, heap: Heap, prefixes: Mapping[str, str]) -> Iterator[TripleRule]:
+def stack_rules(runtime: StackReader, heap: Heap, prefixes: Mapping[str, str]) -> Iterator[TripleRule]:
     stack, subject = heap.stack, SkolemTerm(heap.stack.skolem, OBJECT)
 
     def rule(

@@ -8,6 +8,7 @@ from pathlib import Path
 from smolkg.errors import Error, InconsistentError, InputError
 from smolkg.rdf.values import UNBOUND
 from smolkg.rules.lifting.heap import Dependency
+from smolkg.rules.lifting.marks import MARKS
 from smolkg.rules.lifting.stack import PROCESSES
 from smolkg.text import Text, read_text
 from smolkg.workspace.workspace import Workspace
@@ -40,28 +41,24 @@ class Condition:
         heap, before = engine.heap, self.finding
         if self._version == self._present_version():
             return False
-        heap.reading = reading = set[Dependency]()
         try:
-            with self._workspace.lock.asking():
+            with heap.noting_reads() as reading, self._workspace.lock.asking():
                 self._workspace.live.begin_question()
                 self.finding = self._find()
             self._trouble = None
         except Error as error:
-            heap.reading = None
             self._note(reading | self.read | ({(PROCESSES, None)} if self.reads_stack else set()))
             was_reported = self._trouble == (error.message, error.span)
             self.finding, self._trouble = None, (error.message, error.span)
             if was_reported:
                 return False
             raise
-        finally:
-            heap.reading = None
         self._note(reading)
         return before is None and self.finding is not None
 
     def _note(self, reading: set[Dependency]) -> None:
-        self.read = frozenset(each for each in reading if each[0] is not PROCESSES)
-        self.reads_stack = len(self.read) < len(reading)
+        self.read = frozenset(each for each in reading if each[0] not in (PROCESSES, MARKS))
+        self.reads_stack = len(self.read) < len(reading)  # a mark too is made between two statements
         self._version = self._present_version()
 
     def _present_version(self) -> object:

@@ -7,7 +7,7 @@ from pathlib import Path
 from threading import Lock
 from typing import TYPE_CHECKING, NamedTuple
 
-from smolkg.errors import Error, InputError, ProgramError, Span, did_you_mean, warn
+from smolkg.errors import Caveat, Error, InputError, ProgramError, Span, did_you_mean, warn
 from smolkg.runtime import Stop
 from smolkg.runtime.debugging import Call, Debuggable, Sprung, Step, Traps
 from smolkg.text import Text
@@ -28,6 +28,9 @@ class Cause(Enum):
     CONDITION = "stopped on a condition"
     END = "ended"
     FAILURE = "failed"
+
+
+_MARKED = (Cause.BREAKPOINT, Cause.LINE, Cause.CONDITION)
 
 
 class Halt(NamedTuple):
@@ -136,6 +139,9 @@ class Debugger:
         finally:
             self.halt, lock.pause_program, self._pause_wanted = halt, None, False
             self._running.release()
+            if lock.listeners:
+                with self.workspace.quiet_hold:
+                    lock.announce()
         return halt
 
     def pause(self) -> None:
@@ -230,18 +236,24 @@ class Debugger:
 
     def _run(self, step: Step | None, past_breakpoint_statements: bool) -> Halt:
         workspace, stop, sprung = self.workspace, Stop.PAUSED, Sprung()
-        with workspace.hold:
+        with workspace.quiet_hold:
             if step:
                 self._set_traps(None)  # a step that was cut short must not go on in this one
         while True:
-            with workspace.hold:
+            with workspace.quiet_hold:
                 # The state lock is released only at a safepoint, so no other thread sees a state in between.
                 while True:
                     halt = self._met_condition(sprung.change) or self._halt(stop, sprung)
+                    if halt and halt.cause in _MARKED and workspace.live.options.history:
+                        from smolkg.workspace.history import mark
+
+                        mark(workspace)
                     if self.at_safepoint:
                         self.at_safepoint(halt is not None)
                     if halt and not (halt.cause is Cause.BREAKPOINT and past_breakpoint_statements):
                         return halt
+                    if halt:
+                        self._announce()
                     if halt and self._pause_wanted:  # the breakpoint has used up the request
                         return Halt(Cause.PAUSE)
                     self._set_traps(step)
@@ -249,6 +261,13 @@ class Debugger:
                     sprung = self.program.sprung() if stop is Stop.STATEMENT else Sprung()
                     if stop is Stop.PAUSED:
                         break
+
+    def _announce(self) -> None:
+        """In the middle of a run, which a warning that is raised as an error only pauses."""
+        try:
+            self.workspace.lock.announce()
+        except Caveat as caveat:
+            raise _UncheckedError(Error(caveat.message, caveat.span, caveat.hint)) from None
 
     def _halt(self, stop: Stop, sprung: Sprung) -> Halt | None:
         if stop in (Stop.END, Stop.BREAKPOINT):

@@ -8,6 +8,7 @@ from operator import attrgetter, call
 
 from smolkg.errors import ProgramError
 from smolkg.runtime import ClassInfo, Computation, FieldInfo, Follower, tracking
+from smolkg.runtime.journal import ChangeJournal
 from smolkg_interp.python.catalogue import Catalogue
 from smolkg_interp.python.classifier import Classifier
 from smolkg_interp.python.computations import Computations
@@ -68,6 +69,16 @@ class TrackedHeap:
             self._imaging.retired.clear()
         failure, self._detector.failure = self._detector.failure, None
         return failure
+
+    def open_journal(self, journal: ChangeJournal) -> None:
+        self._clock.journal = journal
+
+    def abandon(self) -> None:
+        """A view takes its place. To the journal, all images have gone."""
+        for table in self.catalogue.tables.values() if self._clock.journal else ():
+            for each in filter(None, [table, *(field.items for field in table.fields.values())]):
+                for image in list(each.images):
+                    each.remove(image)
 
     def release(self) -> None:
         """The images hold no object."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
 from smolkg.runtime import Follower
+from smolkg.runtime.journal import ChangeJournal
 from smolkg.runtime.log import Cursor, Log
 from smolkg_interp.python.introspection import WORD
 from smolkg_interp.python.kinds import ABSENT, Container, Unread
@@ -36,9 +37,10 @@ class KeptImage(Image):
 
 @dataclass(slots=True)
 class Clock:
-    """Counts the changes to all parts of one heap."""
+    """Counts the changes to all parts of one heap, and has the journal that they are reported to, if any."""
 
     ticks: int = 0
+    journal: ChangeJournal | None = None
 
 
 class VersionedPart:
@@ -91,6 +93,7 @@ class ImageField(Field):
         super().__init__(name)
         layout = table.layout
         self.changes = VersionedPart(table)
+        self.clock = table.clock
         self.getter = (layout.getters.get(name) or layout.computed.get(name)) if layout else None
         self.runs_code = layout is not None and name in layout.computed
         self.default = layout.default(name) if layout else ABSENT
@@ -135,10 +138,15 @@ class ImageTable(Table[ImageField]):
     def add(self, image: KeptImage) -> None:
         for each in self.fields.values():
             setattr(image, each.attribute, None)
+        if self.clock.journal:
+            self.clock.journal.after_arrival(image, image.identifier)
         self.images[image] = None
         self.members.touch(image)
 
     def remove(self, image: KeptImage) -> None:
+        if self.clock.journal:
+            attributes = (name for each in self.fields.values() for name in (each.attribute, each.presence))
+            self.clock.journal.before_departure(image, image.identifier, attributes)
         del self.images[image]
         self.members.touch(image)
 

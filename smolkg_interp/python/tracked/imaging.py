@@ -126,6 +126,10 @@ class Imaging:
 
     def _store(self, record: KeptImage, field: ImageField, value: object, holder: KeptImage) -> None:
         old, was_present = getattr(record, field.attribute), getattr(record, field.presence)
+        if (journal := field.clock.journal) and (value is not old or not was_present):
+            journal.before_write(record, field.attribute)
+            if value is ABSENT or not was_present:
+                journal.before_write(record, field.presence)
         if value is ABSENT:
             if not was_present:
                 return

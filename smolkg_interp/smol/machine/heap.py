@@ -16,6 +16,7 @@ from smolkg_interp.smol.machine.versions import VersionedColumn, VersionedExtent
 from smolkg_interp.smol.values import UNIT, Destroyed, Instance, describe, fail, live, widen
 
 if TYPE_CHECKING:
+    from smolkg_interp.smol.machine.history_feed import HistoryFeed
     from smolkg_interp.smol.machine.journal import Journal
     from smolkg_interp.smol.machine.transaction import Transaction
 
@@ -45,6 +46,7 @@ class ObjectHeap:
         self.other_destructors: dict[type, Callable[[Any], None]] = {}
         self.transaction: Transaction | None = None
         self.journal: Journal | None = None  # while an update is under way
+        self.history: HistoryFeed | None = None  # from the first mark on
         self.alarm: Callable[[], None] = lambda: None
         self.alarmed_destructions: frozenset[type] = frozenset()
         self.failed_call: FrameType | None = None  # kept so that a debugger can show its locals
@@ -102,6 +104,8 @@ class ObjectHeap:
             return
         if self.journal:
             self.journal.note_write(target, field)
+        if self.history:
+            self.history.before_write(target, column.slot)
         column.touch(type(target))
         if column.written.is_open:
             column.written.add(target)
@@ -128,6 +132,8 @@ class ObjectHeap:
         else:
             if self.journal:
                 self.journal.note_destruction(target)
+            if self.history:
+                self.history.before_departure(target)
             # A chain of tombstones would otherwise stay in memory for as long as its last link does.
             for slot in self._pointer_slots[cls]:
                 setattr(target, slot, None)
@@ -151,6 +157,8 @@ class ObjectHeap:
     def change_class(self, target: Instance, cls: ClassDefinition, values: Mapping[str, object]) -> None:
         """`values` has all fields of the new class."""
         old, self.keeps_classes = type(target), False
+        if self.history and not self.transaction:
+            self.history.before_departure(target)
         if self.journal and not self.transaction:
             self.journal.note_change_of_class(target)
         if self.transaction:

@@ -8,6 +8,7 @@ from typing import Any
 
 from smolkg.errors import InputError, warn
 from smolkg.runtime import ClassInfo, Computation, FieldInfo, Follower, Host, Stop
+from smolkg.runtime.journal import ChangeJournal
 from smolkg.runtime.series import Series
 from smolkg_interp.smol import values
 from smolkg_interp.smol.analysis.effects import CallGraph
@@ -21,6 +22,7 @@ from smolkg_interp.smol.machine.description import describe_classes
 from smolkg_interp.smol.machine.failures import program_error
 from smolkg_interp.smol.machine.followers import Readers, follow_extent
 from smolkg_interp.smol.machine.heap import ObjectHeap
+from smolkg_interp.smol.machine.history_feed import HistoryFeed
 from smolkg_interp.smol.machine.kotlin_reclassification import KotlinReclassification
 from smolkg_interp.smol.machine.python_calls import PythonCalls
 from smolkg_interp.smol.machine.reclassification import Reclassification
@@ -135,6 +137,16 @@ class SmolRuntime:
                 return lambda: None
             self._readers[cls, part] = Readers(self._heap, cls.python_type, distances)
         return self._readers[cls, part].follow()
+
+    def open_journal(self, journal: ChangeJournal) -> None:
+        self._heap.history = HistoryFeed(self._heap, journal)
+
+    def journals(self, cls: ClassInfo) -> bool:
+        return cls.python_type in self._heap.definitions
+
+    def flush_journal(self) -> None:
+        if self._heap.history:
+            self._heap.history.flush()
 
     def series(self, role: str, port: str) -> Series:
         if self._simulations is None:
