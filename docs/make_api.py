@@ -28,6 +28,7 @@ PAGES = {
                 "smolkg.frontends.notebook.picture": "Picture",
                 "smolkg.frontends.classes.namespace": "Namespace",
                 "smolkg.frontends.server.server": "Server",
+                "smolkg.workspace.subscriptions": "Subscription Change",
             },
             "Errors and warnings": {
                 "smolkg": "Error InputError InconsistentError CheckError ProgramError Caveat",

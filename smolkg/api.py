@@ -738,9 +738,7 @@ class KnowledgeGraph:
     def _subscriptions(self) -> "Subscriptions":
         from smolkg.workspace.subscriptions import Subscriptions
 
-        subscriptions = Subscriptions(self._workspace)
-        self._workspace.lock.listeners.append(subscriptions.tell)
-        return subscriptions
+        return Subscriptions(self._workspace)
 
 
 class _PastGraph(KnowledgeGraph):

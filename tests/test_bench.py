@@ -12,6 +12,7 @@ from tests.paths import ROOT
 SLOW = (
     "(workload and (HermiT or owlrl or rdflib or Owlready2 or -10- or -100-)) or thorough or calls or loops"
     " or (test_mixes and (SMOL-off or tracked-off or plain or Oxigraph))"
+    " or (test_time and (memory or (tracked and not subscribed_sum)))"
     " or (test_ontologies and (plain or test_first_answer or test_path))"
     " or (test_slow_queries and (planner or regular)) or (test_merges and (small or not objects))"
 )

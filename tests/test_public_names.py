@@ -21,10 +21,11 @@ from smolkg.frontends.cli import main, smol
 from smolkg.frontends.cli.commands import COMMANDS
 from smolkg.frontends.notebook.picture import Picture
 from smolkg.frontends.repl.commands import BY_NAME
-from smolkg.frontends.server.server import ENDPOINT_PATHS, Server
+from smolkg.frontends.server.server import ENDPOINT_PATHS, SUBSCRIBE_PATH, Server
 from smolkg.reasoner.proofs.explanations import Explanation, Verdict
 from smolkg.store.shapes import Report
 from smolkg.testing.promises import PROMISES
+from smolkg.workspace.subscriptions import Change, Subscription
 
 ROOT = Path(__file__).parents[1]
 LISTED = Path(__file__).with_name("public_names.txt")
@@ -52,7 +53,7 @@ IN_MODULES = {
     "smolkg_interp.smol": "load outline",
 }
 # Classes that a KnowledgeGraph returns. Their members are released, and their paths are not.
-RETURNED = (Report, Verdict, Explanation, Picture)
+RETURNED = (Report, Verdict, Explanation, Picture, Subscription, Change)
 
 
 def described(name, thing):
@@ -104,7 +105,7 @@ def surface():
     yield from (f"smolkg {name} {flags(main.main, name)}" for name in sorted(COMMANDS))
     yield f"smol {flags(smol.main)}"
     yield f"the REPL: {' '.join(sorted(BY_NAME))}"
-    yield f"the endpoint: {' '.join(ENDPOINT_PATHS)}"
+    yield f"the endpoint: {' '.join([*ENDPOINT_PATHS, SUBSCRIBE_PATH])}"
     yield from (described(*each) for each in in_modules())
     yield from (described(*member) for cls in RETURNED for member in members(cls))
     yield from entry_points()

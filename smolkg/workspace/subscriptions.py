@@ -87,11 +87,8 @@ class Subscriptions:
         self._restless: dict[Subscription, None] = {}  # the volatile ones, and those that have failed
         self._numbers = count(1)
         self._view: GraphView | None = None
-        self._dispatcher = Dispatcher[Subscription](workspace.engine.heap)
+        self._dispatcher = Dispatcher[Subscription](workspace.live.lifted.heap)
         self._is_telling = False
-
-    def __len__(self) -> int:
-        return len(self._open)
 
     def add(
         self,
@@ -114,6 +111,8 @@ class Subscriptions:
             delta = self._guard(lambda: query.refresh(None))
             if not self._open:
                 self._take_view()
+            if self.tell not in (listeners := self._workspace.lock.listeners):
+                listeners.append(self.tell)
             self._open[subscription] = None
             self._follow(subscription)
         caveats = self._unsaid(subscription, caveats)
@@ -137,6 +136,8 @@ class Subscriptions:
         while self._closed:
             self._restless.pop(closed := self._closed.pop(), None)
             self._dispatcher.follow(closed, {})
+        if not self._open and self.tell in self._workspace.lock.listeners:
+            self._workspace.lock.listeners.remove(self.tell)
         if self._is_telling or not self._open:
             return
         self._is_telling, caveats = True, list[Caveat]()

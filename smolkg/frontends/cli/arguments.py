@@ -10,13 +10,16 @@ from pathlib import Path
 from typing import Any
 
 from smolkg.frontends.cli.loading_flags import add_flags
+from smolkg.frontends.cli.parser import StableParser
 
 DUMP_FORMATS = ("turtle", "nt", "nquads", "trig", "json-ld", "xml")
 PEER_NAMES = ("oxigraph", "rdflib", "owlready2", "reasonable", "owlrl")
 
 
 def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
-    parser = ArgumentParser(prog="smolkg", description="A running program, seen as a knowledge graph.")
+    parser: ArgumentParser = StableParser(
+        prog="smolkg", description="A running program, seen as a knowledge graph."
+    )
     parser.add_argument("--version", action=_ShowVersion, nargs=0, help="show the version and exit")
     parser.set_defaults(module=None, is_python=False, main_thread=None, resume=None, checkpoint=None)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -29,7 +32,6 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
     run = command("run", "run a program")
     checks = run.add_mutually_exclusive_group()
     checks.add_argument("--strict", action="store_true", help="do not start it if it has type errors")
-    checks.add_argument("--s", action="store_true", dest="strict", help=SUPPRESS)  # or it would be ambiguous
     checks.add_argument("--no-check", action="store_true", help="do not look for type errors")
     summary = "exit with a Python script's own status, as python does, and not with 3"
     run.add_argument("--script-status", action="store_true", help=summary)
@@ -107,7 +109,6 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
         add = saving.add_argument
         add("--checkpoint", type=Path, metavar="F", help="save the program at each stop, and on SIGTERM")
         add("--checkpoint-every", type=_positive(float), metavar="SECONDS", help="and at this interval")
-    serve.add_argument("--c", action="append", dest="cors", help=SUPPRESS)  # or it would be ambiguous
 
     for lasting in (run, dump, repl, serve, attach):
         add_flags(lasting, "watch")

@@ -1,6 +1,6 @@
 """The flags that say how a program is loaded: one table, for the commands `smolkg` and `smol`."""
 
-from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -106,8 +106,6 @@ _FLAGS = {
         {"action": BooleanOptionalAction, "default": True},
     ),
 }
-# Scripts may rely on these, which other flags would make ambiguous.
-_ABBREVIATIONS = {"reasoner": ("--r", "--re"), "domain": ("--d",), "prefixes": ("--p", "--pr")}
 
 
 def add_flags(parser: ArgumentParser, *keywords: str) -> None:
@@ -115,8 +113,6 @@ def add_flags(parser: ArgumentParser, *keywords: str) -> None:
     for keyword in keywords:
         flag = _FLAGS[keyword]
         parser.add_argument(flag.flag, dest=keyword, help=flag.summary, **flag.settings)
-        if keyword in _ABBREVIATIONS:
-            parser.add_argument(*_ABBREVIATIONS[keyword], dest=keyword, help=SUPPRESS, **flag.settings)
 
 
 def add_smol_flags(parser: ArgumentParser) -> None:

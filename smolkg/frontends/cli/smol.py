@@ -1,7 +1,7 @@
 """The `smol` command, with the flags that SMOL's Kotlin implementation has."""
 
 import signal
-from argparse import SUPPRESS, ArgumentParser, Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -13,6 +13,7 @@ from smolkg.frontends import signals
 from smolkg.frontends.cli.loading import progress_on_a_terminal, report_types
 from smolkg.frontends.cli.loading_flags import add_smol_flags, workspace_options
 from smolkg.frontends.cli.main import exit_status
+from smolkg.frontends.cli.parser import StableParser
 from smolkg.frontends.cli.statuses import DONE, status_of
 from smolkg.frontends.repl.session import Session
 from smolkg.frontends.repl.settings import LIFTED_SOURCES
@@ -32,7 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _parser() -> ArgumentParser:
-    parser = ArgumentParser(prog="smol", description="Run a SMOL program, or load it into the REPL.")
+    parser = StableParser(prog="smol", description="Run a SMOL program, or load it into the REPL.")
     add = parser.add_argument
     add("files", nargs="*", type=Path, metavar="FILE", help="the same as -i FILE")
     add(
@@ -46,11 +47,9 @@ def _parser() -> ArgumentParser:
     )
     add("-e", "--execute", action="store_true", help="run to the first breakpoint, and exit")
     add("-l", "--load", action="store_false", dest="execute", help="enter the REPL, which is the default")
-    add("--l", action="store_false", dest="execute", help=SUPPRESS)  # or it would be ambiguous
     add_smol_flags(parser)
     add("-q", "--useQueryType", action="store_true", help="check the types of queries, as is always done")
     add("-r", "--replay", type=Path, metavar="FILE", help="carry out these REPL commands first")
-    add("--r", "--re", dest="replay", type=Path, help=SUPPRESS)  # or --retry would make them ambiguous
     add("-o", "--outdir", type=Path, default=Path(), metavar="PATH", help="the folder that dump writes to")
     add("-m", "--materialize", "--materialise", action="store_true", help="switch virtualisation off")
     add("-v", "--verbose", action="store_true", help="show timings and plans")

@@ -7,7 +7,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from smolkg.errors import InputError, did_you_mean
-from smolkg.frontends.repl import arguments, inspecting, questions, running, settings, writing
+from smolkg.frontends.repl import arguments, inspecting, marks, questions, running, settings, writing
 from smolkg.frontends.repl.session import Session
 from smolkg.frontends.terminal import say
 from smolkg.text import Text
@@ -111,6 +111,12 @@ COMMANDS = (
         Takes.EXPRESSION,
     ),
     Command(("set",), "OBJECT.FIELD = VALUE", "write to a field", writing.assign, Takes.EXPRESSION),
+    Command(("mark",), "[LABEL]", "remember the present state", marks.mark),
+    Command(("marks",), "", "list the marks", marks.marks),
+    Command(("at",), "N|now", "put questions to a mark, or to the present again", marks.at),
+    Command(("back",), "[N]", "put them to the mark before, or go N back", marks.back),
+    Command(("forward",), "[N]", "put them to the next mark, or go N on", marks.forward),
+    Command(("diff",), "[N [M]]", "show what changed between two marks", marks.diff),
     Command(("stack",), "[N]", "show the calls, or the innermost N", inspecting.stack),
     Command(("list",), "[[FILE:]LINE]", "show the source around a line", inspecting.list_source),
     Command(("info",), "", "show the files, settings and prefixes", settings.info),
@@ -150,7 +156,10 @@ def execute(session: Session, text: Text) -> None:
     if not argument.content and command.usage and not command.usage.startswith("["):
         raise arguments.fault(name, "an argument is missing", f"write: {command.names[0]} {command.usage}")
     is_question = command.run.__module__ == questions.__name__
-    with session.workspace.lock.asking() if is_question else nullcontext():
+    if session.past and not is_question and command.run.__module__ not in (marks.__name__, __name__):
+        marks.at(session, Text("now", text.name))
+    lock = session.asked.lock
+    with (lock if session.past else lock.asking()) if is_question else nullcontext():
         command.run(session, argument)
 
 

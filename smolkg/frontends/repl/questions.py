@@ -23,7 +23,7 @@ def query(session: Session, text: Text) -> None:
     from smolkg.languages.sparql.answers import GraphAnswer
     from smolkg.languages.sparql.results import write_answer
 
-    answer, engine = _prepared(session, text).answer_in_terms(), session.workspace.engine
+    answer, engine = _prepared(session, text).answer_in_terms(), session.asked.engine
     if isinstance(answer, GraphAnswer):
         say("\n".join(f"{' '.join(map(engine.show, triple))} ." for triple in answer.triples) or "no triples")
     else:
@@ -47,7 +47,7 @@ def consistency(session: Session, _: Text) -> None:
 
 
 def validate(session: Session, file: Text) -> None:
-    workspace = session.workspace
+    workspace = session.asked
     say(workspace.live.report(workspace.read_shapes(arguments.path(file))).text.rstrip())
 
 
@@ -66,7 +66,7 @@ def plot(session: Session, text: Text) -> None:
         if series.is_cut:
             say("earlier ticks are no longer kept")
         return
-    prepared, engine = _prepared(session, text), session.workspace.engine
+    prepared, engine = _prepared(session, text), session.asked.engine
     if prepared.query.form != "SELECT":
         raise arguments.fault(text, f"a chart needs a SELECT query, not {prepared.query.form}")
     rows = [tuple(map(engine.heap.to_term, row)) for row in prepared.rows()]
@@ -90,8 +90,8 @@ def dump(session: Session, file: Text) -> None:
 
 
 def _engine(session: Session) -> "Engine":
-    session.workspace.live.begin_question()
-    return session.workspace.engine
+    session.asked.live.begin_question()
+    return session.asked.engine
 
 
 def _prepared(session: Session, text: Text) -> "PreparedQuery":

@@ -3,11 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from smolkg.errors import Error, warn
 from smolkg.runtime.plugins import interpreter_for
 from smolkg.workspace.debug.debugger import Debugger
 from smolkg.workspace.workspace import Workspace
+
+if TYPE_CHECKING:
+    from smolkg.workspace.history import PastWorkspace
 
 
 class Session:
@@ -19,6 +23,7 @@ class Session:
         self.ontologies = [*(each for each in files if each not in self.files), *workspace.ontologies]
         self.debugger = Debugger(workspace)
         self.output_folder = Path()
+        self.past: PastWorkspace | None = None
         self.verbose = False
         self.is_over = False
         self.interrupts = 0  # how often Ctrl-C has cut a command short
@@ -29,6 +34,11 @@ class Session:
     @property
     def workspace(self) -> Workspace:
         return self.debugger.workspace
+
+    @property
+    def asked(self) -> Workspace:
+        """What questions are about: the mark that the user has gone back to, or else the present."""
+        return self.past or self.workspace
 
     def read(self, files: Sequence[Path]) -> None:
         """Replace the program, unless that fails. The same files keep their breakpoints and arguments."""

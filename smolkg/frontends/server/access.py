@@ -19,6 +19,8 @@ from smolkg.frontends.server.settings import ServerSettings, is_loopback
 WARNING_HEADER, STATE_HEADER = "Smolkg-Warning", "Smolkg-State"
 ENDPOINT_PATHS = ("/sparql", "/sparql/")
 
+SUBSCRIBE_PATH = "/subscribe"
+_SHARED_PATHS = (*ENDPOINT_PATHS, SUBSCRIBE_PATH)
 _ALWAYS = [
     (b"cache-control", b"no-store"),
     (b"x-content-type-options", b"nosniff"),
@@ -44,7 +46,7 @@ class Access:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         headers = Headers(scope=scope)
         origin = headers.get("origin")
-        is_shared = bool(origin and scope["path"] in ENDPOINT_PATHS and self._origins & {"*", origin.lower()})
+        is_shared = bool(origin and scope["path"] in _SHARED_PATHS and self._origins & {"*", origin.lower()})
 
         is_let_in = False
 

@@ -4,6 +4,9 @@ from asyncio import Transport
 
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
+ABORT = "smolkg.abort"
+"""In a request's scope: drops the connection, with all that the client has not read."""
+
 LARGEST_HEAD = 65_000  # the parser takes no longer URL
 
 _MESSAGE = b"a request's URL and headers may have at most 65,000 bytes; send a long query by POST\n"
@@ -33,6 +36,7 @@ class Connection(HttpToolsProtocol):
             super().data_received(piece)
 
     def on_headers_complete(self) -> None:
+        self.scope[ABORT] = self.transport.abort  # type: ignore[literal-required]
         self._head_left = None
         super().on_headers_complete()
 

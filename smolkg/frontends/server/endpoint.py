@@ -15,7 +15,7 @@ from starlette.responses import Response
 
 from smolkg.base.limits import LimitError
 from smolkg.engine.engine import MOST_PLANS
-from smolkg.engine.prepared import Graphs
+from smolkg.engine.prepared import Graphs, PreparedQuery
 from smolkg.errors import Caveat, Error, InputError, ProgramError, collecting_caveats, warn
 from smolkg.frontends.server.access import WARNING_HEADER
 from smolkg.frontends.server.description import service_description
@@ -64,30 +64,36 @@ class Endpoint:
             await read_request(request, self._updates.refusal),
             request.headers.get("accept", ""),
         )
-        address = f"http://{request.headers.get('host', 'localhost')}/sparql"
+        address = _address(request)
         if isinstance(question, SparqlUpdate):
             done = Response(status_code=204)
             for warning in _header_values(await self._updates.carry_out(question, address, request)):
                 done.headers.append(WARNING_HEADER, warning)
             return done
-        if question is None:
-            graph = service_description(address, self._workspace.engine.sources, not self._updates.refusal)
-            reply = _Reply(GraphAnswer(graph), negotiate(accept, is_graph=True))
-        else:
-            find, last = partial(self._reply, question, accept, address), self._asked.get(question, math.inf)
-            # A query that is known to be only a little slow stays here, where it earns its caches.
-            seconds = _SLICE_SECONDS + (2 * last if last < _LITTLE_SLOW_SECONDS else 0)
-            try:
-                reply = await self._worker.do(find, request, last < _QUICK_SECONDS, seconds)
-            except SliceOverError as over:
-                self._asked[question] = math.inf
-                whole = partial(self._whole_response, find)
-                response, last = await self._worker.do_apart(whole, request, over.was_building)
-                if question in self._asked:
-                    self._asked[question] = last
-                return response
+        if question is not None:
+            return await self.answer(question, accept, request)
+        graph = service_description(address, self._workspace.engine.sources, not self._updates.refusal)
+        return self._response(_Reply(GraphAnswer(graph), negotiate(accept, is_graph=True)))
+
+    async def answer(self, question: SparqlRequest, accept: str, request: Request) -> Response:
+        find, last = partial(self._reply, question, accept, request), self._asked.get(question, math.inf)
+        # A query that is known to be only a little slow stays here, where it earns its caches.
+        seconds = _SLICE_SECONDS + (2 * last if last < _LITTLE_SLOW_SECONDS else 0)
+        try:
+            reply = await self._worker.do(find, request, last < _QUICK_SECONDS, seconds)
+        except SliceOverError as over:
+            self._asked[question] = math.inf
+            whole = partial(self._whole_response, find)
+            response, last = await self._worker.do_apart(whole, request, over.was_building)
+            if question in self._asked:
+                self._asked[question] = last
+            return response
         is_small = len(_rows_of(reply.answer)) <= _MOST_ROWS_WRITTEN_AT_ONCE
         return self._response(reply) if is_small else await run_in_threadpool(self._response, reply)
+
+    def seconds_for(self, question: SparqlRequest) -> float:
+        """How long a query took last time."""
+        return self._asked.get(question, 0)
 
     def _whole_response(self, find: Callable[[], _Reply]) -> tuple[Response, float]:
         """For a child process. It gives the seconds that finding the answer took, too."""
@@ -108,14 +114,14 @@ class Endpoint:
             response.headers.append(WARNING_HEADER, warning)
         return response
 
-    def _reply(self, question: SparqlRequest, accept: str, base: str) -> _Reply:
+    def _reply(self, question: SparqlRequest, accept: str, request: Request) -> _Reply:
         if self._asked_of is not self._workspace.engine:  # the files have been reloaded
             self._asked, self._asked_of = {}, self._workspace.engine
         self._asked.pop(question, None)
         start = time.monotonic()
         try:
             with collecting_caveats() as caveats:
-                reply = self._evaluated(question, accept, base)
+                reply = self._evaluated(question, accept, request)
         except ProgramError as error:
             warn(f"a client's query failed: {error.render()}")
             raise
@@ -125,11 +131,12 @@ class Endpoint:
                 del self._asked[next(iter(self._asked))]
         return reply._replace(warnings=_header_values(caveats))
 
-    def _evaluated(self, question: SparqlRequest, accept: str, base: str) -> _Reply:
-        engine = self._workspace.engine
+    def prepared(self, question: SparqlRequest, request: Request, may_share: bool = True) -> PreparedQuery:
+        """A client's query, unless it is one that no client may ask."""
+        engine, base = self._workspace.engine, _address(request)
         try:
             prepared = engine.prepare(
-                Text(question.query, "<query>"), graphs=self._graphs(question), base=base, may_share=True
+                Text(question.query, "<query>"), graphs=self._graphs(question), base=base, may_share=may_share
             )
         except InputError as error:
             if error.span and _UPDATE.match(error.span.source_line[error.span.column - 1 :]):
@@ -139,6 +146,10 @@ class Endpoint:
             raise
         if prepared.query.services:
             raise InputError("SERVICE is refused: no client can make this server ask another")
+        return prepared
+
+    def _evaluated(self, question: SparqlRequest, accept: str, request: Request) -> _Reply:
+        prepared = self.prepared(question, request)
         media_type = negotiate(accept, is_graph=prepared.query.form not in ("SELECT", "ASK"))
         answer = prepared.answer_in_terms(most=self._most_rows + 1)
         rows = _rows_of(answer)
@@ -152,7 +163,8 @@ class Endpoint:
     def _graphs(self, question: SparqlRequest) -> Graphs:
         if not question.default_graphs and not question.named_graphs:
             return Graphs()
-        known = self._workspace.engine.sources.names
+        engine = self._workspace.engine
+        known = {*engine.sources.names, *(mark.name for mark in engine.heap.marks.kept.values())}
         for name in (*question.default_graphs, *question.named_graphs):
             if IRI(name) not in known:
                 warn(f"there is no graph <{name}>, and none is fetched, so it counts as empty")
@@ -166,6 +178,10 @@ class Endpoint:
         output = io.BytesIO()
         write_answer(reply.answer, formats[reply.media_type], output, self._workspace.engine.prefixes)
         return output.getvalue()
+
+
+def _address(request: Request) -> str:
+    return f"http://{request.headers.get('host', 'localhost')}/sparql"
 
 
 def _rows_of(answer: Answer) -> Sequence[Sequence[object]]:

@@ -6,6 +6,7 @@ import os
 import socket
 import threading
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import uvicorn
 from starlette.requests import Request
@@ -15,15 +16,19 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
 from smolkg.errors import InputError
-from smolkg.frontends.server.access import ENDPOINT_PATHS, Access
+from smolkg.frontends.server.access import ENDPOINT_PATHS, SUBSCRIBE_PATH, Access
 from smolkg.frontends.server.connection import Connection
 from smolkg.frontends.server.console import Console
 from smolkg.frontends.server.driver import Driver
 from smolkg.frontends.server.endpoint import Endpoint
 from smolkg.frontends.server.health import Health
 from smolkg.frontends.server.settings import ServerSettings
+from smolkg.frontends.server.ticker import Ticker
 from smolkg.frontends.server.worker import Report, Worker
 from smolkg.workspace.debug.debugger import Debugger
+
+if TYPE_CHECKING:
+    from smolkg.frontends.server.streams import Streams
 
 _STATIC = Path(__file__).with_name("static")
 _UVICORNS_LOG = logging.getLogger("uvicorn.error")
@@ -59,6 +64,9 @@ class Server:
         self._driver = driver
         self._worker = Worker(debugger.workspace, settings.timeout, report)
         self._health = Health(debugger, driver)
+        self._endpoint = Endpoint(debugger.workspace, self._worker, settings)
+        self._streams: Streams | None = None
+        self._ticker = Ticker(debugger.workspace, self._worker, self._tell_clients)
         config = uvicorn.Config(
             Access(self._routes(debugger, settings), settings, self._health.state),
             loop="asyncio",
@@ -85,6 +93,9 @@ class Server:
     def close(self) -> None:
         """Stop answering, and give up the port."""
         self._uvicorn.should_exit = True
+        self._ticker.close()
+        if self._streams:
+            self._streams.close()
         self._worker.close()
         self._driver.close()
         self._thread.join(5)
@@ -105,12 +116,22 @@ class Server:
         finally:
             self._has_ended.set()
 
+    def _tell_clients(self) -> None:
+        if self._streams:
+            self._streams.subscriptions.tell()
+
     def _is_worth_logging(self, record: logging.LogRecord) -> bool:
         """The log is the program's, which may run a uvicorn of its own."""
         return record.thread != self._thread.ident or record.levelno >= logging.WARNING
 
     def _routes(self, debugger: Debugger, settings: ServerSettings) -> ASGIApp:
-        endpoint = Endpoint(debugger.workspace, self._worker, settings)
+        endpoint = self._endpoint
+
+        async def subscribe(request: Request) -> Response:
+            from smolkg.frontends.server.streams import Streams
+
+            self._streams = self._streams or Streams(debugger.workspace, self._worker, endpoint, settings)
+            return await self._streams.respond(request)
 
         async def front(request: Request) -> Response:
             if request.method == "POST" or request.query_params:  # from a client that was given this URL
@@ -121,6 +142,7 @@ class Server:
             [
                 *(Route(path, endpoint.respond, methods=["GET", "POST"]) for path in ENDPOINT_PATHS),
                 Route("/", front, methods=["GET", "POST"]),
+                Route(SUBSCRIBE_PATH, subscribe),
                 Route("/health", self._health.respond),
                 Mount("/console", routes=Console(debugger, self._driver, self._worker).routes()),
                 Mount("/static", StaticFiles(directory=_STATIC)),

@@ -197,7 +197,7 @@ class Worker:
         others_wait: Callable[[], bool],
     ) -> _Result:
         try:
-            with self._reporting(), self._workspace.lock:  # now for a question, which may refresh the state
+            with self.reporting(), self._workspace.lock:  # now for a question, which may refresh the state
                 return self._watchdog.run(work, self._limits(is_wanted), seconds, others_wait)
         except StoppedError as stopped:
             if stopped.spoils_caches:
@@ -210,20 +210,20 @@ class Worker:
     def _fork(self, job: _Job) -> None:
         def wait() -> None:
             try:
-                with self._reporting():
+                with self.reporting():
                     job.finish(child.result())
             except Exception as error:
                 job.finish(error=error)
 
         try:
-            with self._reporting(), self._workspace.lock:
+            with self.reporting(), self._workspace.lock:
                 child = ForkedQuery(job.work, self._workspace, self._limits(lambda: job.is_wanted))
         except OSError:
             raise busy() from None
         threading.Thread(target=wait, name="smolkg slow query", daemon=True).start()
 
     @contextmanager
-    def _reporting(self) -> Iterator[None]:
+    def reporting(self) -> Iterator[None]:
         if self._report is None:
             yield
             return

@@ -126,17 +126,21 @@ def _tsv(variables: Sequence[str], rows: _Rows) -> Iterator[str]:
         yield "\t".join("" if value is UNBOUND else show(value, {}) for value in row) + "\n"
 
 
+def json_bindings(variables: Sequence[str], row: Sequence[Term | Unbound]) -> dict[str, dict[str, str]]:
+    """One solution, as the JSON format of results has it."""
+    return {
+        name: {"type": _kind(value), "value": _content(value), **_annotations(value)}
+        for name, value in zip(variables, row, strict=True)
+        if value is not UNBOUND
+    }
+
+
 def _json(variables: Sequence[str], rows: _Rows) -> Iterator[str]:
     encode = json.JSONEncoder(ensure_ascii=False).encode
     yield f'{{"head": {{"vars": {encode(list(variables))}}}, "results": {{"bindings": ['
     separator = "\n"
     for row in rows:
-        bindings = {
-            name: {"type": _kind(value), "value": _content(value), **_annotations(value)}
-            for name, value in zip(variables, row, strict=True)
-            if value is not UNBOUND
-        }
-        yield separator + encode(bindings)
+        yield separator + encode(json_bindings(variables, row))
         separator = ",\n"
     yield "\n]}}\n"
 
