@@ -27,7 +27,9 @@ ORDER = {
         "options imports background loading data live_engine updates host checks workspace subscriptions "
         "history debug checkpoints"
     ),
-    "smolkg.frontends": "terminal signals classes notebook benchmark server attach repl lsp cli",
+    "smolkg.frontends": (
+        "terminal signals lexicon completion summary classes notebook benchmark server attach repl lsp cli"
+    ),
 }
 # These rings of modules close only through annotations.
 RINGS = ("smolkg.frontends.classes.", "smolkg.rules.lifting.", "smolkg_interp.smol.machine.")

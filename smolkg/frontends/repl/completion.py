@@ -2,10 +2,10 @@
 
 import os
 import re
+import sys
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from smolkg.errors import Error, collecting_caveats
 from smolkg.frontends.repl.commands import BY_NAME, Takes, split
@@ -14,22 +14,14 @@ from smolkg.frontends.repl.settings import LIFTED_NAMES, SOURCE_NAMES
 from smolkg.text import Text
 from smolkg.workspace.options import REASONERS
 
-if TYPE_CHECKING:
-    from smolkg.engine.engine import Engine
-
 _MOST_OBJECTS = 200
 _SWITCH = ("true", "false")
-_SPARQL = (
-    "SELECT ASK CONSTRUCT DESCRIBE WHERE DISTINCT FILTER OPTIONAL UNION MINUS BIND VALUES GRAPH NOT EXISTS"
-)
-_SPARQL += " GROUP ORDER BY HAVING LIMIT OFFSET COUNT SUM MIN MAX AVG INSERT DELETE DATA"
 _MANCHESTER = "and or not some only value min max exactly inverse Self"
 
 
 class Completions:
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._names: tuple[Engine, list[str]] | None = None
 
     def at_end_of(self, text: str) -> tuple[str, list[str]]:
         """The word that has been begun, and the words that could stand in its place."""
@@ -42,7 +34,7 @@ class Completions:
         return begun, sorted(filter(str.isprintable, found))
 
     def _candidates(self, text: str) -> tuple[str, Iterable[str]]:
-        command, name, argument = split(Text(text, ""))
+        command, name, _ = split(Text(text, ""))
         if name.content == text:
             return text, (each for each in BY_NAME if len(each) > 1)
         if command is None:
@@ -58,12 +50,7 @@ class Completions:
             return word, self._words(command.names[0], earlier)
         if command.takes is Takes.CONDITION and earlier[-1:] == ["shapes"]:
             return _files(word)
-        begun = _ending(r"[?$]?[\w:-]*", rest)
-        keywords = {Takes.QUERY: _SPARQL, Takes.TERMS: _MANCHESTER}.get(
-            command.takes, f"{_SPARQL} {_MANCHESTER} shapes inconsistent"
-        )
-        variables = re.findall(r"[?$]\w+", argument.content.removesuffix(begun))
-        return begun, chain(keywords.split(), variables, self._in_graph(begun))
+        return self._in_graph(rest, command.takes)
 
     def _words(self, command: str, earlier: list[str]) -> Iterable[str]:
         if earlier:
@@ -82,15 +69,16 @@ class Completions:
         }
         return choices.get(command, ())
 
-    def _in_graph(self, begun: str) -> Iterable[str]:
-        engine = self._session.workspace.engine
-        if ":" not in begun:
-            return (f"{prefix}:" for prefix in engine.prefixes)
-        if self._names is None or self._names[0] is not engine:
-            self._names = engine, _names_of(engine)
-        objects = map(engine.show, engine.heap.objects(engine.heap.everything))
-        wanted = (each for each in objects if each.startswith(begun)) if begun.startswith("run:") else ()
-        return chain(self._names[1], islice(wanted, _MOST_OBJECTS))
+    def _in_graph(self, text: str, takes: Takes) -> tuple[str, Iterable[str]]:
+        from smolkg.frontends.completion import complete_name, complete_query
+
+        engine, words = self._session.workspace.engine, list[str]()
+        if takes is not Takes.TERMS:
+            words += (each.text for each in complete_query(engine, text, len(text), sys.maxsize))
+        if takes is not Takes.QUERY and "{" not in text:
+            words += (each.text for each in complete_name(engine, text, len(text), sys.maxsize))
+            words += _MANCHESTER.split() + ["shapes", "inconsistent"] * (takes is not Takes.TERMS)
+        return _ending(r"[?$]?[\w:-]*", text), words
 
     def _in_program(self, text: str) -> tuple[str, Iterable[str]]:
         debugger, runtime = self._session.debugger, self._session.workspace.runtime
@@ -112,19 +100,6 @@ class Completions:
             if cls.python_type is type(target):
                 yield from (field.name for field in cls.fields)
                 yield from (f"{method.name}(" for method in cls.methods)
-
-
-def _names_of(engine: "Engine") -> list[str]:
-    from smolkg.rdf.patterns import Const
-    from smolkg.rdf.values import IRI
-
-    sources = engine.sources
-    terms: set[object] = set(chain(*sources.triples(sources.names)))
-    if sources.reasoner != "off":
-        terms.update(*sources.implied_triples())
-    for rule in sources.live_rules(sources.names):
-        terms.update([rule.predicate, rule.object.value if isinstance(rule.object, Const) else None])
-    return [engine.show(term) for term in terms if isinstance(term, IRI)]
 
 
 def _ending(pattern: str, text: str) -> str:
