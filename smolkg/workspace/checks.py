@@ -16,6 +16,7 @@ from smolkg.workspace.live_engine import LiveEngine
 
 if TYPE_CHECKING:
     from smolkg.checking.query_checker import QueryChecker
+    from smolkg.runtime.editing import Offer
     from smolkg.store.shapes import Shapes
 
 
@@ -68,6 +69,14 @@ class ProgramChecks:
                 found += self._runtime.annotations(judge)
                 judge.finish()
             return found
+
+    def offers(self) -> "Sequence[Offer]":
+        """What may stand for an editor's placeholder in the program."""
+        from smolkg.runtime.editing import Editable
+
+        with self._lock:
+            judge = LazyQueryChecker(self._live, self._read_shapes, thorough=False)
+            return self._runtime.offers(judge) if isinstance(self._runtime, Editable) else ()
 
     def infer(
         self,

@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from smolkg.errors import InputError
 from smolkg.runtime import Host, Runtime
@@ -14,6 +15,9 @@ from smolkg_interp.smol.checking.runtime import CheckableRuntime
 from smolkg_interp.smol.machine.recursion import deep_recursion
 from smolkg_interp.smol.syntax.outline import outline
 from smolkg_interp.smol.syntax.parser import parse
+
+if TYPE_CHECKING:
+    from smolkg.runtime.editing import EditorSyntax
 
 __all__ = ["load", "outline"]
 
@@ -38,3 +42,9 @@ def load(sources: Sequence[Text], host: Host) -> Runtime:
             return CheckableRuntime(sources, declarations, resolve(declarations, options, host.refuse), host)
     except RecursionError:  # Python's compiler has a limit of its own
         raise InputError(f"{sources[0].name}: the program is nested too deeply to be compiled") from None
+
+
+def editing() -> "EditorSyntax":
+    from smolkg_interp.smol.editor.texts import SmolSyntax
+
+    return SmolSyntax()

@@ -22,7 +22,9 @@ class Analysis:
         self.texts: dict[str, Text] = {}
         self.annotations: Sequence[Annotation] = ()
         self.fault: Diagnostic | None = None
-        self._project = project
+        self.project = project
+        self.options = options
+        self.workspace: Workspace | None = None
         self._mapping = name_of(options.mapping) if options.mapping else None
         self._mapping_stamp = self._watch_mapping(sources)
         self._found: Sequence[Diagnostic] = ()
@@ -32,13 +34,14 @@ class Analysis:
             self.texts = _texts(project, sources)
             program = [self.texts[name] for name in project.program]
             ontologies = [self.texts[name] for name in project.ontologies]
-            workspace = Workspace(program, ontologies, replace(options, checking=True))
+            self.workspace = workspace = Workspace(program, ontologies, replace(options, checking=True))
             if project.query:
                 self.annotations, self._found = check_query(workspace, self.texts[project.query])
             else:
                 self._found = workspace.checks.diagnose(thorough=False)
                 self.annotations = workspace.checks.annotations()
                 self._unfinished = workspace
+        self.quick_diagnostics = self.diagnostics
 
     @property
     def diagnostics(self) -> list[Diagnostic]:
@@ -53,7 +56,7 @@ class Analysis:
 
     def holds_for(self, sources: Buffers) -> bool:
         try:
-            texts = _texts(self._project, sources)
+            texts = _texts(self.project, sources)
         except Error:
             return False
         return texts == self.texts and self._watch_mapping(sources) == self._mapping_stamp

@@ -60,12 +60,12 @@ class BackgroundChecker:
         self._is_overtaken = False
         afresh, self._afresh = self._afresh, False
         sources = Buffers(self.buffers.values())
-        findings = await _in_thread(partial(BufferFindings, sources, self.settings, self._findings, afresh))
+        findings = await in_thread(partial(BufferFindings, sources, self.settings, self._findings, afresh))
         self._findings = findings
         if self._is_overtaken:
             return
         self._is_current.set()
-        thorough = _in_thread(partial(self._finish, findings))
+        thorough = in_thread(partial(self._finish, findings))
         _, is_slow = await asyncio.wait([thorough], timeout=_PATIENCE)
         if is_slow:
             self._tell_unless_overtaken(findings)
@@ -82,7 +82,7 @@ class BackgroundChecker:
             self._tell(findings)
 
 
-def _in_thread(work: Callable[[], _Result]) -> "asyncio.Future[_Result]":
+def in_thread(work: Callable[[], _Result]) -> "asyncio.Future[_Result]":
     """Unlike an executor's thread, this one does not hold up the exit."""
     outcome: Future[_Result] = Future()
     outcome.set_running_or_notify_cancel()

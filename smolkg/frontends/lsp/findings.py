@@ -30,6 +30,14 @@ class BufferFindings:
             elif earlier and name in earlier._last_good:
                 self._last_good[name] = earlier._last_good[name]
 
+    def analysis(self, name: str) -> Analysis | None:
+        """That of a buffer as it is now."""
+        return self._of_buffer.get(name)
+
+    def last_good(self, name: str) -> Analysis | None:
+        """That of a buffer as it was when it could last be checked."""
+        return self._last_good.get(name)
+
     def annotations(self, name: str) -> Iterable[Annotation]:
         if not (good := self._last_good.get(name)):
             return ()

@@ -1,12 +1,15 @@
 """Spans and diagnostics in the protocol's terms. Its columns count the code units of an agreed encoding."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import accumulate
 
 from lsprotocol import types
 from pygls.workspace import PositionCodec
 
 from smolkg.errors import Diagnostic, Span
+from smolkg.frontends.lsp.completion import Proposal
 from smolkg.runtime.checking import Annotation
+from smolkg.text import Text
 
 
 def range_of(span: Span, codec: PositionCodec) -> types.Range:
@@ -15,6 +18,26 @@ def range_of(span: Span, codec: PositionCodec) -> types.Range:
 
     start = max(0, span.column - 1)
     return types.Range(position(start), position(start + span.length))
+
+
+def offset_of(position: types.Position, text: Text, codec: PositionCodec) -> int | None:
+    lines = text.content.split("\n")
+    if position.line >= len(lines):
+        return None
+    units = accumulate(map(codec.client_num_units, lines[position.line]))
+    return sum(len(each) + 1 for each in lines[: position.line]) + sum(n <= position.character for n in units)
+
+
+def completion_items(found: Proposal, text: Text, codec: PositionCodec) -> Iterator[types.CompletionItem]:
+    place = range_of(text.span(found.start)._replace(length=found.end - found.start), codec)
+    for rank, (name, kind, detail) in enumerate(found.offers):
+        yield types.CompletionItem(
+            name,
+            kind=types.CompletionItemKind[kind.title()],
+            detail=detail or None,
+            sort_text=f"{rank:05}",
+            text_edit=types.TextEdit(place, name),
+        )
 
 
 def diagnostic_of(diagnostic: Diagnostic, codec: PositionCodec) -> types.Diagnostic:

@@ -76,6 +76,8 @@ class Expressions:
             self._findings.warn("undecided", "the type of this is too large to be checked", expression.at)
             type_ = UNKNOWN
         self.precedence.types[expression] = type_
+        if self._findings.annotating:
+            self._findings.types[expression] = type_
         return type_
 
     def field_type(self, field: tree.Field, writing: bool = False) -> Type:

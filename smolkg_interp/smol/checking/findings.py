@@ -1,18 +1,21 @@
 """What a check has found so far."""
 
+from typing import Any
+
 from smolkg.errors import Diagnostic
 from smolkg.runtime.checking import Annotation
 from smolkg_interp.smol.analysis.prelude import is_written
-from smolkg_interp.smol.syntax.tree import Place
+from smolkg_interp.smol.syntax.tree import Expression, Place
 
 
 class Findings:
-    """Annotations are kept only while `annotating`, since a check before a run has no use for them."""
+    """Annotations and `types` are kept only while `annotating`. A check before a run has no use for them."""
 
     def __init__(self, annotating: bool) -> None:
         self.annotating = annotating
         self.diagnostics: list[Diagnostic] = []
         self.annotations: list[Annotation] = []
+        self.types: dict[Expression, Any] = {}
         self._untyped: dict[Place, str] = {}
 
     def error(self, code: str, message: str, at: Place, hint: str = "") -> None:

@@ -1,6 +1,7 @@
 """A loaded SMOL program, as a check sees it."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from smolkg.errors import Diagnostic, Span
 from smolkg.runtime import Host
@@ -14,9 +15,12 @@ from smolkg_interp.smol.machine.recursion import deep_recursion
 from smolkg_interp.smol.machine.resuming import ResumableRuntime
 from smolkg_interp.smol.syntax import tree
 
+if TYPE_CHECKING:
+    from smolkg.runtime.editing import Namesakes, Offer
+
 
 class CheckableRuntime(ResumableRuntime):
-    """Implements `smolkg.runtime.checking.Checkable` too."""
+    """Implements `smolkg.runtime.checking.Checkable` and `editing.Editable` too."""
 
     def __init__(
         self,
@@ -33,6 +37,16 @@ class CheckableRuntime(ResumableRuntime):
 
     def annotations(self, judge: Judge) -> Sequence[Annotation]:
         return self._findings(judge, annotating=True).annotations
+
+    def offers(self, judge: Judge) -> "Sequence[Offer]":
+        from smolkg_interp.smol.editor.offers import Offers
+
+        return Offers(self._program, self._findings(judge, annotating=True)).among(self._declarations)
+
+    def namesakes(self) -> "Sequence[Namesakes]":
+        from smolkg_interp.smol.editor.namesakes import namesakes_in
+
+        return namesakes_in(self._program, self._declarations)
 
     def place(self, class_name: str, member: str | None = None) -> Span | None:
         cls = self._program.classes.get(class_name)

@@ -20,19 +20,19 @@ from smolkg_interp.smol.machine.reflection import named_file
 from smolkg_interp.smol.syntax import tree
 from smolkg_interp.smol.values import wrong_arity
 
-_OWN_FIELDS = {"role": STRING, "time": DOUBLE, "pseudoOffset": DOUBLE}
-_METHODS = {"tick": DOUBLE, "port": STRING}
+OWN_FIELDS = {"role": STRING, "time": DOUBLE, "pseudoOffset": DOUBLE}
+METHODS = {"tick": DOUBLE, "port": STRING}
 
 
 def field_type(
     findings: Findings, simulator: SimulatorType, name: str, at: tree.Place, writing: bool
 ) -> Type:
-    if name not in _OWN_FIELDS or any(port.name == name for port in simulator.ports):
+    if name not in OWN_FIELDS or any(port.name == name for port in simulator.ports):
         return _port_type(findings, simulator, name, at, writing)
     if writing and name == "time":
         findings.error("port", "an FMU's time cannot be written", at, "'tick' advances it")
-    findings.annotate(at, _OWN_FIELDS[name], name)
-    return _OWN_FIELDS[name]
+    findings.annotate(at, OWN_FIELDS[name], name)
+    return OWN_FIELDS[name]
 
 
 def call_type(
@@ -40,15 +40,15 @@ def call_type(
 ) -> Type:
     findings, name = context.findings, call.name
     types = [infer(argument, None) for argument in call.arguments]
-    if name not in _METHODS:
-        hint = did_you_mean(name, _METHODS)
+    if name not in METHODS:
+        hint = did_you_mean(name, METHODS)
         findings.error("unknown-method", f"an FMU has no method '{name}'", call.name_at, hint)
         return UNKNOWN
     if len(types) != 1:
         findings.error("arity", wrong_arity(f"'{name}'", [1], len(types)), call.name_at)
         return UNKNOWN
     [argument] = call.arguments
-    context.require(types[0], _METHODS[name], f"'{name}'", argument.at)
+    context.require(types[0], METHODS[name], f"'{name}'", argument.at)
     if name == "tick":
         context.ticks.add(call.name_at)
         findings.annotate(call.name_at, "Unit tick(Double step)")
@@ -122,7 +122,7 @@ def _port_type(
 ) -> Type:
     port = next((port for port in simulator.ports if port.name == name), None)
     if port is None:
-        hint = did_you_mean(name, [*(port.name for port in simulator.ports), *_OWN_FIELDS])
+        hint = did_you_mean(name, [*(port.name for port in simulator.ports), *OWN_FIELDS])
         findings.error("port", f"{simulator} has no port '{name}'", at, hint)
         return UNKNOWN
     if writing and port.direction == "out":

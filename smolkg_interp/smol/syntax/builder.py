@@ -33,11 +33,11 @@ class Builder:
     # Declarations are placed at their names.
 
     def main(self, at: Place, body: Block) -> tree.Main:
-        return tree.Main(body, at=at._replace(end=at.start + len("main")))
+        return tree.Main(body, at=at._replace(end=at.start + len("main")), whole=at)
 
     def class_(
         self,
-        _: Place,
+        whole: Place,
         modifiers: _Words,
         name: Token,
         type_parameters: _Words,
@@ -55,6 +55,7 @@ class Builder:
             tuple(member for member in members if isinstance(member, tree.Classifier)),
             tuple(member for member in members if isinstance(member, tree.Method)),
             at=self._place(name),
+            whole=whole,
         )
 
     def early_class(
@@ -74,7 +75,7 @@ class Builder:
 
     def method(
         self,
-        _: Place,
+        whole: Place,
         modifiers: _Words,
         head: Variable,
         parameters: tuple[Variable, ...],
@@ -82,7 +83,9 @@ class Builder:
         body: Block | None,
     ) -> tree.Method:
         _allow_only(("rule", "domain", "override"), modifiers, "method", head)
-        return tree.Method(frozenset(modifiers), head.type, head.name, parameters, body, adapts, at=head.at)
+        return tree.Method(
+            frozenset(modifiers), head.type, head.name, parameters, body, adapts, at=head.at, whole=whole
+        )
 
     def abstract_method(
         self,

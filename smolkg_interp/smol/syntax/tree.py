@@ -265,7 +265,14 @@ class Adapts(Node):
 
 
 @node
-class Method(Node):
+class Closed(Node):
+    """A declaration that is placed at its name. `whole` reaches from its first word to its `end`."""
+
+    whole: Place = field(kw_only=True)
+
+
+@node
+class Method(Closed):
     """An abstract method has no body."""
 
     modifiers: frozenset[str]
@@ -283,7 +290,7 @@ class Classifier(Node):
 
 
 @node
-class Class(Node):
+class Class(Closed):
     modifiers: frozenset[str]
     name: str
     type_parameters: tuple[str, ...]
@@ -295,7 +302,7 @@ class Class(Node):
 
 
 @node
-class Main(Node):
+class Main(Closed):
     body: Block
 
 

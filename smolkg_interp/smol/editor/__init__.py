@@ -1,0 +1,1 @@
+"""What an editor asks of SMOL besides its checks: completion, an outline, and what to rename together."""
