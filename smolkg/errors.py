@@ -8,11 +8,22 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from importlib import import_module
+from itertools import starmap
 from types import FrameType, ModuleType
 from typing import NamedTuple
 
 _WIDEST_EXCERPT = 160
-_NOT_THE_USER = {"smolkg", "smolkg_interp", "rdflib", "pyshacl", "contextlib", "functools", "threading"}
+_NOT_THE_USER = {
+    "smolkg",
+    "smolkg_interp",
+    "rdflib",
+    "pyshacl",
+    "contextlib",
+    "functools",
+    "threading",
+    "IPython",
+}
+_MOST_CALLS_SHOWN = 3
 _CREDENTIALS = re.compile(r"(?<=://)[^\s/<>\"]+(?=@)")
 
 
@@ -108,6 +119,13 @@ class Error(_Report):
         hint: What may put it right, or "".
     """
 
+    def _render_traceback_(self) -> list[str]:
+        """What IPython shows in place of a traceback: the user's last lines, and the message."""
+        from traceback import walk_tb
+
+        places = [(frame, line) for frame, line in walk_tb(self.__traceback__) if _is_of_user(frame)]
+        return [*starmap(_shown_call, places[-_MOST_CALLS_SHOWN:]), f"{type(self).__name__}: {self}"]
+
 
 class InputError(Error):
     """A file, query or option cannot be read, or asks for what is not supported."""
@@ -192,9 +210,21 @@ def _level_of_user() -> int:
     """Counted from `warn`. On a program's own thread there is no user, so it is the caller of `warn`."""
     frame: FrameType | None = sys._getframe(2)
     level = 2
-    while frame and str(frame.f_globals.get("__name__", "smolkg")).partition(".")[0] in _NOT_THE_USER:
+    while frame and not _is_of_user(frame):
         frame, level = frame.f_back, level + 1
     return level if frame else 2
+
+
+def _is_of_user(frame: FrameType) -> bool:
+    return str(frame.f_globals.get("__name__", "smolkg")).partition(".")[0] not in _NOT_THE_USER
+
+
+def _shown_call(frame: FrameType, line: int) -> str:
+    import linecache
+
+    file = frame.f_code.co_filename
+    is_cell = file.startswith("<") or "ipykernel_" in file  # whose file has no name that a user knows
+    return f"{'line' if is_cell else f'{file}, line'} {line}: {linecache.getline(file, line).strip()}"
 
 
 @contextmanager
