@@ -15,6 +15,9 @@ MOST_DIGITS = 100_000  # the time to convert a number grows with the square of i
 LONG_NUMBER = rf"(?<![0-9])[0-9]{{{MOST_DIGITS + 1}}}"
 TOO_MANY_DIGITS = f"this number has more than {MOST_DIGITS:,} digits"
 
+STANDARD_INPUT = Path("<stdin>")
+"""What `-` stands for on the command line."""
+
 _BLOCK = 1 << 16
 _SURROGATE = r"[\ud800-\udfff]"
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
@@ -129,7 +132,7 @@ def read_text(path: str | Path, largest: int = LARGEST_SOURCE) -> Text:
 def _read_bytes(path: Path, largest: int) -> bytes:
     """A pipe or a device does not know its size, and may have no end."""
     blocks, left = [], largest
-    with path.open("rb") as file:
+    with os.fdopen(os.dup(0), "rb") if path == STANDARD_INPUT else path.open("rb") as file:
         size = os.fstat(file.fileno()).st_size
         while size <= largest and left >= 0 and (block := file.read(max(size + 1, _BLOCK))):
             blocks.append(block)

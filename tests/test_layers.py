@@ -28,7 +28,8 @@ ORDER = {
         "history debug checkpoints"
     ),
     "smolkg.frontends": (
-        "terminal signals lexicon completion summary classes notebook benchmark server attach repl lsp cli"
+        "terminal signals lexicon completion summary classes notebook benchmark server mcp attach repl "
+        "lsp cli"
     ),
 }
 # These rings of modules close only through annotations.

@@ -78,6 +78,10 @@ class LiveEngine:
             runtime, prefixes = self._runtime, self._inputs.prefixes
             default = runtime.default_mapping if isinstance(runtime, Mirror) else "direct"
             mapping = self._inputs.mapping or read_mapping(default, prefixes)
+            # In a `links` text, the empty prefix is `domain:`, whatever the files make of it.
+            prefixes = with_prefixes_of(self.documents, None, prefixes) | {
+                "": prefixes.get("", prefixes["domain"])
+            }
             self._lifted = Lifted(runtime, mapping, prefixes, self._refuse)
         return self._lifted
 

@@ -4,19 +4,22 @@ import math
 import re
 import sys
 from argparse import SUPPRESS, Action, ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from smolkg.frontends.cli.loading_flags import add_flags
 from smolkg.frontends.cli.parser import StableParser
+from smolkg.text import STANDARD_INPUT, read_text
 
+_DASH = Path("-")
 DUMP_FORMATS = ("turtle", "nt", "nquads", "trig", "json-ld", "xml")
 PEER_NAMES = ("oxigraph", "rdflib", "owlready2", "reasonable", "owlrl")
 
 
-def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
+def command_line() -> tuple[ArgumentParser, Mapping[str, ArgumentParser]]:
+    """The parser of `smolkg`, and that of each command."""
     parser: ArgumentParser = StableParser(
         prog="smolkg", description="A running program, seen as a knowledge graph."
     )
@@ -50,6 +53,9 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
 
     validate = command("validate", "check the state against SHACL shapes")
     validate.add_argument("--shapes", type=Path, required=True, metavar="F")
+    validate.add_argument(
+        "--format", choices=("text", "json", "turtle"), default="text", help="default: text"
+    )
 
     check = command("check", "check a program's types, queries and consistency, or the types of one query")
     source = check.add_mutually_exclusive_group()
@@ -121,28 +127,47 @@ def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
     )
     lsp.add_argument("--stdio", action="store_true", help="has no effect; some editors pass it")
 
+    summary = "give an assistant the live graph, by the Model Context Protocol on standard input and output"
+    mcp = command("mcp", summary)
+    _add_limits(mcp)
+    add_flags(mcp, "watch")
+    mcp.set_defaults(paused=False)
+
+    summary = "write a script that makes a shell complete commands and flags"
+    completion = commands.add_parser("completion", help=summary, description=summary)
+    completion.add_argument("shell", choices=("bash", "zsh"))
+    return parser, commands.choices
+
+
+def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
+    parser, commands = command_line()
     # argparse takes the files only in one run, and users also put some after the options.
     ours, programs = _split_at_dashes(sys.argv[1:] if arguments is None else arguments)
-    options, rest = parser.parse_known_args(ours)
-    if unknown := [word for word in rest if word.startswith("-")]:
+    # A Path would not tell the file ./- from standard input.
+    options, rest = parser.parse_known_args(
+        [str(_DASH.absolute()) if each == "./-" else each for each in ours]
+    )
+    if unknown := [word for word in rest if word.startswith("-") and word != "-"]:
         parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+    command = commands[options.command]
     if options.command == "dump":
         if options.to is None and options.every:
-            dump.error("--every needs --to")
+            command.error("--every needs --to")
         if options.to is not None and (options.output or options.format):
-            dump.error("--to takes neither -o nor --format")
+            command.error("--to takes neither -o nor --format")
         if options.watch and not options.every:
-            dump.error("--watch needs --every")
+            command.error("--watch needs --every")
     if getattr(options, "checkpoint_every", None) and not options.checkpoint:
-        commands.choices[options.command].error("--checkpoint-every needs --checkpoint")
-    if options.command == "attach":
+        command.error("--checkpoint-every needs --checkpoint")
+    if options.command in ("attach", "completion"):
         if rest or programs:
-            attach.error(f"unrecognized arguments: {' '.join([*rest, *programs])}")
+            command.error(f"unrecognized arguments: {' '.join([*rest, *programs])}")
         return options
     options.files += map(Path, rest)
     _take_arguments(options, programs)
+    _take_dashes(options, command)
     if not (options.files or options.is_python or options.resume) and options.command != "lsp":
-        commands.choices[options.command].error("the following arguments are required: FILE, or -m MODULE")
+        command.error("the following arguments are required: FILE, or -m MODULE")
     return options
 
 
@@ -163,6 +188,28 @@ def _take_arguments(options: Namespace, words: Sequence[str]) -> None:
     options.is_python = names_python()
 
 
+def _take_dashes(options: Namespace, command: ArgumentParser) -> None:
+    """`-` is standard input in the place of a query or of an RDF file, and standard output for `-o`."""
+    given, count = vars(options), 0
+    for name in ("files", "ontology", "rules", "query_file", "shapes", "query"):
+        value = given.get(name)
+        values = value if isinstance(value, list) else [value]
+        count += (found := values.count("-" if name == "query" else _DASH))
+        if found and name != "query":
+            values = [STANDARD_INPUT if each == _DASH else each for each in values]
+            given[name] = values if isinstance(value, list) else values[0]
+        if count and options.command in ("repl", "lsp", "mcp"):
+            command.error(
+                f"'-' cannot be standard input, since {options.command} reads its requests from that"
+            )
+        if count > 1:
+            command.error("only one '-' can be standard input")
+    if given.get("query") == "-":
+        options.query = read_text(STANDARD_INPUT).content
+    if given.get("output") == _DASH:
+        options.output = None
+
+
 def _add_serving(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add(
@@ -172,6 +219,11 @@ def _add_serving(parser: ArgumentParser) -> None:
         metavar="ORIGIN",
         help="let this site's pages query (repeatable)",
     )
+    _add_limits(parser)
+
+
+def _add_limits(parser: ArgumentParser) -> None:
+    add = parser.add_argument
     add("--timeout", type=_positive(float), metavar="SECONDS", help="for one query; default: 10")
     add("--max-rows", type=_positive(int), metavar="N", help="in one answer; default: 100000")
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from smolkg.errors import InputError, ProgramError
+from smolkg.frontends.cli.arguments import command_line
 from smolkg.frontends.cli.loading import load_program, query_text, report_types
 from smolkg.frontends.cli.statuses import ANSWER_IS_NO, DONE
 from smolkg.frontends.terminal import complain
@@ -85,12 +86,14 @@ def member(options: Namespace) -> int:
 
 
 def validate(options: Namespace) -> int:
+    from smolkg.frontends.cli.reports import written
+
     program = load_program(options, sys.stderr)
     workspace = program.workspace
     shapes = workspace.read_shapes(options.shapes)
     program.advance_for_question()
     report = workspace.live.report(shapes)
-    print(report.text.rstrip())
+    print(written(report, options.format))
     return DONE if report.conforms else ANSWER_IS_NO
 
 
@@ -171,7 +174,39 @@ def lsp(options: Namespace) -> int:
     return run_language_server(options)
 
 
+def mcp(options: Namespace) -> int:
+    from smolkg.frontends.cli.assisting import run_mcp_server
+
+    return run_mcp_server(options)
+
+
+def completion(options: Namespace) -> int:
+    import shtab
+
+    parser, commands = command_line()
+    for action in (action for each in commands.values() for action in each._actions):
+        if action.type is Path:
+            action.complete = shtab.FILE  # type: ignore[attr-defined]
+    print(shtab.complete(parser, options.shell))
+    return DONE
+
+
 COMMANDS: Mapping[str, Callable[[Namespace], int]] = {
     each.__name__: each
-    for each in (run, query, member, validate, check, explain, dump, bench, repl, serve, attach, lsp)
+    for each in (
+        run,
+        query,
+        member,
+        validate,
+        check,
+        explain,
+        dump,
+        bench,
+        repl,
+        serve,
+        attach,
+        lsp,
+        mcp,
+        completion,
+    )
 }

@@ -101,11 +101,13 @@ def load_workspace(options: Namespace, output: TextIO | None = None) -> Workspac
 def launch_of(options: Namespace) -> Launch:
     """How the command wants its program started."""
     pushes = options.command == "dump" and bool(options.every)
-    may_pause = pushes or options.command in ("repl", "serve")
+    may_pause = pushes or options.command in ("repl", "serve", "mcp")
     launch = Launch(options.arguments, options.module, may_pause=may_pause, main_thread=options.main_thread)
     if options.command == "run" and options.main_thread and not _has_reader(options):
         return launch._replace(patience=0)  # Python itself waits, as the process ends
-    is_open_ended = pushes or options.command == "run" or (options.command == "serve" and not options.at)
+    is_open_ended = (
+        pushes or options.command == "run" or (options.command in ("serve", "mcp") and not options.at)
+    )
     return launch._replace(patience=math.inf) if is_open_ended else launch
 
 

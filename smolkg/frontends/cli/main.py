@@ -49,9 +49,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _carry_out(options: Namespace) -> int:
-    if options.command in ("attach", "lsp"):
+    if options.command in ("attach", "lsp", "completion"):
         return COMMANDS[options.command](options)
-    if options.command in ("repl", "serve"):
+    if options.command in ("repl", "serve", "mcp"):
         handler = signals.exit_as_terminated if options.command == "repl" else signals.terminate
         with signals.handling(signal.SIGTERM, handler):
             return COMMANDS[options.command](options)

@@ -19,6 +19,7 @@ from smolkg.frontends.cli.shared_streams import SharedStreams
 from smolkg.frontends.cli.statuses import DONE, INTERRUPTED, TERMINATED
 from smolkg.frontends.signals import Relay
 
+_SERVERS = ("serve", "mcp")
 _ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _SHUTDOWN_SECONDS = 0.5  # for the threads of a script that has been given up on
 _EXIT_HANDLER_SECONDS = 5  # they may wait for a script that will never go on
@@ -93,12 +94,12 @@ class MainThread:
             os.register_at_fork(after_in_child=self._forget_command)
             # The other threads are smolkg's, and hold no lock that a script's child needs.
             warnings.filterwarnings("ignore", "This process .* is multi-threaded", DeprecationWarning)
-        if self._command == "serve" and os.name == "posix":
+        if self._command in _SERVERS and os.name == "posix":
             self._overhear_signals()
 
     def _forget_command(self) -> None:
         """In a forked child, which has no command to relay signals to."""
-        if self._command == "serve":
+        if self._command in _SERVERS:
             signal.set_wakeup_fd(-1)
         usual = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
         _swap_handlers({each: usual[each] for each in usual if signal.getsignal(each) is self._relay})
@@ -166,7 +167,7 @@ class MainThread:
 
 def _first_handlers(command: str, relay: Relay) -> tuple[dict[int, Any], dict[int, Any]]:
     """Those of the command, and those that the script starts with."""
-    is_ignored = signal.getsignal(signal.SIGINT) == signal.SIG_IGN and command not in ("repl", "serve")
+    is_ignored = signal.getsignal(signal.SIGINT) == signal.SIG_IGN and command not in ("repl", *_SERVERS)
     commands: dict[int, Any] = {
         signal.SIGINT: signal.SIG_IGN if is_ignored else relay,
         signal.SIGTERM: signal.SIG_DFL if command == "repl" else relay,

@@ -1,9 +1,11 @@
-"""`smolkg serve`."""
+"""`smolkg serve`, and what it shares with the other commands that have clients."""
 
 import os
 import sys
 from argparse import Namespace
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
 
 from smolkg.errors import InputError, ProgramError
 from smolkg.frontends import signals
@@ -17,9 +19,54 @@ _DONE, _PROGRAM_FAILED = 0, 3
 _SWITCH_SECONDS = 0.0005  # each step of a request waits this long for a running program, not Python's 5 ms
 
 
+class ServedProgram:
+    """A program that clients ask about. It runs in the background, unless the options say where it stops."""
+
+    def __init__(self, options: Namespace) -> None:
+        self._program = load_program(options, sys.stderr)
+        self.debugger = self._program.debugger
+        self.driver = Driver(self.debugger, reports=True)
+        has_program, is_paused = self.debugger.workspace.engine.sources.has_program, options.paused
+        self._has_stop = not has_program or bool(options.at and not is_paused)
+        self._runs_on = has_program and not options.at and not is_paused
+
+    def advance(self) -> None:
+        """Run to the state that is to be served, if the options name one."""
+        if self._has_stop:
+            try:
+                self._program.advance()
+            except ProgramError as error:
+                print(f"{error}\nthe program failed; its last state is served", file=sys.stderr)
+        sys.setswitchinterval(_SWITCH_SECONDS)
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        if self._runs_on:
+            self.driver.start(past_breakpoint_statements=True)
+        try:
+            yield
+        finally:
+            self._program.close()
+
+    @property
+    def status(self) -> int:
+        halt = self.debugger.halt
+        return _PROGRAM_FAILED if halt and halt.cause is Cause.FAILURE else _DONE
+
+
+@contextmanager
+def until_interrupted() -> Iterator[None]:
+    """Ctrl-C is the way to end a server, and no fault."""
+    with suppress(KeyboardInterrupt), signals.ending_by_interrupt():
+        yield
+
+
+def limits_of(options: Namespace) -> dict[str, Any]:
+    return {name: value for name in ("timeout", "max_rows") if (value := getattr(options, name))}
+
+
 def server_settings(options: Namespace, host: str, token: str | None) -> ServerSettings:
-    limits = {name: value for name in ("timeout", "max_rows") if (value := getattr(options, name))}
-    return ServerSettings(host, options.port, token, options.cors, **limits)
+    return ServerSettings(host, options.port, token, options.cors, **limits_of(options))
 
 
 def run_server(options: Namespace) -> int:
@@ -27,29 +74,15 @@ def run_server(options: Namespace) -> int:
     if options.writable and not token:
         raise InputError("--writable needs a token", hint="give one with --token, or in SMOLKG_TOKEN")
     settings = server_settings(options, options.host, token)
-    program = load_program(options, sys.stderr)
-    debugger, has_program = program.debugger, program.workspace.engine.sources.has_program
+    program = ServedProgram(options)
     with listen(settings) as listener:
-        if not has_program or (options.at and not options.paused):
-            try:
-                program.advance()
-            except ProgramError as error:
-                print(f"{error}\nthe program failed; its last state is served", file=sys.stderr)
-        driver = Driver(debugger, reports=True)
-        sys.setswitchinterval(_SWITCH_SECONDS)
-        # Ctrl-C is the way to end a server, and no fault.
-        with (
-            suppress(KeyboardInterrupt),
-            signals.ending_by_interrupt(),
-            Server(debugger, settings, listener, driver) as server,
-        ):
+        program.advance()
+        with until_interrupted(), Server(program.debugger, settings, listener, program.driver) as server:
             output = sys.stdout  # a Python script may replace it
-            if has_program and not options.at and not options.paused:
-                driver.start(past_breakpoint_statements=True)
-            print(f"Serving {server.url} (the console; SPARQL is at /sparql). Ctrl-C ends it.", file=output)
-            output.flush()
-            try:
+            with program.running():
+                print(
+                    f"Serving {server.url} (the console; SPARQL is at /sparql). Ctrl-C ends it.", file=output
+                )
+                output.flush()
                 server.wait()
-            finally:
-                program.close()
-    return _PROGRAM_FAILED if debugger.halt and debugger.halt.cause is Cause.FAILURE else _DONE
+    return program.status

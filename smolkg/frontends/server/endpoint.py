@@ -6,18 +6,18 @@ import re
 import time
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import chain, islice
+from itertools import islice
 from typing import NamedTuple
 
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import Response
 
-from smolkg.base.limits import LimitError
 from smolkg.engine.engine import MOST_PLANS
 from smolkg.engine.prepared import Graphs, PreparedQuery
 from smolkg.errors import Caveat, Error, InputError, ProgramError, collecting_caveats, warn
 from smolkg.frontends.server.access import WARNING_HEADER
+from smolkg.frontends.server.allowance import answer_within_limits, local_only, rows_of
 from smolkg.frontends.server.description import service_description
 from smolkg.frontends.server.protocol import (
     GRAPH_FORMATS,
@@ -28,11 +28,11 @@ from smolkg.frontends.server.protocol import (
     read_request,
 )
 from smolkg.frontends.server.refusals import no_updates, response_to
-from smolkg.frontends.server.settings import LARGEST_ANSWER, ServerSettings
+from smolkg.frontends.server.settings import ServerSettings
 from smolkg.frontends.server.updates import UpdateService
 from smolkg.frontends.server.watchdog import SliceOverError
-from smolkg.frontends.server.worker import Worker
-from smolkg.languages.sparql.answers import Answer, AskAnswer, GraphAnswer
+from smolkg.frontends.server.worker import SLICE_SECONDS, Worker
+from smolkg.languages.sparql.answers import Answer, GraphAnswer
 from smolkg.languages.sparql.results import write_answer
 from smolkg.rdf.values import IRI
 from smolkg.text import Text
@@ -41,7 +41,7 @@ from smolkg.workspace.workspace import Workspace
 _UPDATE = re.compile(r"(?i)(?:INSERT|DELETE|LOAD|CLEAR|DROP|CREATE|ADD|MOVE|COPY|WITH)\b")
 _MOST_ROWS_WRITTEN_AT_ONCE = 200  # more would keep the other clients waiting
 _MOST_WARNINGS, _LONGEST_WARNING = 5, 500
-_QUICK_SECONDS, _SLICE_SECONDS, _LITTLE_SLOW_SECONDS = 0.001, 0.02, 0.1
+_QUICK_SECONDS, _LITTLE_SLOW_SECONDS = 0.001, 0.1
 
 
 class _Reply(NamedTuple):
@@ -78,7 +78,7 @@ class Endpoint:
     async def answer(self, question: SparqlRequest, accept: str, request: Request) -> Response:
         find, last = partial(self._reply, question, accept, request), self._asked.get(question, math.inf)
         # A query that is known to be only a little slow stays here, where it earns its caches.
-        seconds = _SLICE_SECONDS + (2 * last if last < _LITTLE_SLOW_SECONDS else 0)
+        seconds = SLICE_SECONDS + (2 * last if last < _LITTLE_SLOW_SECONDS else 0)
         try:
             reply = await self._worker.do(find, request, last < _QUICK_SECONDS, seconds)
         except SliceOverError as over:
@@ -88,7 +88,7 @@ class Endpoint:
             if question in self._asked:
                 self._asked[question] = last
             return response
-        is_small = len(_rows_of(reply.answer)) <= _MOST_ROWS_WRITTEN_AT_ONCE
+        is_small = len(rows_of(reply.answer)) <= _MOST_ROWS_WRITTEN_AT_ONCE
         return self._response(reply) if is_small else await run_in_threadpool(self._response, reply)
 
     def seconds_for(self, question: SparqlRequest) -> float:
@@ -144,21 +144,12 @@ class Endpoint:
                     raise no_updates(self._updates.refusal) from None
                 error.hint = "send it as 'update', or as application/sparql-update"
             raise
-        if prepared.query.services:
-            raise InputError("SERVICE is refused: no client can make this server ask another")
-        return prepared
+        return local_only(prepared)
 
     def _evaluated(self, question: SparqlRequest, accept: str, request: Request) -> _Reply:
         prepared = self.prepared(question, request)
         media_type = negotiate(accept, is_graph=prepared.query.form not in ("SELECT", "ASK"))
-        answer = prepared.answer_in_terms(most=self._most_rows + 1)
-        rows = _rows_of(answer)
-        if len(rows) > self._most_rows:
-            hint = "add a LIMIT, or raise --max-rows"
-            raise LimitError(f"the answer has more than {self._most_rows:,} rows", hint=hint)
-        if sum(map(_length, chain.from_iterable(rows))) > LARGEST_ANSWER:
-            raise LimitError(f"the answer has more than {LARGEST_ANSWER:,} characters")
-        return _Reply(answer, media_type)
+        return _Reply(answer_within_limits(prepared, self._most_rows), media_type)
 
     def _graphs(self, question: SparqlRequest) -> Graphs:
         if not question.default_graphs and not question.named_graphs:
@@ -182,16 +173,6 @@ class Endpoint:
 
 def _address(request: Request) -> str:
     return f"http://{request.headers.get('host', 'localhost')}/sparql"
-
-
-def _rows_of(answer: Answer) -> Sequence[Sequence[object]]:
-    if isinstance(answer, AskAnswer):
-        return ()
-    return answer.triples if isinstance(answer, GraphAnswer) else answer.rows
-
-
-def _length(term: object) -> int:
-    return len(term) if isinstance(term, str) else len(term[0]) if isinstance(term, tuple) else 8
 
 
 def _header_values(caveats: Sequence[Caveat]) -> list[str]:

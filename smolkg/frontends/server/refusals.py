@@ -25,13 +25,16 @@ def no_updates(reason: str) -> RefusalError:
     return RefusalError(403, f"updates are refused: {reason}", "they need --writable and a token")
 
 
+def text_of_refusal(error: Error) -> str:
+    if isinstance(error, ProgramError):  # its message may quote a hidden field
+        return f"a rule method or a guard of the program failed{f' at {error.span}' if error.span else ''}"
+    return error.render()
+
+
 def response_to(error: Error) -> PlainTextResponse:
-    status, text, headers = 500, error.render(), None
-    match error:
-        case RefusalError():
-            status, headers = error.status, error.headers
-        case InputError():
-            status = 422 if isinstance(error, LimitError) else 400
-        case ProgramError(span=span):  # its message may quote a hidden field
-            text = f"a rule method or a guard of the program failed{f' at {span}' if span else ''}"
-    return PlainTextResponse(f"{text}\n".encode(errors="backslashreplace"), status, headers)
+    status, headers = 500, None
+    if isinstance(error, RefusalError):
+        status, headers = error.status, error.headers
+    elif isinstance(error, InputError):
+        status = 422 if isinstance(error, LimitError) else 400
+    return PlainTextResponse(f"{text_of_refusal(error)}\n".encode(errors="backslashreplace"), status, headers)

@@ -8,9 +8,9 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, Protocol, TypeAlias, TypeVar
 
-from starlette.requests import ClientDisconnect, Request
+from starlette.requests import ClientDisconnect
 
 from smolkg.errors import Caveat, collecting_caveats
 from smolkg.frontends.server.forking import ForkedQuery, can_fork
@@ -21,6 +21,7 @@ from smolkg.workspace.workspace import Workspace
 _Result = TypeVar("_Result")
 Report: TypeAlias = Callable[[Caveat], object]
 
+SLICE_SECONDS = 0.02  # a query that takes longer moves to a child process, if others wait
 _LOCK_SECONDS = 0.02
 # A running program keeps Python's lock for milliseconds at a time, which slows each step of HTTP.
 # So it waits a little longer, while the answers go out and the next requests come in.
@@ -29,6 +30,12 @@ _PATIENCE_SECONDS = 0.2  # between two looks at whether a client is still there
 # The first slow query would import these, and beside a running program that holds all others up for 0.1 s.
 _NEEDED_LATER = ("anyio._backends._asyncio", "regex")
 _MOST_WAITING, _MOST_CHILDREN = 256, 4
+
+
+class Caller(Protocol):
+    """Whoever waits for some work, such as an HTTP request."""
+
+    async def is_disconnected(self) -> bool: ...
 
 
 class _Job:
@@ -71,9 +78,9 @@ class Worker:
         self._thread.start()
 
     async def do(
-        self, work: Callable[[], _Result], request: Request, is_quick: bool = False, seconds: float = math.inf
+        self, work: Callable[[], _Result], client: Caller, is_quick: bool = False, seconds: float = math.inf
     ) -> _Result:
-        """Call a function while the program stands still. The request's body must have been read.
+        """Call a function while the program stands still. A request's body must have been read.
 
         Work that `is_quick` is done at once if nothing else is going on, as a change of thread takes longer.
 
@@ -85,10 +92,10 @@ class Worker:
             with self._workspace.lock.interrupting(0) as has_lock:
                 if has_lock:  # here it holds up the event loop, so others may be waiting unseen
                     return self._guarded(work, lambda: True, seconds, lambda: True)
-        result: _Result = await self._outcome(_Job(work, seconds), request)
+        result: _Result = await self._outcome(_Job(work, seconds), client)
         return result
 
-    async def do_apart(self, work: Callable[[], _Result], request: Request, was_building: bool) -> _Result:
+    async def do_apart(self, work: Callable[[], _Result], client: Caller, was_building: bool) -> _Result:
         """Call a function in a child process, while the program goes on. Its result must pickle.
 
         What a child builds is lost. If the work `was_building` a plan or an index, and turns out to end, the
@@ -100,24 +107,24 @@ class Worker:
         except TimeoutError:
             raise busy() from None
         try:
-            if await request.is_disconnected():
+            if await client.is_disconnected():
                 raise ClientDisconnect
             start = time.monotonic()
-            result: _Result = await self._outcome(_Job(work, None), request)
+            result: _Result = await self._outcome(_Job(work, None), client)
             if was_building:
                 self._watchdog.building_seconds += 2 * (time.monotonic() - start)
             return result
         finally:
             self._children.release()
 
-    async def _outcome(self, job: _Job, request: Request) -> Any:
+    async def _outcome(self, job: _Job, client: Caller) -> Any:
         if self._jobs.qsize() >= _MOST_WAITING:
             raise busy()
         latest_start = time.monotonic() + 2 * self._timeout + 1
         self._jobs.put(job)
         try:
             while not (await asyncio.wait([job.outcome], timeout=_PATIENCE_SECONDS))[0]:
-                if await request.is_disconnected():
+                if await client.is_disconnected():
                     raise ClientDisconnect
                 if self._is_closed or (not job.has_begun and time.monotonic() > latest_start):
                     raise busy()

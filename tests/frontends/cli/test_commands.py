@@ -240,3 +240,13 @@ class TestExplain:
     def test_a_faulty_one_is_reported_before_the_run(self, smolkg):
         status, _, err = smolkg("explain shelter.smol -q 'run:obj4 a porg:Cat'")
         assert (status, err.splitlines()[0]) == (2, "<triple>:1:12: unknown prefix 'porg:'")
+
+
+def test_an_ontologys_prefixes_hold_in_links_texts_except_for_the_empty_one(smolkg, folder):
+    (folder / "a.smol").write_text('class A(Int n) links "a care:Old ; :age %n ."; end main new A(1); end')
+    (folder / "a.ttl").write_text(
+        "@prefix care: <urn:care#> . @prefix : <urn:other#> . care:Old a owl:Class ."
+    )
+    assert smolkg("query a.smol a.ttl -q 'ASK { [] a <urn:care#Old> ; domain:age 1 }'") == (0, "true\n", "")
+    assert smolkg("check a.smol a.ttl").status == 0
+    assert "unknown prefix 'care:'" in smolkg("query a.smol -q 'ASK {}'").err

@@ -36,7 +36,7 @@ def test_the_program_and_other_clients_go_on(serve, children):
 
 
 def test_each_sees_one_state_with_its_stack_and_gets_its_warnings(serve, children, monkeypatch):
-    monkeypatch.setattr(endpoint, "_SLICE_SECONDS", 0)
+    monkeypatch.setattr(endpoint, "SLICE_SECONDS", 0)
     monkeypatch.setattr(watchdog, "_LOOK_SECONDS", 0.001)
     served = serve()
     expected = served.client.ask(ONE_STATE).values

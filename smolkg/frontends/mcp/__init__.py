@@ -1,0 +1,1 @@
+"""The live graph for an assistant, by the Model Context Protocol."""
