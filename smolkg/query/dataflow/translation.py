@@ -234,7 +234,8 @@ class Translator:
         condition: a.Expression | None = None,
     ) -> FlowNode:
         results = variables if results is None else results
-        if condition is None and list(results) == list(variables) == list(node.variables):
+        is_same = condition is None and list(results) == list(variables) == list(node.variables)
+        if is_same and self._given.keys().isdisjoint(variables):  # an OPTIONAL may have left a given one out
             return node
         return Mapped(node, variables, self._row_wise(node.variables, results, condition))
 

@@ -94,6 +94,13 @@ def test_queries_with_bindings(load, seed):  # noqa: F811
     run_and_check(kg, [MaintainableQuery(rng).whole() for _ in range(12)], bindings)
 
 
+def test_a_bound_variable_stays_bound_where_an_optional_subquery_has_no_row(load):  # noqa: F811
+    program = "class A(Int n) end main new A(1); breakpoint; new A(2); breakpoint; end"
+    kg = load(program, "")
+    query = "SELECT * { ?x a prog:A OPTIONAL { SELECT ?a ?n { ?a prog:A_n ?n FILTER (?n > 7) } } }"
+    run_and_check(kg, [query], lambda: {"a": kg.member("prog:A")[0]})
+
+
 @seeds(6)
 @pytest.mark.filterwarnings("ignore:.*case analysis:smolkg.Caveat")
 def test_inferred_rows(load_any, seed):  # noqa: F811
