@@ -25,13 +25,17 @@ PAGES = {
             "What the graph returns": {
                 "smolkg.store.shapes": "Report",
                 "smolkg.reasoner.proofs.explanations": "Verdict Explanation",
+                "smolkg.engine.emptiness": "WhyEmpty QueryPart Sample",
+                "smolkg.engine.why_not": "WhyNot",
+                "smolkg.reasoner.proofs.near_proofs": "Premise",
+                "smolkg.engine.analysis": "AnalyzedPlan PlanStep",
                 "smolkg.frontends.notebook.picture": "Picture",
                 "smolkg.frontends.classes.namespace": "Namespace",
                 "smolkg.frontends.server.server": "Server",
                 "smolkg.workspace.subscriptions": "Subscription Change",
             },
             "Errors and warnings": {
-                "smolkg": "Error InputError InconsistentError CheckError ProgramError Caveat",
+                "smolkg": "Error InputError InconsistentError CheckError ProgramError Caveat Hint",
                 "smolkg.errors": "Diagnostic Span Frame",
             },
         },

@@ -1,7 +1,7 @@
 """A running program, seen as a knowledge graph."""
 
 from smolkg.api import KnowledgeGraph, checked, lift, load, restore
-from smolkg.errors import Caveat, CheckError, Error, InconsistentError, InputError, ProgramError
+from smolkg.errors import Caveat, CheckError, Error, Hint, InconsistentError, InputError, ProgramError
 from smolkg.runtime.adapters import Adapter
 from smolkg.runtime.modelling import domain, hidden, links, rule
 from smolkg.runtime.tracking import tracked
@@ -11,6 +11,7 @@ __all__ = [
     "Caveat",
     "CheckError",
     "Error",
+    "Hint",
     "InconsistentError",
     "InputError",
     "KnowledgeGraph",

@@ -23,6 +23,9 @@ if TYPE_CHECKING:
     from rdflib.query import Result
     from rdflib.store import Store
 
+    from smolkg.engine.analysis import AnalyzedPlan
+    from smolkg.engine.emptiness import WhyEmpty
+    from smolkg.engine.why_not import WhyNot
     from smolkg.frontends.classes.namespace import Namespace
     from smolkg.frontends.classes.universe import Universe
     from smolkg.frontends.notebook.picture import Picture
@@ -511,7 +514,7 @@ class KnowledgeGraph:
         """
         with self._workspace.lock:
             engine = self._workspace.engine
-            members, heap = engine.members(Text(text, "<class expression>")), engine.heap
+            members, heap = self._advised_members(engine, Text(text, "<class expression>")), engine.heap
             if not heap.mirror and heap.everything.types.issuperset(map(type, members)):
                 return members
             from smolkg.rdf.rdflib_terms import to_rdflib
@@ -619,13 +622,77 @@ class KnowledgeGraph:
             InputError: It is not one triple.
         """
         with self._workspace.lock:
-            engine = self._workspace.engine
-            if isinstance(triple, str):
-                values = map(engine.heap.from_term, engine.parse_triple(Text(triple, "<triple>")))
-                return engine.why(*values)
-            if not isinstance(triple, tuple | list) or len(triple) != 3:
-                raise InputError(f"{triple!r} is not a triple", hint="give a line of Turtle, or three terms")
-            return engine.why(*map(self._store.value_of, triple))
+            return self._workspace.engine.why(*self._values_of(triple))
+
+    def why_empty(self, text: str, /, **bindings: object) -> "WhyEmpty":
+        """Find the first pattern or filter of a query that leaves no rows.
+
+        Args:
+            text: A SPARQL 1.1 query.
+            **bindings: As for `query`.
+
+        Returns:
+            The rows that are left after each part, and the values that are there where none are left.
+
+        Raises:
+            InputError: As for `query`.
+            ProgramError: As for `query`.
+        """
+        from smolkg.engine.why_empty import why_empty
+
+        return self._examined(why_empty, text, bindings)
+
+    def why_not(self, triple: "str | tuple[Any, Any, Any]", /) -> "WhyNot":
+        """Find why the graph lacks a triple.
+
+        Args:
+            triple: As for `explain`.
+
+        Returns:
+            Its nearest proofs, each with the premise that fails and the values that are there instead.
+
+        Raises:
+            InputError: It is not one triple.
+        """
+        from smolkg.engine.why_not import why_not
+
+        with self._workspace.lock:
+            text = Text(triple if isinstance(triple, str) else "", "<triple>")
+            return why_not(self._workspace.engine, self._values_of(triple), text)
+
+    def analyze(self, text: str, /, **bindings: object) -> "AnalyzedPlan":
+        """Run a query, and measure each step of its plan.
+
+        Args:
+            text: A SPARQL 1.1 query.
+            **bindings: As for `query`.
+
+        Returns:
+            The plan, with the rows and the time of each step.
+
+        Raises:
+            InputError: As for `query`.
+            ProgramError: As for `query`.
+        """
+        from smolkg.engine.analysis import analyze
+
+        return self._examined(analyze, text, bindings)
+
+    def _examined(self, examine: Callable[..., _R], text: str, bindings: Mapping[str, Any]) -> _R:
+        if not isinstance(text, str):
+            raise InputError(f"a query is a text, not {described(text)}")
+        with self._workspace.lock:
+            engine, names = self._workspace.engine, tuple(name.lstrip("?$") for name in bindings)
+            prepared = engine.prepare(Text(text, "<query>"), names)
+            return examine(engine, prepared, list(map(self._store.value_of, bindings.values())))
+
+    def _values_of(self, triple: "str | tuple[Any, Any, Any]") -> list[Any]:
+        engine = self._workspace.engine
+        if isinstance(triple, str):
+            return list(map(engine.heap.from_term, engine.parse_triple(Text(triple, "<triple>"))))
+        if not isinstance(triple, tuple | list) or len(triple) != 3:
+            raise InputError(f"{triple!r} is not a triple", hint="give a line of Turtle, or three terms")
+        return list(map(self._store.value_of, triple))
 
     def serve(
         self,
@@ -721,6 +788,13 @@ class KnowledgeGraph:
             with self._workspace.lock:
                 return find(heap)
         return found
+
+    @cached_property
+    def _advised_members(self) -> Callable[..., list[Any]]:
+        """An import in `member` itself would be a large part of its time."""
+        from smolkg.engine.hints.advice import advised_members
+
+        return advised_members
 
     @cached_property
     def _universe(self) -> "Universe":

@@ -181,7 +181,7 @@ class ProgramError(Error):
 
 
 class Caveat(_Report, UserWarning):
-    """The category of smolkg's warnings: a likely mistake, or an answer that may be incomplete.
+    """The category of smolkg's warnings: an answer may be wrong or incomplete.
 
     Attributes:
         message: What is in doubt.
@@ -190,6 +190,33 @@ class Caveat(_Report, UserWarning):
     """
 
 
+class Hint(_Report, UserWarning):
+    """The category of warnings that an answer is right, but the question probably not the one that was meant.
+
+    Attributes:
+        message: The cause.
+        span: Its place, or None if it has none.
+        hint: The fix.
+    """
+
+    def as_json(self) -> dict[str, object]:
+        """Give it in a form that `json.dumps` takes.
+
+        Returns:
+            `message`, `hint`, and `span`, which is None or has `file`, `line`, `column` and `length`.
+        """
+        return {
+            "message": _without_credentials(self.message),
+            "hint": self.hint,
+            "span": span_as_json(self.span),
+        }
+
+
+def span_as_json(span: Span | None) -> dict[str, object] | None:
+    return span and {"file": span.file, "line": span.line, "column": span.column, "length": span.length}
+
+
+_collected_hints: ContextVar[list[Hint] | None] = ContextVar("collected hints", default=None)
 _collected: ContextVar[list[Caveat] | None] = ContextVar("collected", default=None)
 
 
@@ -204,6 +231,15 @@ def warn_again(caveats: Iterable[Caveat]) -> None:
     """Warn of caveats that were collected, since they hold for each use of what was made then."""
     for caveat in caveats:
         warn(caveat.message, caveat.span, caveat.hint)
+
+
+def give_hints(hints: Iterable[Hint]) -> None:
+    """Warn of each, unless they are being collected."""
+    for each in hints:
+        if (collected := _collected_hints.get()) is None:
+            warnings.warn(Hint(each.message, each.span, each.hint), stacklevel=_level_of_user())
+        else:
+            collected.append(each)
 
 
 def _level_of_user() -> int:
@@ -236,6 +272,17 @@ def collecting_caveats() -> Iterator[list[Caveat]]:
         yield collected
     finally:
         _collected.reset(token)
+
+
+@contextmanager
+def collecting_hints() -> Iterator[list[Hint]]:
+    """Like `collecting_caveats`, for hints."""
+    collected: list[Hint] = []
+    token = _collected_hints.set(collected)
+    try:
+        yield collected
+    finally:
+        _collected_hints.reset(token)
 
 
 def import_extra(module: str, extra: str, user: str) -> ModuleType:

@@ -21,7 +21,9 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
-def pytest_configure():
+def pytest_configure(config):
+    # Many tests ask odd questions on purpose. Those that must get no hint turn this into an error.
+    config.addinivalue_line("filterwarnings", "ignore::smolkg.Hint")
     # Java's optimising compiler doubles the cost of such short runs.
     os.environ["JAVA_TOOL_OPTIONS"] = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
     # By default Python looks for cycles after every 700 new objects, and seldom finds any.

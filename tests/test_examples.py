@@ -8,6 +8,8 @@ import pytest
 import smolkg
 from tests.paths import ROOT
 
+pytestmark = pytest.mark.filterwarnings("error::smolkg.Hint")
+
 EXAMPLES = sorted((ROOT / "examples").glob("*/*.smol"))
 
 

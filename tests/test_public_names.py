@@ -16,6 +16,9 @@ import pytest
 import smolkg
 import smolkg.runtime
 import smolkg.testing
+from smolkg.engine.analysis import AnalyzedPlan, PlanStep
+from smolkg.engine.emptiness import QueryPart, Sample, WhyEmpty
+from smolkg.engine.why_not import WhyNot
 from smolkg.frontends.classes.namespace import Namespace
 from smolkg.frontends.cli import main, smol
 from smolkg.frontends.cli.commands import COMMANDS
@@ -23,6 +26,7 @@ from smolkg.frontends.notebook.picture import Picture
 from smolkg.frontends.repl.commands import BY_NAME
 from smolkg.frontends.server.server import ENDPOINT_PATHS, SUBSCRIBE_PATH, Server
 from smolkg.reasoner.proofs.explanations import Explanation, Verdict
+from smolkg.reasoner.proofs.near_proofs import Premise
 from smolkg.store.shapes import Report
 from smolkg.testing.promises import PROMISES
 from smolkg.workspace.subscriptions import Change, Subscription
@@ -33,7 +37,7 @@ LISTED = Path(__file__).with_name("public_names.txt")
 # Names that are released under the path of their own module.
 IN_MODULES = {
     "smolkg.errors": (
-        "Caveat CheckError Diagnostic Error Frame InconsistentError InputError ProgramError Span"
+        "Caveat CheckError Diagnostic Error Frame Hint InconsistentError InputError ProgramError Span"
     ),
     "smolkg.text": "Text",
     "smolkg.runtime.protocol": "NO_TEXT Answers Follower Host Loader Resource Runtime Stop",
@@ -54,6 +58,7 @@ IN_MODULES = {
 }
 # Classes that a KnowledgeGraph returns. Their members are released, and their paths are not.
 RETURNED = (Report, Verdict, Explanation, Picture, Subscription, Change)
+RETURNED += (WhyEmpty, QueryPart, Sample, WhyNot, Premise, AnalyzedPlan, PlanStep)
 
 
 def described(name, thing):

@@ -138,10 +138,11 @@ class Engine:
             known = {**self.prefixes, **{prefix: str(iri) for prefix, iri in prefixes}}
             variables = list(map(Var, bound))
             skeleton = Skeleton(text, known, base) if may_share else None
-            if skeleton and (shared := self._shared(skeleton, text, variables, graphs, key[1:])):
+            if skeleton and (shared := self._shared(skeleton, text, variables, graphs, key[1:], known, base)):
                 return shared
             parsed = parse_query(text, known, base, tokens=skeleton.tokens if skeleton else None)
             query = self._prepare(text, parsed, views, variables, graphs)
+            query.context = known, base
             if skeleton:
                 self._parameteriser.remember(skeleton)
             return query
@@ -186,7 +187,25 @@ class Engine:
         warn_again(found.caveats)
         return found
 
+    def probe(self, query: Query, bound: Sequence[Var], graphs: Graphs = _USUAL_GRAPHS) -> PreparedQuery:
+        """A part of a query that has just been asked. It is not cached, and its names are not checked."""
+        text, views = Text("", "<query>"), self._current_views()
+        prepared = self._in_dataset(text, query, views, list(bound), graphs)
+        if self.heap.is_partial:
+            self._demand_of_query(prepared)
+        return prepared
+
+    def remembered(self, key: Hashable, make: Callable[[], _Plan]) -> _Plan:
+        """What `make` gives, which is kept for as long as the plans are."""
+        if key not in self._remembered:
+            self._remembered[key] = make()
+        return cast(_Plan, self._remembered[key])
+
     def members(self, text: Text) -> list[Value]:
+        return self.membership_of(text).members()
+
+    def membership_of(self, text: Text) -> Membership:
+        """Like `membership`, for a text."""
         self._warn_of_files()
         if self.heap.viewed:
             mentions = self._cached((Demand, text.content), lambda _: self.parse_concept(text)[1])
@@ -201,7 +220,7 @@ class Engine:
 
         membership = self._cached((Membership, text.content), made)
         self._insist_on_consistency(membership)
-        return membership.members()
+        return membership
 
     def membership(self, concept: Concept) -> Membership:
         """To be used before the state changes."""
@@ -393,7 +412,7 @@ class Engine:
     def show_plan(self, plan: op.Plan) -> str:
         from smolkg.query.plan.explain import explain
 
-        return explain(plan, self.show, self._show_tabled)
+        return explain(plan, self.show, self.show_tabled)
 
     def show(self, value: Value) -> str:
         return show(self.heap.to_term(value), self.prefixes)
@@ -422,6 +441,7 @@ class Engine:
 
     def _drop_plans(self) -> None:
         self._plans: dict[Hashable, Any] = {}
+        self._remembered: dict[Hashable, object] = {}
         self._shapes = KnownShapes()
         self._vocabulary: set[IRI] | None = None
 
@@ -452,7 +472,14 @@ class Engine:
         return plan
 
     def _shared(
-        self, skeleton: Skeleton, text: Text, bound: list[Var], graphs: Graphs, context: Hashable
+        self,
+        skeleton: Skeleton,
+        text: Text,
+        bound: list[Var],
+        graphs: Graphs,
+        context: Hashable,
+        known: Mapping[str, str],
+        base: str | None,
     ) -> PreparedQuery | None:
         """The query with a generic plan. None if it needs its own, or gets a message that has a place."""
 
@@ -460,6 +487,7 @@ class Engine:
             if (query := skeleton.parse(places)) is None:
                 return None
             prepared = self._prepare(text, query, views, bound, graphs)
+            prepared.context = known, base
             if self.heap.viewed:
                 self._demand_of_query(prepared)
             return None if prepared.caveats else prepared
@@ -482,6 +510,13 @@ class Engine:
     ) -> PreparedQuery:
         with collecting_caveats() as caveats:
             self.names.warn_of_unknown(text, ((each.iri, each.start, each.end) for each in query.mentions))
+        prepared = self._in_dataset(text, query, views, bound, graphs)
+        prepared.caveats, prepared.context, prepared.asked_graphs = caveats, (self.prefixes, None), graphs
+        return prepared
+
+    def _in_dataset(
+        self, text: Text, query: Query, views: Views, bound: list[Var], graphs: Graphs
+    ) -> PreparedQuery:
         if self.heap.marks.states:
             query, graphs = in_past_state(query, graphs)
         if query.dataset and not graphs.binding:
@@ -495,9 +530,7 @@ class Engine:
                     raise text.error(f"there is no graph {self.show(each.iri)}", each.start, each.end, hint)
         parameters = [*bound, *dict.fromkeys(parameter for parameter, _ in query.parameters)]
         names = self.sources.names if graphs.named is None else (*self.sources.names, *self.sources.aside)
-        prepared = PreparedQuery(text, query, parameters, views, graphs, names, self.hosts)
-        prepared.caveats = caveats
-        return prepared
+        return PreparedQuery(text, query, parameters, views, graphs, names, self.hosts)
 
     def _concept(self, text: Text) -> Concept:
         concept, mentions = self.parse_concept(text)
@@ -511,7 +544,7 @@ class Engine:
         with within_limits():
             return Membership(views.of(None), concept, use_dl=self.sources.reasoner == "owl")
 
-    def _show_tabled(self, relation: Relation) -> str:
+    def show_tabled(self, relation: Relation) -> str:
         assert isinstance(relation, Tabled)
         predicate = relation.predicate
         if isinstance(predicate, Binary):

@@ -2,6 +2,7 @@
 
 from functools import cached_property
 
+from smolkg.engine.hints.review import Review
 from smolkg.engine.view import GraphView
 from smolkg.errors import InconsistentError, collecting_caveats, warn
 from smolkg.languages.owl.model import And, Axiom, Concept
@@ -25,6 +26,7 @@ class Membership:
     Attributes:
         caveats: Those that hold for each answer. Whoever asks warns of them.
         omission: The flawed facts of the files, which that reasoner is not told.
+        review: What has been found of its likely mistakes.
     """
 
     def __init__(self, view: GraphView, concept: Concept, use_dl: bool) -> None:
@@ -35,6 +37,7 @@ class Membership:
         self._rules = rules
         self._causes = view.completeness.present_causes([goal]) if use_dl else []
         self.is_in_doubt = False
+        self.review = Review()
         self.omission = Omission()
         with collecting_caveats() as self.caveats:
             if not use_dl:

@@ -81,6 +81,13 @@ class Names:
     def is_known(self, iri: IRI) -> bool:
         return iri in self._known or iri in self._implied
 
+    def is_stated(self, iri: IRI) -> bool:
+        """Whether it is known even without a reasoner."""
+        return iri in self._known
+
+    def all(self) -> Iterable[IRI]:
+        return chain(self._known, self._implied)
+
     def nearest(self, name: str) -> str:
         """A hint for a bare name or a label that resolves to nothing."""
         labels = list(self._sources.labels.texts())

@@ -1,6 +1,6 @@
 """A SPARQL query that is parsed once, and compiled once for each choice of argument types."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache, partial
@@ -8,6 +8,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
 from smolkg.engine.graph_forms import Construction, description
+from smolkg.engine.hints.review import Review
 from smolkg.engine.sources import GraphName
 from smolkg.engine.views import Views
 from smolkg.errors import Caveat, InputError, collecting_caveats, warn_again
@@ -20,6 +21,7 @@ from smolkg.query.codegen.pipeline import Compiled
 from smolkg.query.columns.back_end import TwoBackEnds, with_columns
 from smolkg.query.columns.results import Vectors
 from smolkg.query.execution.adaptive import AdaptivePlan
+from smolkg.query.execution.executor import Executor
 from smolkg.query.plan import operators as op
 from smolkg.query.plan.bgp import searches
 from smolkg.query.plan.liveness import all_operators
@@ -39,6 +41,7 @@ from smolkg.runtime.view import HeapView, Misprediction
 from smolkg.text import Text
 
 if TYPE_CHECKING:
+    from smolkg.languages.sparql.located import Located
     from smolkg.query.dataflow.circuit import Circuit
     from smolkg.query.execution.federation import Federation
 
@@ -91,6 +94,7 @@ class _Variant(NamedTuple):
     read: Callable[[], list[Dependency]]
     kept_as: object  # what its answers are kept under, if they are
     summarises: bool
+    parameters: Mapping[Arg, type | None]
 
 
 class _Page:
@@ -122,6 +126,9 @@ class PreparedQuery:
         demand: The program's classes and fields that it names, once the engine has worked that out.
         constants: If it shares its plans with other texts, its own values for their last parameters.
         caveats: What is doubtful about its text, in any state.
+        review: What has been found of its likely mistakes.
+        context: The prefixes and the base with which its text was read.
+        asked_graphs: The dataset as it was given, before any FROM.
         times_asked: How often the plan cache has given it out.
     """
 
@@ -136,10 +143,13 @@ class PreparedQuery:
         hosts: Hosts,
     ) -> None:
         self.query = query
-        self._text = text
+        self.text = text
         self.variables = tuple(variable.name for variable in query.select.variables)
         self.parameters = tuple(variable.name for variable in parameters)
         self.constants: Sequence[Constant] = ()
+        self.review = Review()
+        self.context: tuple[Mapping[str, str], str | None] = {}, None
+        self.graphs = self.asked_graphs = graphs
         self.times_asked = 0
         self._parameters = tuple(parameters)
         self.caveats: Sequence[Caveat] = ()
@@ -163,7 +173,7 @@ class PreparedQuery:
         """The query of a text that has these constants in the place of the last parameters."""
         instance = object.__new__(PreparedQuery)  # `copy` takes five times as long
         instance.__dict__ = self.__dict__.copy()
-        instance._text, instance.constants = text, constants
+        instance.text, instance.constants = text, constants
         instance.parameters = self.parameters[: -len(constants)]
         return instance
 
@@ -215,6 +225,26 @@ class PreparedQuery:
     def plan(self, arguments: Sequence[Value] = ()) -> op.Plan:
         return self._variant(self._completed(arguments)).plan
 
+    def given(self, arguments: Sequence[Value]) -> dict[Var, Value]:
+        """The values of all the parameters of its algebra."""
+        return dict(zip(self._parameters, self._completed(arguments), strict=True))
+
+    def located(self) -> "Located":
+        """Its own text parsed again, with the places of its parts."""
+        from smolkg.languages.sparql.locating import locate_query
+
+        return locate_query(self.text, *self.context, any(name[0] == "%" for name in self.parameters))
+
+    def compiled_by(
+        self, compile: Callable[[Executor, Mapping[Arg, type | None]], Compiled], arguments: Sequence[Value]
+    ) -> Callable[[], Iterator[Row]]:
+        """Like `rows`, by other code for the same `plan`. The run begins when the result is called."""
+        variant = self._variant(arguments := self._confined(arguments))
+        with within_limits(self.text):
+            compiled = compile(self._views.executor, variant.parameters)
+        other = variant._replace(compiled=compiled, kept_as=None)
+        return partial(self._rows, other, arguments)
+
     def circuit(self, arguments: Sequence[Value], query: Query | None = None) -> "Circuit":
         """A dataflow for its solutions, which has yet to start. With `query`, for those of a page, in order.
 
@@ -225,7 +255,7 @@ class PreparedQuery:
 
         pairs = zip(self._parameters, arguments, strict=False)
         given = {name: self.heap.to_term(value) for name, value in pairs}
-        with within_limits(self._text):
+        with within_limits(self.text):
             return Circuit(query or self.query, self._view, self._views.executor, given, query is not None)
 
     def naming_of(self, arguments: Sequence[Value]) -> list[Dependency]:
@@ -311,7 +341,7 @@ class PreparedQuery:
             self.heap, statistics, lambda: {name: self._views.of((name,)) for name in self._named}, typed
         )
         context.past = self.heap.marks.states if self._has_states else None
-        with within_limits(self._text), collecting_caveats() as caveats:
+        with within_limits(self.text), collecting_caveats() as caveats:
             plan = plan_query(query, self._view, context, self.federation)
             parameters: dict[Arg, type | None] = {**context.types, **dict.fromkeys(context.late.values())}
             executor, is_ask = self._views.executor, self.query.form == "ASK"
@@ -320,7 +350,9 @@ class PreparedQuery:
         may_keep = self._view.materialises and not self.heap.columns and list not in types
         is_kept = may_keep and (summarises or searches(plan)) and not volatile_calls(query.select)
         kept_as, read = (self._identity, limit) if is_kept else None, cache(partial(read_by_plan, plan))
-        return _Variant(plan, compiled, tuple(context.late), caveats, query, read, kept_as, summarises)
+        return _Variant(
+            plan, compiled, tuple(context.late), caveats, query, read, kept_as, summarises, parameters
+        )
 
 
 def _summarises(operator: op.Operator) -> bool:

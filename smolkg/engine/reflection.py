@@ -1,12 +1,13 @@
 """A running program's questions about its own state, answered in its own values."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 
 from smolkg.engine.engine import Engine
-from smolkg.errors import InputError, warn
-from smolkg.languages.sparql.answers import AskAnswer, SelectAnswer
+from smolkg.engine.hints.advice import hints_for, members_with_hints
+from smolkg.errors import Hint, InputError, warn
+from smolkg.languages.sparql.answers import AskAnswer, SelectAnswer, rows_in
 from smolkg.rdf.datatypes import number_value
 from smolkg.rdf.values import UNBOUND, Blank, Literal, Value
 from smolkg.rules.datalog.terms import Opaque, SkolemNode
@@ -15,7 +16,10 @@ from smolkg.text import Text
 
 
 class Reflection:
-    def __init__(self, engine: Engine) -> None:
+    """`tell` takes the hints of a question, which may have been told before."""
+
+    def __init__(self, engine: Engine, tell: Callable[[Sequence[Hint]], None]) -> None:
+        self._tell = tell
         self.engine = engine
         self._heap = engine.heap
         self._program_types = self._heap.everything.types | {int, float, bool, str, type(None)}
@@ -33,7 +37,12 @@ class Reflection:
             raise text.error(
                 f"there is no argument for {parameter.name}", offset, offset + len(parameter.name)
             ) from None
-        match prepared.answer(values) if query.form in ("SELECT", "ASK") else None:
+        answer, review = prepared.answer(values) if query.form in ("SELECT", "ASK") else None, prepared.review
+        is_open = answer is not None and not (review.accepts_rows if answer[-1] else review.accepts_all)
+        if is_open and answer and (hints := hints_for(self.engine, prepared, values, rows_in(answer))):
+            review.close()
+            self._tell(hints)
+        match answer:
             case AskAnswer(holds):
                 return Answers(("answer",), [(holds,)])
             case SelectAnswer(_, rows):
@@ -45,7 +54,9 @@ class Reflection:
         )
 
     def member(self, text: Text) -> list[object]:
-        members, lifted = self.engine.members(text), self._heap.everything.types
+        (members, hints), lifted = members_with_hints(self.engine, text), self._heap.everything.types
+        if hints:
+            self._tell(hints)
         objects = [member for member in members if type(member) in lifted]
         if not objects and any(type(member) is SkolemNode for member in members):
             hint = "for the objects that link to them, write: smol:links some (...)"

@@ -21,6 +21,7 @@ from smolkg.rules.lifting.changes import Changed
 
 Preparer: TypeAlias = Callable[[], tuple[PreparedQuery, list[Value]]]
 """Gives a query for the engine that is in force, with the present values of its arguments."""
+Adviser: TypeAlias = Callable[[PreparedQuery, list[Value], list[Row]], None]
 
 _UPDATES_THAT_PAY, _LONGEST_WAIT = 8, 64
 
@@ -40,6 +41,7 @@ class StandingQuery:
     Args:
         prepare: Gives the query.
         most_rows: How many solutions it may have, if there is a limit.
+        advise: Is given its first run, to warn of likely mistakes.
 
     Attributes:
         interest: Which changes bear on it. It is replaced, not changed.
@@ -48,12 +50,15 @@ class StandingQuery:
         variables: Likewise.
     """
 
-    def __init__(self, prepare: Preparer, most_rows: int | None = None) -> None:
+    def __init__(
+        self, prepare: Preparer, most_rows: int | None = None, advise: Adviser | None = None
+    ) -> None:
         self.interest: Interest = {}
         self.is_volatile = False
         self.form = "SELECT"
         self.variables: tuple[str, ...] = ()
         self._prepare = prepare
+        self._advise = advise
         self._most_rows = most_rows
         self._circuit: Circuit | None = None
         self._solutions, self._size = Bag(), 0
@@ -107,6 +112,9 @@ class StandingQuery:
                 rows: list[Row] = list(answer.triples)
             else:
                 rows = [lasting(heap, row) for row in islice(prepared.rows(arguments), most)]
+        advise, self._advise = self._advise, None
+        if advise:
+            advise(prepared, arguments, rows)
         self.interest = dict.fromkeys([*read, *prepared.naming_of(arguments)])
         if may_maintain and (len(rows) != most or query.form == "ASK"):
             rows = self._start_circuit(prepared, arguments, rows)

@@ -12,8 +12,10 @@ from rdflib.query import Result, ResultRow
 from rdflib.term import Identifier
 
 from smolkg.base.collector import CollectorPaused
+from smolkg.engine.engine import Engine
+from smolkg.engine.hints.advice import advise
 from smolkg.engine.prepared import PreparedQuery
-from smolkg.languages.sparql.answers import AskAnswer, GraphAnswer
+from smolkg.languages.sparql.answers import AskAnswer, GraphAnswer, rows_in
 from smolkg.rdf.rdflib_terms import from_rdflib
 from smolkg.rdf.values import UNBOUND, Triple, Value
 from smolkg.rules.datalog.relations import Row
@@ -28,12 +30,21 @@ _XML_FORMATS = ("xml", "application/sparql-results+xml")
 
 
 def result_of(
-    prepared: PreparedQuery, arguments: Sequence[Value], nodes: NodeMakers, prefixes: Mapping[str, str]
+    prepared: PreparedQuery,
+    arguments: Sequence[Value],
+    nodes: NodeMakers,
+    prefixes: Mapping[str, str],
+    adviser: Engine | None = None,
 ) -> Result:
+    """Run a query. With the engine that has prepared it as `adviser`, its likely mistakes get hints."""
     if prepared.query.form == "SELECT":
-        rows = as_rdflib(list(prepared.rows(arguments)), prepared.variables, nodes)
-        return _Solutions(prepared.variables, rows, prefixes)
+        rows = list(prepared.rows(arguments))
+        if not (rows and prepared.review.accepts_rows) and adviser:
+            advise(adviser, prepared, arguments, rows)
+        return _Solutions(prepared.variables, as_rdflib(rows, prepared.variables, nodes), prefixes)
     answer = prepared.answer(arguments)
+    if adviser:
+        advise(adviser, prepared, arguments, rows_in(answer))
     if isinstance(answer, GraphAnswer):
         return _Constructed(prepared.query.form, nodes.triples(answer.triples), prefixes)
     result = _Result(prepared.query.form, prefixes)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable, Iterator, Mapping
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import rdflib
@@ -10,8 +10,9 @@ from rdflib.namespace import SH
 
 from smolkg.base.collector import CollectorPaused
 from smolkg.engine.engine import Engine
+from smolkg.engine.hints.review import Review, Yield
 from smolkg.engine.rule_sources import iris_in, rules_among
-from smolkg.errors import Error, InputError, warn
+from smolkg.errors import Error, InputError, give_hints, warn
 from smolkg.rdf.rdflib_terms import from_rdflib, to_rdflib
 from smolkg.rdf.reading import missing_imports, read_rdf
 from smolkg.rdf.values import IRI
@@ -74,6 +75,7 @@ class _KeptShapes:
 
     def __init__(self, shapes: Shapes, engine: Engine) -> None:
         self.validator: Validator | None = None
+        self.review = Review()
         self.mentions = list(_mentions(shapes))
         triples: list[Any] = list(shapes.graph) if (None, SH.rule, None) in shapes.graph else []
         prefixes = {**engine.prefixes, **{name: str(iri) for name, iri in shapes.graph.namespaces()}}
@@ -118,7 +120,7 @@ class Validators:
         try:
             with CollectorPaused():
                 if kept.validator is None or not kept.validator.is_current(engine):
-                    kept.validator = Validator(graph, shapes.graph, engine)
+                    kept.validator, kept.review = Validator(graph, shapes.graph, engine), Review()
                 report = Report(*kept.validator.run())
         except (Error, KeyboardInterrupt):
             raise
@@ -128,6 +130,11 @@ class Validators:
         self._kept[key] = kept
         if len(self._kept) > _MOST_KEPT:
             del self._kept[next(iter(self._kept))]
+        if not kept.review.accepts_all:
+            from smolkg.store.shape_hints import examine_shapes
+
+            examine = partial(examine_shapes, engine, shapes.graph, shapes.text)
+            give_hints(kept.review.hints(Yield.NOTHING, (), None, examine))
         return report
 
 

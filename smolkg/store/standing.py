@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from smolkg.engine.engine import Engine
+from smolkg.engine.hints.advice import advise
 from smolkg.engine.prepared import PreparedQuery
 from smolkg.engine.standing_query import StandingQuery
 from smolkg.errors import InputError, described
@@ -51,5 +52,5 @@ def standing_query(
             return [holds for (holds,) in found]
         return nodes.triples(found)
 
-    query = StandingQuery(prepare)
+    query = StandingQuery(prepare, advise=lambda *run: advise(engine(), *run))
     return query, rows

@@ -7,6 +7,7 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
+from itertools import chain, islice
 from operator import countOf
 from types import NoneType
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -14,7 +15,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import rdflib
 from rdflib.query import Result
 
+from smolkg.engine.engine import Engine
+from smolkg.engine.hints.advice import ROWS_LOOKED_AT, advise
 from smolkg.engine.prepared import PreparedQuery
+from smolkg.languages.sparql.answers import rows_in
 from smolkg.query.columns.results import Vectors
 from smolkg.rdf.rdflib_terms import to_rdflib
 from smolkg.rdf.values import IRI, UNBOUND, Blank, Literal, Value
@@ -77,21 +81,29 @@ class NativeTable(NamedTuple):
     length: int
 
 
-def table_of(prepared: PreparedQuery, arguments: Sequence[Value], heap: Heap) -> NativeTable:
+def table_of(prepared: PreparedQuery, arguments: Sequence[Value], engine: Engine) -> NativeTable:
     """Run a query. Numbers, strings and objects reach the table without becoming RDF terms."""
+    heap = engine.heap
     if prepared.query.form == "SELECT":
         names, rows = prepared.variables, prepared.rows_or_vectors(arguments)
         if isinstance(rows, Vectors):
+            advise(engine, prepared, arguments, [()] * bool(rows.size))
             pairs = zip(names, rows.columns, strict=True)
             return NativeTable({name: _of_vector(vector, heap) for name, vector in pairs}, rows.size)
+        first = list(islice(rows, 1 if prepared.review.accepts_rows else ROWS_LOOKED_AT))
+        rows = chain(first, rows)
         if not names:
-            return NativeTable({}, sum(1 for _ in rows))
+            length = sum(1 for _ in rows)
+            advise(engine, prepared, arguments, first)
+            return NativeTable({}, length)
     else:
         answer: Any = prepared.answer(arguments)
+        first = rows_in(answer)  # type: ignore[assignment]
         is_graph = prepared.query.form != "ASK"
         names, rows = (_TRIPLE_NAMES, answer.triples) if is_graph else (("answer",), iter([(answer.holds,)]))
     cells: list[Value] = []
     deque(map(cells.extend, rows), maxlen=0)  # no row outlives its step
+    advise(engine, prepared, arguments, first)
     columns = {name: _column(cells[place :: len(names)], heap) for place, name in enumerate(names)}
     return NativeTable(columns, len(cells) // len(names))
 

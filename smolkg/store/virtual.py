@@ -23,7 +23,6 @@ from smolkg.languages.sparql.functions.registered import RawFunctionError
 from smolkg.rdf.rdflib_terms import from_rdflib, to_rdflib
 from smolkg.rdf.values import IRI, Value
 from smolkg.rules.datalog.relations import Row
-from smolkg.rules.lifting.heap import Heap
 from smolkg.rules.lifting.marks import number_of_state
 from smolkg.runtime.literals import converter
 from smolkg.runtime.state_lock import Hold, StateLock
@@ -237,8 +236,8 @@ class VirtualStore(LiveStore):
             with self._state_lock:
                 return table_of_result(self.query(text, {}, given, None), self.heap)
 
-    def _result_of(self, prepared: PreparedQuery, arguments: list[Value], heap: Heap) -> Result:
-        return result_of(prepared, arguments, self._nodes, self._engine.prefixes)
+    def _result_of(self, prepared: PreparedQuery, arguments: list[Value], engine: Engine) -> Result:
+        return result_of(prepared, arguments, self._nodes, engine.prefixes, engine)
 
     def _by_rdflib(self, query: Any, given: Mapping[str, Any], graphs: Graphs | None, name: Any) -> Result:
         if graphs:
@@ -258,14 +257,14 @@ class VirtualStore(LiveStore):
         base: str | None,
         given: Mapping[str, Any],
         chosen: Graphs,
-        deliver: Callable[[PreparedQuery, list[Value], Heap], _Answer],
+        deliver: Callable[[PreparedQuery, list[Value], Engine], _Answer],
     ) -> _Answer:
         def answer() -> _Answer:
             engine, text = self._engine, Text(query, "<query>")
             prepared = engine.prepare(
                 text, tuple(given), chosen, tuple(prefixes.items()), base, may_share=True
             )
-            return deliver(prepared, list(map(self.value_of, given.values())), self.heap)
+            return deliver(prepared, list(map(self.value_of, given.values())), engine)
 
         if not self.heap.columns:
             with self._state_lock:

@@ -1,13 +1,14 @@
 """What an interpreter may ask of smolkg."""
 
+import re
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import copy
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO, cast
 
-from smolkg.errors import Diagnostic, InputError
+from smolkg.errors import Diagnostic, Hint, InputError, collecting_hints, give_hints
 from smolkg.rdf.remote.addresses import Address
 from smolkg.runtime import Answers, ClassInfo
 from smolkg.runtime.knowledge import KnowledgeBase
@@ -31,10 +32,12 @@ class ProgramHost:
 
     Attributes:
         refusals: What keeps the program from running, if it is loaded only to be checked.
+        checked_lines: The files and lines at which a check has shown an error. They get no hint besides.
     """
 
     def __init__(self, inputs: Inputs, options: Options, lock: StateLock) -> None:
         self.refusals: list[Diagnostic] = []
+        self.checked_lines: set[tuple[str, int]] = set()
         self._inputs = inputs
         self._options = options
         self._lock = lock
@@ -42,6 +45,7 @@ class ProgramHost:
         self._knowledge: Knowledge | None = None
         self._reflection: Reflection | None = None
         self._needs_owl = False
+        self._told: set[object] = set()
 
     def connect(self, live: LiveEngine) -> None:
         self._connected = live
@@ -108,8 +112,10 @@ class ProgramHost:
 
     def validate(self, shapes: Path) -> bool:
         self._live.note_progress()
-        with self._lock.borrowed():
-            return self._live.report(read_shapes(shapes, self._inputs.prefixes)).conforms
+        with self._lock.borrowed(), collecting_hints() as hints:
+            conforms = self._live.report(read_shapes(shapes, self._inputs.prefixes)).conforms
+        self._tell_once(hints)
+        return conforms
 
     def link(self, cls: ClassInfo, text: Text) -> object:
         return self._live.lifted.links.token(cls, text)
@@ -133,6 +139,14 @@ class ProgramHost:
             raise InputError("the graph cannot be asked while the program is being loaded")
         return self._connected
 
+    def _tell_once(self, hints: Sequence[Hint]) -> None:
+        """A loop may ask one text again and again, or texts that differ only in their constants."""
+        for each in hints:
+            identity = each.span and each.span[:2], re.sub(r'"[^"]*"|\b\d+', "", each.message)
+            if identity not in self._told and (each.span and each.span[:2]) not in self.checked_lines:
+                self._told.add(identity)
+                give_hints([each])
+
     def _begin_reflection(self) -> "Reflection":
         live = self._live
         live.begin_question()
@@ -140,5 +154,5 @@ class ProgramHost:
         if not self._reflection or self._reflection.engine is not engine:
             from smolkg.engine.reflection import Reflection
 
-            self._reflection = Reflection(engine)
+            self._reflection = Reflection(engine, self._tell_once)
         return self._reflection

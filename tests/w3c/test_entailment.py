@@ -9,7 +9,7 @@ from smolkg.text import read_text
 from tests.w3c.answers import Table, assert_same_answer, read_answer
 from tests.w3c.manifests import entailment_cases
 
-pytestmark = pytest.mark.usefixtures("shared")
+pytestmark = [pytest.mark.usefixtures("shared"), pytest.mark.filterwarnings("error::smolkg.Hint")]
 
 
 def check(case, reasoner):

@@ -17,7 +17,7 @@ from tests.w3c import answers
 from tests.w3c.answers import RESULT_FORMATS, Table, assert_same_answer
 from tests.w3c.manifests import cases
 
-pytestmark = pytest.mark.usefixtures("shared")
+pytestmark = [pytest.mark.usefixtures("shared"), pytest.mark.filterwarnings("error::smolkg.Hint")]
 
 
 @pytest.mark.parametrize("case", cases("QueryEvaluationTest"))

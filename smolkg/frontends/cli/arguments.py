@@ -47,6 +47,11 @@ def command_line() -> tuple[ArgumentParser, Mapping[str, ArgumentParser]]:
         help="default: table, or turtle for a graph",
     )
     query.add_argument("--plan", action="store_true", help="show the plan instead of the answer")
+    shown = query.add_mutually_exclusive_group()
+    summary = "run it, and show the plan with the rows and the time of each step"
+    shown.add_argument("--analyze", action="store_true", help=summary)
+    summary = "show the first pattern or filter that leaves no rows, instead of the answer"
+    shown.add_argument("--why-empty", action="store_true", help=summary)
 
     member = command("member", "list the members of a class expression")
     member.add_argument("-q", "--query", required=True, metavar="MANCHESTER")
@@ -69,7 +74,7 @@ def command_line() -> tuple[ArgumentParser, Mapping[str, ArgumentParser]]:
         add(flag, action="append", default=[], type=_typing, metavar="name=MANCHESTER", help=summary)
     add("--strict", action="store_true", help="each argument must be known to meet what the query asks of it")
 
-    explain = command("explain", "show why a triple holds")
+    explain = command("explain", "show why a triple holds, or why not")
     explain.add_argument("-q", "--query", required=True, metavar="'S P O'")
 
     dump = command("dump", "write the state as RDF")

@@ -1,11 +1,12 @@
 """What each command does. Each gives its exit status, and imports only what it needs."""
 
+import json
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from smolkg.errors import InputError, ProgramError
+from smolkg.errors import InputError, ProgramError, give_hints
 from smolkg.frontends.cli.arguments import command_line
 from smolkg.frontends.cli.loading import load_program, query_text, report_types
 from smolkg.frontends.cli.statuses import ANSWER_IS_NO, DONE
@@ -39,6 +40,7 @@ def _status_under_python(error: ProgramError) -> int:
 
 
 def query(options: Namespace) -> int:
+    from smolkg.engine.hints.advice import answered
     from smolkg.languages.sparql.answers import GraphAnswer, SelectAnswer
     from smolkg.languages.sparql.results import write_answer
 
@@ -49,7 +51,7 @@ def query(options: Namespace) -> int:
     with program.before_the_run():
         prepared = engine.prepare(text)
     form = prepared.query.form
-    if prepared.federation and not options.plan:
+    if prepared.federation and (options.analyze or options.why_empty or not options.plan):
         prepared.federation.check_hosts()
     if options.format == "turtle" and form in ("SELECT", "ASK"):
         raise InputError(
@@ -57,13 +59,20 @@ def query(options: Namespace) -> int:
         )
     program.advance_for_question()
     prepared = engine.prepare(text)
+    if options.why_empty or options.analyze:
+        from smolkg.engine.analysis import analyze
+        from smolkg.engine.why_empty import why_empty
+
+        report = why_empty(engine, prepared) if options.why_empty else analyze(engine, prepared)
+        print(json.dumps(report.as_json(), indent=2) if options.format == "json" else report)
+        return DONE
     if options.plan:
         from smolkg.engine.standing_query import how_followed
 
         print(engine.show_plan(prepared.plan()))
         print(f"# subscribed to, it is {how_followed(prepared)}")
         return DONE
-    answer, format = prepared.answer_in_terms(), options.format or "table"
+    answer, format = answered(engine, prepared), options.format or "table"
     if isinstance(answer, GraphAnswer):
         if options.format in _GRAPH_FORMATS:
             format = _GRAPH_FORMATS[options.format]
@@ -74,13 +83,15 @@ def query(options: Namespace) -> int:
 
 
 def member(options: Namespace) -> int:
+    from smolkg.engine.hints.advice import advised_members
+
     program = load_program(options, sys.stderr)
     workspace = program.workspace
     engine, text = workspace.engine, Text(options.query, "<class expression>")
     if engine.sources.has_program and not engine.heap.mirror:  # whose names are not known yet
         engine.check_expression(text)  # a faulty expression is reported before a long run, not after it
     program.advance_for_question()
-    for each in engine.members(text):
+    for each in advised_members(engine, text):
         print(engine.show(each))
     return DONE
 
@@ -104,16 +115,22 @@ def check(options: Namespace) -> int:
 
 
 def explain(options: Namespace) -> int:
+    from smolkg.engine.why_not import why_not
+
     program = load_program(options, sys.stderr)
     workspace = program.workspace
     engine = workspace.engine
     with program.before_the_run():
-        terms = engine.parse_triple(Text(options.query, "<triple>"))
+        terms = engine.parse_triple(text := Text(options.query, "<triple>"))
     program.advance_for_question()
     subject, predicate, value = map(engine.heap.from_term, terms)
-    explanation = engine.why(subject, predicate, value)
-    print(explanation or "the graph does not have this triple")
-    return DONE if explanation else ANSWER_IS_NO
+    if explanation := engine.why(subject, predicate, value):
+        print(explanation)
+        return DONE
+    nearest = why_not(engine, (subject, predicate, value), text)
+    give_hints(nearest.hints)
+    print(nearest.tree())
+    return ANSWER_IS_NO
 
 
 def dump(options: Namespace) -> int:

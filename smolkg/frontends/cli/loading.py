@@ -138,5 +138,6 @@ def report_types(workspace: Workspace, strict: bool) -> bool:
         if each.is_error or each.code == "undecided":
             complain(str(each))
     errors = [each for each in found if each.is_error]
+    workspace.host.checked_lines.update((each.span.file, each.span.line) for each in errors if each.span)
     of_reader = workspace.reader.diagnostics() if workspace.reader else ()
     return not any(strict or error in of_reader for error in errors)

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
-from smolkg.errors import Caveat, Error
+from smolkg.errors import Caveat, Error, Hint
 from smolkg.frontends import signals
 from smolkg.frontends.cli.arguments import parse_arguments
 from smolkg.frontends.cli.commands import COMMANDS
@@ -69,6 +69,7 @@ def exit_status(command: Callable[[], int]) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
+        warnings.simplefilter("always", Hint)
         warnings.simplefilter("always", Caveat)
         warnings.showwarning = _WarningPrinter()
         try:
@@ -133,7 +134,8 @@ class _WarningPrinter:
         self._said: dict[str, None] = {}
 
     def __call__(self, message: Warning | str, *_: Any, **__: Any) -> None:
-        text = message.render("warning: ") if isinstance(message, Caveat) else f"warning: {message}"
+        label = "hint: " if isinstance(message, Hint) else "warning: "
+        text = message.render(label) if isinstance(message, Caveat | Hint) else f"{label}{message}"
         if text not in self._said:
             self._said[text] = None
             if len(self._said) > _MOST_REMEMBERED:

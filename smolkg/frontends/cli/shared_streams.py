@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
-from smolkg.errors import Caveat
+from smolkg.errors import Caveat, Hint
 
 
 class SharedStreams:
@@ -42,6 +42,7 @@ class SharedStreams:
         finally:
             self._scripts_warnings, warnings.showwarning = warnings.showwarning, commands_warnings
             if warnings.filters[:1] != [("always", None, Caveat, None, 0)]:
+                warnings.simplefilter("always", Hint)
                 warnings.simplefilter("always", Caveat)
             for stream in self._streams:
                 stream.share()

@@ -89,7 +89,21 @@ COMMANDS = (
     Command(("update",), "SPARQL", "carry out an update, under --writable", writing.update, Takes.QUERY),
     Command(("consistency",), "", "check the state against the ontology", questions.consistency),
     Command(("validate",), "FILE", "check the state against SHACL shapes", questions.validate, Takes.FILES),
-    Command(("explain",), "S P O", "show why a triple holds", questions.explain, Takes.TERMS),
+    Command(("explain",), "S P O", "show why a triple holds, or why not", questions.explain, Takes.TERMS),
+    Command(
+        ("why-empty",),
+        "[SPARQL]",
+        "show where a query, or the last, loses its rows",
+        questions.why_empty,
+        Takes.QUERY,
+    ),
+    Command(
+        ("analyze",),
+        "[SPARQL]",
+        "show the plan with each step's rows and time",
+        questions.analyze,
+        Takes.QUERY,
+    ),
     Command(
         ("plot",), "SELECT... | ROLE PORT", "chart a query, or an FMU's port", questions.plot, Takes.QUERY
     ),

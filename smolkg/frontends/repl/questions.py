@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from smolkg.errors import InputError
+from smolkg.errors import InputError, give_hints
 from smolkg.frontends.repl import arguments
 from smolkg.frontends.repl.session import Session
 from smolkg.frontends.terminal import say
@@ -20,10 +20,12 @@ _DEFAULT_DUMP = "output.ttl"
 
 
 def query(session: Session, text: Text) -> None:
+    from smolkg.engine.hints.advice import answered
     from smolkg.languages.sparql.answers import GraphAnswer
     from smolkg.languages.sparql.results import write_answer
 
-    answer, engine = _prepared(session, text).answer_in_terms(), session.asked.engine
+    prepared, engine = _prepared(session, text), session.asked.engine
+    answer = answered(engine, prepared)
     if isinstance(answer, GraphAnswer):
         say("\n".join(f"{' '.join(map(engine.show, triple))} ." for triple in answer.triples) or "no triples")
     else:
@@ -32,14 +34,43 @@ def query(session: Session, text: Text) -> None:
 
 
 def ask(session: Session, text: Text) -> None:
+    from smolkg.engine.hints.advice import advise
+
     if re.match(r"(?i)\{|(WHERE|FROM)\b", text.content):  # the command's name is the keyword
         text = Text(f"ASK {text.content}", text.name, text, -len("ASK "))
-    say("false" if next(_prepared(session, text).rows(), None) is None else "true")
+    prepared = _prepared(session, text)
+    holds = next(prepared.rows(), None) is not None
+    advise(session.asked.engine, prepared, (), [()] * holds)
+    say("true" if holds else "false")
+
+
+def why_empty(session: Session, text: Text) -> None:
+    from smolkg.engine import why_empty
+
+    engine = _engine(session)
+    say(str(why_empty.why_empty(engine, engine.prepare(_this_or_last(session, text)))))
+
+
+def analyze(session: Session, text: Text) -> None:
+    from smolkg.engine import analysis
+
+    engine = _engine(session)
+    say(str(analysis.analyze(engine, engine.prepare(_this_or_last(session, text)))))
+
+
+def _this_or_last(session: Session, text: Text) -> Text:
+    if text.content:
+        session.last_query = arguments.unquoted(text)
+    if session.last_query is None:
+        raise InputError("no query has been asked yet", hint="write one after the command")
+    return session.last_query
 
 
 def members(session: Session, expression: Text) -> None:
+    from smolkg.engine.hints.advice import advised_members
+
     engine = _engine(session)
-    say("\n".join(map(engine.show, engine.members(arguments.unquoted(expression)))) or "no members")
+    say("\n".join(map(engine.show, advised_members(engine, arguments.unquoted(expression)))) or "no members")
 
 
 def consistency(session: Session, _: Text) -> None:
@@ -52,9 +83,16 @@ def validate(session: Session, file: Text) -> None:
 
 
 def explain(session: Session, triple: Text) -> None:
+    from smolkg.engine.why_not import why_not
+
     engine = _engine(session)
     subject, predicate, value = map(engine.heap.from_term, engine.parse_triple(triple))
-    say(str(engine.why(subject, predicate, value) or "the graph does not have this triple"))
+    if explanation := engine.why(subject, predicate, value):
+        say(str(explanation))
+        return
+    nearest = why_not(engine, (subject, predicate, value), triple)
+    give_hints(nearest.hints)
+    say(nearest.tree())
 
 
 def plot(session: Session, text: Text) -> None:
@@ -96,7 +134,8 @@ def _engine(session: Session) -> "Engine":
 
 def _prepared(session: Session, text: Text) -> "PreparedQuery":
     engine = _engine(session)
-    prepared = engine.prepare(arguments.unquoted(text))
+    prepared = engine.prepare(text := arguments.unquoted(text))
+    session.last_query = text
     if session.verbose:
         say(engine.show_plan(prepared.plan()))
     return prepared

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from smolkg.errors import Error, warn
 from smolkg.runtime.plugins import interpreter_for
+from smolkg.text import Text
 from smolkg.workspace.debug.debugger import Debugger
 from smolkg.workspace.workspace import Workspace
 
@@ -25,6 +26,7 @@ class Session:
         self.output_folder = Path()
         self.past: PastWorkspace | None = None
         self.verbose = False
+        self.last_query: Text | None = None
         self.is_over = False
         self.interrupts = 0  # how often Ctrl-C has cut a command short
         self._conditions = conditions

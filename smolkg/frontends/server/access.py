@@ -16,7 +16,7 @@ from smolkg.errors import Error
 from smolkg.frontends.server.refusals import RefusalError, response_to
 from smolkg.frontends.server.settings import ServerSettings, is_loopback
 
-WARNING_HEADER, STATE_HEADER = "Smolkg-Warning", "Smolkg-State"
+WARNING_HEADER, STATE_HEADER, HINT_HEADER = "Smolkg-Warning", "Smolkg-State", "Smolkg-Hint"
 ENDPOINT_PATHS = ("/sparql", "/sparql/")
 
 SUBSCRIBE_PATH = "/subscribe"
@@ -58,7 +58,9 @@ class Access:
                 if origin and is_shared:
                     added = MutableHeaders(scope=message)
                     added["Access-Control-Allow-Origin"] = origin
-                    added["Access-Control-Expose-Headers"] = f"{WARNING_HEADER}, {STATE_HEADER}"
+                    added["Access-Control-Expose-Headers"] = (
+                        f"{WARNING_HEADER}, {STATE_HEADER}, {HINT_HEADER}"
+                    )
                     added.add_vary_header("Origin")
             await send(message)
 

@@ -1,13 +1,12 @@
 """What a client's query may do, and how large its answer may be."""
 
-from collections.abc import Sequence
 from itertools import chain
 
 from smolkg.base.limits import LimitError
 from smolkg.engine.prepared import PreparedQuery
 from smolkg.errors import InputError
 from smolkg.frontends.server.settings import LARGEST_ANSWER
-from smolkg.languages.sparql.answers import Answer, AskAnswer, GraphAnswer
+from smolkg.languages.sparql.answers import Answer, rows_in
 
 
 def local_only(prepared: PreparedQuery) -> PreparedQuery:
@@ -18,19 +17,13 @@ def local_only(prepared: PreparedQuery) -> PreparedQuery:
 
 def answer_within_limits(prepared: PreparedQuery, most_rows: int) -> Answer:
     answer = prepared.answer_in_terms(most=most_rows + 1)
-    rows = rows_of(answer)
+    rows = rows_in(answer)
     if len(rows) > most_rows:
         hint = "add a LIMIT, or raise --max-rows"
         raise LimitError(f"the answer has more than {most_rows:,} rows", hint=hint)
     if sum(map(_length, chain.from_iterable(rows))) > LARGEST_ANSWER:
         raise LimitError(f"the answer has more than {LARGEST_ANSWER:,} characters")
     return answer
-
-
-def rows_of(answer: Answer) -> Sequence[Sequence[object]]:
-    if isinstance(answer, AskAnswer):
-        return ()
-    return answer.triples if isinstance(answer, GraphAnswer) else answer.rows
 
 
 def _length(term: object) -> int:

@@ -13,7 +13,8 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from smolkg.engine.triple_patterns import ANY
-from smolkg.errors import collecting_caveats
+from smolkg.engine.why_not import why_not
+from smolkg.errors import collecting_caveats, collecting_hints
 from smolkg.frontends.server.driver import Driver
 from smolkg.frontends.server.refusals import RefusalError
 from smolkg.frontends.server.worker import Worker
@@ -55,11 +56,13 @@ class Console:
 
     def _reading(self, read: Callable[..., object], *names: str) -> Callable[[Request], Awaitable[Response]]:
         def quietly(*arguments: str) -> object:
-            with collecting_caveats() as caveats:
+            with collecting_caveats() as caveats, collecting_hints() as hints:
                 found = read(*arguments)
-            return (
-                found | {"warnings": [each.message for each in caveats]} if isinstance(found, dict) else found
-            )
+            said = {
+                "warnings": [each.message for each in caveats],
+                "hints": [each.as_json() for each in hints],
+            }
+            return said | found if isinstance(found, dict) else found
 
         async def respond(request: Request) -> Response:
             if missing := [name for name in names if name not in request.query_params]:
@@ -139,8 +142,10 @@ class Console:
     def _explanation(self, triple: str) -> dict[str, Any]:
         engine = self._workspace.engine
         subject, predicate, value = map(engine.heap.from_term, engine.parse_triple(Text(triple, "<triple>")))
-        explanation = engine.why(subject, predicate, value, discreet=True)
-        return {"explanation": explanation and str(explanation)}
+        if explanation := engine.why(subject, predicate, value, discreet=True):
+            return {"explanation": str(explanation)}
+        nearest = why_not(engine, (subject, predicate, value), Text(triple, "<triple>")).as_json()
+        return {"explanation": None, "why_not": nearest, "hints": nearest["hints"]}
 
     def _series(self, request: str) -> dict[str, Any]:
         points, is_cut = asked_series(self._workspace.runtime, Text(request, "<plot>"))

@@ -14,10 +14,20 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from smolkg.engine.engine import MOST_PLANS
+from smolkg.engine.hints.advice import advise
 from smolkg.engine.prepared import Graphs, PreparedQuery
-from smolkg.errors import Caveat, Error, InputError, ProgramError, collecting_caveats, warn
-from smolkg.frontends.server.access import WARNING_HEADER
-from smolkg.frontends.server.allowance import answer_within_limits, local_only, rows_of
+from smolkg.errors import (
+    Caveat,
+    Error,
+    Hint,
+    InputError,
+    ProgramError,
+    collecting_caveats,
+    collecting_hints,
+    warn,
+)
+from smolkg.frontends.server.access import HINT_HEADER, WARNING_HEADER
+from smolkg.frontends.server.allowance import answer_within_limits, local_only
 from smolkg.frontends.server.description import service_description
 from smolkg.frontends.server.protocol import (
     GRAPH_FORMATS,
@@ -32,7 +42,7 @@ from smolkg.frontends.server.settings import ServerSettings
 from smolkg.frontends.server.updates import UpdateService
 from smolkg.frontends.server.watchdog import SliceOverError
 from smolkg.frontends.server.worker import SLICE_SECONDS, Worker
-from smolkg.languages.sparql.answers import Answer, GraphAnswer
+from smolkg.languages.sparql.answers import Answer, GraphAnswer, rows_in
 from smolkg.languages.sparql.results import write_answer
 from smolkg.rdf.values import IRI
 from smolkg.text import Text
@@ -47,7 +57,7 @@ _QUICK_SECONDS, _LITTLE_SLOW_SECONDS = 0.001, 0.1
 class _Reply(NamedTuple):
     answer: Answer
     media_type: str
-    warnings: Sequence[str] = ()
+    messages: Sequence[tuple[str, str]] = ()  # as headers
 
 
 class Endpoint:
@@ -67,8 +77,8 @@ class Endpoint:
         address = _address(request)
         if isinstance(question, SparqlUpdate):
             done = Response(status_code=204)
-            for warning in _header_values(await self._updates.carry_out(question, address, request)):
-                done.headers.append(WARNING_HEADER, warning)
+            for header in _headers(*await self._updates.carry_out(question, address, request)):
+                done.headers.append(*header)
             return done
         if question is not None:
             return await self.answer(question, accept, request)
@@ -88,7 +98,7 @@ class Endpoint:
             if question in self._asked:
                 self._asked[question] = last
             return response
-        is_small = len(rows_of(reply.answer)) <= _MOST_ROWS_WRITTEN_AT_ONCE
+        is_small = len(rows_in(reply.answer)) <= _MOST_ROWS_WRITTEN_AT_ONCE
         return self._response(reply) if is_small else await run_in_threadpool(self._response, reply)
 
     def seconds_for(self, question: SparqlRequest) -> float:
@@ -110,8 +120,8 @@ class Endpoint:
             self._written(reply),
             headers={"Content-Type": f"{reply.media_type}; charset=utf-8", "Vary": "Accept"},
         )
-        for warning in reply.warnings:
-            response.headers.append(WARNING_HEADER, warning)
+        for header in reply.messages:
+            response.headers.append(*header)
         return response
 
     def _reply(self, question: SparqlRequest, accept: str, request: Request) -> _Reply:
@@ -120,7 +130,7 @@ class Endpoint:
         self._asked.pop(question, None)
         start = time.monotonic()
         try:
-            with collecting_caveats() as caveats:
+            with collecting_caveats() as caveats, collecting_hints() as hints:
                 reply = self._evaluated(question, accept, request)
         except ProgramError as error:
             warn(f"a client's query failed: {error.render()}")
@@ -129,7 +139,7 @@ class Endpoint:
             self._asked[question] = time.monotonic() - start
             if len(self._asked) > MOST_PLANS:
                 del self._asked[next(iter(self._asked))]
-        return reply._replace(warnings=_header_values(caveats))
+        return reply._replace(messages=_headers(caveats, hints)) if caveats or hints else reply
 
     def prepared(self, question: SparqlRequest, request: Request, may_share: bool = True) -> PreparedQuery:
         """A client's query, unless it is one that no client may ask."""
@@ -149,7 +159,9 @@ class Endpoint:
     def _evaluated(self, question: SparqlRequest, accept: str, request: Request) -> _Reply:
         prepared = self.prepared(question, request)
         media_type = negotiate(accept, is_graph=prepared.query.form not in ("SELECT", "ASK"))
-        return _Reply(answer_within_limits(prepared, self._most_rows), media_type)
+        answer = answer_within_limits(prepared, self._most_rows)
+        advise(self._workspace.engine, prepared, (), rows_in(answer))
+        return _Reply(answer, media_type)
 
     def _graphs(self, question: SparqlRequest) -> Graphs:
         if not question.default_graphs and not question.named_graphs:
@@ -175,9 +187,15 @@ def _address(request: Request) -> str:
     return f"http://{request.headers.get('host', 'localhost')}/sparql"
 
 
-def _header_values(caveats: Sequence[Caveat]) -> list[str]:
+def _headers(caveats: Sequence[Caveat], hints: Sequence[Hint]) -> list[tuple[str, str]]:
     lines = dict.fromkeys("; ".join(filter(None, [each.message, each.hint])) for each in caveats)
-    return [_header_value(line) for line in islice(lines, _MOST_WARNINGS)]
+    places = (f"{each.span.line}:{each.span.column}: " if each.span else "" for each in hints)
+    advice = (f"{place}{each.message}; {each.hint}" for place, each in zip(places, hints, strict=True))
+    return [
+        (name, _header_value(line))
+        for name, texts in ((WARNING_HEADER, lines), (HINT_HEADER, advice))
+        for line in islice(texts, _MOST_WARNINGS)
+    ]
 
 
 def _header_value(text: str) -> str:

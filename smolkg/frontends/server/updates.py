@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect, Request
 
-from smolkg.errors import Caveat, InputError, ProgramError, collecting_caveats, warn
+from smolkg.errors import Caveat, Hint, InputError, ProgramError, collecting_caveats, collecting_hints, warn
 from smolkg.frontends.server.protocol import SparqlUpdate
 from smolkg.frontends.server.refusals import busy
 from smolkg.frontends.server.settings import ServerSettings
@@ -30,7 +30,9 @@ class UpdateService:
         elif not settings.token:
             self.refusal = "the server has no token"
 
-    async def carry_out(self, update: SparqlUpdate, base: str, request: Request) -> list[Caveat]:
+    async def carry_out(
+        self, update: SparqlUpdate, base: str, request: Request
+    ) -> tuple[list[Caveat], list[Hint]]:
         try:
             async with asyncio.timeout(self._patience):
                 await self._turn.acquire()
@@ -47,7 +49,7 @@ class UpdateService:
     def _patience(self) -> float:
         return 2 * self._settings.timeout + 1
 
-    def _at_safepoint(self, update: SparqlUpdate, base: str) -> list[Caveat]:
+    def _at_safepoint(self, update: SparqlUpdate, base: str) -> tuple[list[Caveat], list[Hint]]:
         from smolkg.workspace.updates.solutions import UpdateRequest
 
         updater, (text, default, named) = self._workspace.updater, update
@@ -61,13 +63,13 @@ class UpdateService:
                 raise busy()
             supervisor = self._worker.supervisor()
             try:
-                with collecting_caveats() as caveats:
+                with collecting_caveats() as caveats, collecting_hints() as hints:
                     _check(operations := supervisor(lambda: updater.parse(request)), using)
                     updater.carry_out(request, operations, supervisor)
             except ProgramError as error:
                 warn(f"a client's update failed: {error.render()}")
                 raise
-        return caveats
+        return caveats, hints
 
 
 def _check(operations: Sequence[UpdateOperation], using: Dataset | None) -> None:

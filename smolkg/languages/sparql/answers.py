@@ -26,3 +26,10 @@ class GraphAnswer(NamedTuple):
 
 
 Answer: TypeAlias = AskAnswer | SelectAnswer | GraphAnswer
+
+
+def rows_in(answer: Answer) -> Sequence[Sequence[Value]]:
+    """Its solutions or its triples. A yes has one solution, which is empty."""
+    if isinstance(answer, AskAnswer):
+        return [()] * answer.holds
+    return answer.triples if isinstance(answer, GraphAnswer) else answer.rows

@@ -50,11 +50,12 @@ def compile_plan(
     parameters: Mapping[Arg, type | None],
     inputs: Sequence[Var] = (),
     pausing: bool = False,
+    new_writer: "Callable[..., PipelineWriter] | None" = None,
 ) -> Compiled:
     """Compile a plan. With `pausing`, other queries may run between two of its rows."""
     source = Source()
     runs_program = any(map(_may_run_program, all_operators(plan)))
-    writer = _PipelineWriter(source, context, parameters, pausing, runs_program)
+    writer = (new_writer or PipelineWriter)(source, context, parameters, pausing, runs_program)
     names = [f"q{place}" for place in range(len(parameters))]
     environment = {
         v: writer.operands.of_type(name, parameters[v])
@@ -83,7 +84,9 @@ class _Sink(NamedTuple):
     small: bool
 
 
-class _PipelineWriter:
+class PipelineWriter:
+    """Writes the code for one plan."""
+
     def __init__(
         self,
         source: Source,
@@ -115,13 +118,15 @@ class _PipelineWriter:
                     rest = op.Plan(plan.operators[place:], plan.results)
                     sink.write(self._each_row(*self._outlined(rest, environment, self._copies), blocks))
                     return
+                self._before(operator, blocks)
                 if is_check(operator):
                     self._open(f"if {self._checks.as_statements(operator, environment)}", blocks)
+                    self._after(operator, blocks)
                     continue
                 environment.pop(BLANKS_OF_ROW, None)
                 rest = op.Plan(plan.operators[place + 1 :], plan.results)
                 onward = _Sink(
-                    partial(self._go_on, operator.outs, rest, environment, sink),
+                    partial(self._go_on, operator, rest, environment, sink),
                     sink.small and not rest.operators,
                 )
                 if self._write_around(operator, environment, onward):
@@ -129,15 +134,27 @@ class _PipelineWriter:
                 environment.update(
                     zip(operator.outs, self._open_loop(operator, environment, blocks), strict=True)
                 )
+                self._after(operator, blocks)
             sink.write([self.operands.of(result, environment) for result in plan.results])
 
     def write_yield(self, values: Iterable[str]) -> None:
         self._source.line(f"yield {tuple_of(list(values))}")
 
     def _go_on(
-        self, outs: tuple[Var, ...], rest: op.Plan, environment: Environment, sink: _Sink, row: list[Operand]
+        self, operator: op.Operator, rest: op.Plan, environment: Environment, sink: _Sink, row: list[Operand]
     ) -> None:
-        self.write(rest, environment | dict(zip(outs, row, strict=True)), sink)
+        with ExitStack() as blocks:
+            self._after(operator, blocks)
+            self.write(rest, environment | dict(zip(operator.outs, row, strict=True)), sink)
+
+    def _before(self, operator: op.Operator, blocks: ExitStack) -> None:
+        """For a subclass: the code has come to an operator."""
+
+    def _after(self, operator: op.Operator, blocks: ExitStack) -> None:
+        """For a subclass: the code has a row of an operator."""
+
+    def _is_inlined(self, operator: op.UnionAll, small: bool) -> bool:
+        return small or self._copies * len(operator.plans) <= _MOST_COPIES
 
     def _write_around(self, operator: op.Operator, environment: Environment, onward: _Sink) -> bool:
         """Write an operator that has the rest of the pipeline inside its own plans, if it is one."""
@@ -148,9 +165,7 @@ class _PipelineWriter:
                 _Sink(partial(self._if_new, self._source.assign("set()"), onward), onward.small),
             )
             return True
-        if isinstance(operator, op.UnionAll) and (
-            onward.small or self._copies * len(operator.plans) <= _MOST_COPIES
-        ):
+        if isinstance(operator, op.UnionAll) and self._is_inlined(operator, onward.small):
             copies, self._copies = self._copies, self._copies * len(operator.plans)
             for plan in operator.plans:
                 self.write(plan, environment, onward)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from typing import TypeAlias
 
 from smolkg.query.plan import operators as op
 from smolkg.query.plan.goals import ComputedRelation
@@ -9,6 +10,9 @@ from smolkg.rdf.patterns import Const, Var
 from smolkg.rdf.values import UNBOUND, Value
 from smolkg.rules.datalog.relations import Extent, Relation, Table
 from smolkg.rules.datalog.terms import SkolemTerm
+
+Line: TypeAlias = tuple[int, str, op.Operator | None]
+"""The depth, the text, and the operator if it is one."""
 
 
 def explain(
@@ -21,7 +25,14 @@ def explain(
         show_value: Gives the text of a constant.
         show_relation: Gives the name of a relation that has none of its own, such as a tabled predicate.
     """
-    return "\n".join(_Explainer(show_value, show_relation).lines(plan, "yield"))
+    return "\n".join("    " * depth + text for depth, text, _ in plan_lines(plan, show_value, show_relation))
+
+
+def plan_lines(
+    plan: op.Plan, show_value: Callable[[Value], str], show_relation: Callable[[Relation], str]
+) -> Iterator[Line]:
+    """The lines of `explain`."""
+    return _Explainer(show_value, show_relation).lines(plan, "yield")
 
 
 def show_formula(formula: op.Formula, show_value: Callable[[Value], str]) -> str:
@@ -40,19 +51,19 @@ class _Explainer:
         self._tests: list[op.Plan] = []
         self._test_count = 0
 
-    def lines(self, plan: op.Plan, verb: str = "give") -> Iterator[str]:
+    def lines(self, plan: op.Plan, verb: str = "give") -> Iterator[Line]:
         for operator in plan.operators:
-            yield self._line(operator)
+            yield 0, self._line(operator), operator
             tests, self._tests = self._tests, []
             for number, test in enumerate(tests, self._test_count - len(tests) + 1):
-                yield from _indented([f"test {number}", *_indented(self.lines(test))])
+                yield from _indented([(0, f"test {number}", None), *_indented(self.lines(test))])
             if isinstance(operator, op.Nested):
                 yield from _indented(self.lines(operator.plan))
             elif isinstance(operator, op.UnionAll):
                 for branch in operator.plans:
-                    yield from _indented(["branch", *_indented(self.lines(branch))])
+                    yield from _indented([(0, "branch", None), *_indented(self.lines(branch))])
         if plan.results or verb == "yield":
-            yield f"{verb} {self._list(plan.results)}".rstrip()
+            yield 0, f"{verb} {self._list(plan.results)}".rstrip(), None
 
     def _line(self, operator: op.Operator) -> str:
         outs, show = self._list(operator.outs), self.formula
@@ -134,5 +145,5 @@ def _classes(extent: Extent) -> str:
     return " | ".join(cls.name for cls in extent.classes)
 
 
-def _indented(lines: Iterable[str]) -> Iterator[str]:
-    return (f"    {line}" for line in lines)
+def _indented(lines: Iterable[Line]) -> Iterator[Line]:
+    return ((depth + 1, text, operator) for depth, text, operator in lines)

@@ -1,6 +1,7 @@
 """Where proofs end in the program: the objects, fields, elements and guards that a lifted triple rests on."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 from smolkg.errors import Span
 from smolkg.rdf.values import UNBOUND, Value
@@ -8,7 +9,7 @@ from smolkg.reasoner.proofs.search import Fact
 from smolkg.rules.datalog.relations import Extent, HeapColumn
 from smolkg.rules.lifting.heap import Heap
 from smolkg.rules.lifting.readings import item_field
-from smolkg.runtime import ClassInfo, FieldInfo
+from smolkg.runtime import NO_TEXT, ClassInfo, FieldInfo
 
 
 class HeapFacts:
@@ -34,6 +35,29 @@ class HeapFacts:
         if place:
             return [f"links text of {self._name(owner)} at {place}", *self._guards(owner, place), *found]
         return found or [f"object {self._name(owner)} of class {self._class(owner).name}"]
+
+    def unmet(self, owner: Value, choice: HeapColumn, wanted: int) -> list[str]:
+        """Why an object's choice among `links` texts is not the `wanted` one: guards, with their fields."""
+        cls = self._class(owner)
+        if choice.name != "links" or not cls.link_guards:
+            fields = [self._field(owner, part) for part in choice.parts if isinstance(part, FieldInfo)]
+            if choice.runs_program:
+                return [f"method {self._name(owner)}.{choice.name} = {str(not wanted).lower()}"]
+            return fields or ["the object has another text"]
+        assert callable(choice.read)
+        now = choice.read(owner)
+        present = cls.link_guards[now] if type(now) is int and now >= 0 else ()
+        unsure = [each for each in cls.link_guards[wanted] if each not in present]
+        opposed = [each for each in unsure if replace(each, holds=not each.holds) in present]
+        lines = []
+        for guard in opposed or [each for each in unsure if each.holds]:
+            is_known = opposed or now == NO_TEXT
+            state = f"is {str(not guard.holds).lower()}" if is_known else "would have to choose it"
+            named = (
+                each for each in cls.fields if each.name in guard.fields and (each.attribute or each.items)
+            )
+            lines += [f"guard ({guard.source}) {state}", *(self._field(owner, each) for each in named)]
+        return lines or ["the object has another text"]
 
     def _of_column(self, owner: Value, fact: Fact) -> Iterator[str]:
         column, (holder, *rest) = fact

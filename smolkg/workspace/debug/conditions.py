@@ -87,13 +87,17 @@ def _finder(workspace: Workspace, source: Text) -> Callable[[], str | None]:
 
 
 def _by_query(workspace: Workspace, text: Text) -> Callable[[], str | None]:
+    from smolkg.engine.hints.advice import advise
+
     if (form := workspace.engine.prepare(text).query.form) not in ("ASK", "SELECT"):
         raise text.error(f"a condition can be an ASK or a SELECT query, but not {form}", 0, len(text.content))
 
     def find() -> str | None:
         engine = workspace.engine
         prepared = engine.prepare(text)
-        if (row := next(prepared.rows(), None)) is None:
+        row = next(prepared.rows(), None)
+        advise(engine, prepared, (), [] if row is None else [()])
+        if row is None:
             return None
         pairs = zip(prepared.variables, row, strict=False) if form == "SELECT" else ()
         return ", ".join(f"?{name} = {engine.show(value)}" for name, value in pairs if value is not UNBOUND)
@@ -102,12 +106,14 @@ def _by_query(workspace: Workspace, text: Text) -> Callable[[], str | None]:
 
 
 def _by_members(workspace: Workspace, text: Text) -> Callable[[], str | None]:
+    from smolkg.engine.hints.advice import advised_members
+
     workspace.engine.check_expression(text)
 
     def find() -> str | None:
         engine = workspace.engine
         try:
-            members = engine.members(text)
+            members = advised_members(engine, text)
         except InconsistentError as error:
             return str(error)
         shown = [*map(engine.show, members[:_MOST_SHOWN]), *(["..."] if members[_MOST_SHOWN:] else [])]

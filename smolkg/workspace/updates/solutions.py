@@ -1,15 +1,18 @@
 """From an operation's pattern and templates to the triples that it deletes and inserts."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import count, islice
 from typing import NamedTuple
 from uuid import uuid4
 
 from smolkg.base.limits import LimitError
+from smolkg.engine.hints.advice import advise
 from smolkg.engine.prepared import Graphs
 from smolkg.engine.sources import HEAP, GraphName
 from smolkg.errors import InputError
 from smolkg.languages.sparql.algebra import Dataset
+from smolkg.languages.sparql.located import Located
 from smolkg.languages.sparql.updates import Modify, QuadPattern
 from smolkg.rdf.patterns import Var
 from smolkg.rdf.values import IRI, UNBOUND, Blank, Term, Value
@@ -85,15 +88,23 @@ class Instantiation:
             request.text, query, key, operation.given, self._graphs(operation)
         )
         first_label = next(router.engine.blank_labels)
-        found = prepared.rows([router.heap.from_term(bound[each]) for each in operation.given])
+        found = prepared.rows(arguments := [router.heap.from_term(bound[each]) for each in operation.given])
         rows = list(found if request.most_rows is None else islice(found, request.most_rows + 1))
         if request.most_rows is not None and len(rows) > request.most_rows:
             hint = "narrow it, or raise --max-rows"
             raise LimitError(f"the pattern has more than {request.most_rows:,} solutions", hint=hint)
         made = range(first_label + 1, next(router.engine.blank_labels))
         self.fresh.update(Blank(f"q{number}") for number in made)  # by BNODE()
+        advise(router.engine, prepared, arguments, rows, partial(self._located, operation))
         variables = query.select.variables
         return [bound | dict(zip(variables, map(router.term_of, row), strict=True)) for row in rows]
+
+    def _located(self, operation: Modify) -> Located:
+        from smolkg.languages.sparql.locating import locate_pattern
+
+        request = self._request
+        prefixes = {**self._router.engine.prefixes, **request.prefixes}
+        return locate_pattern(request.text, prefixes, request.base, request.bindings, operation.at)
 
     def _graphs(self, operation: Modify) -> Graphs:
         if using := self._request.using or operation.using:

@@ -5,9 +5,10 @@ from contextlib import contextmanager
 from functools import partial
 from operator import call
 
+from smolkg.engine.hints.variables import hints_for_update
 from smolkg.engine.sources import GraphName
 from smolkg.engine.triple_patterns import ANY
-from smolkg.errors import InputError
+from smolkg.errors import InputError, give_hints
 from smolkg.languages.sparql.parser import parse_update
 from smolkg.languages.sparql.updates import GraphOperation, Load, Modify, UpdateOperation
 from smolkg.rdf.values import IRI, Blank, Term, Value
@@ -60,6 +61,7 @@ class Updater:
             RefusedWriteError: One is refused. The error has its place, or that of the last for a late fault.
             Error: A pattern cannot be answered, or `supervisor` has cut a step short.
         """
+        give_hints(hints_for_update(request.text, operations, request.bindings))
         operation = None
         try:
             with self._transaction(supervisor) as transaction:

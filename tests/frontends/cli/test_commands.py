@@ -138,11 +138,10 @@ class TestCommonOptions:
         ],
     )
     def test_what_the_answer_rests_on(self, smolkg, options, seniors):
-        assert smolkg(f"member shelter.smol --at breakpoint -q care:Senior {options}") == (
-            0,
-            seniors,
-            "open\n",
-        )
+        status, out, said = smolkg(f"member shelter.smol --at breakpoint -q care:Senior {options}")
+        is_too_weak = options.endswith(("rdfs", "off"))
+        assert (status, out, "use --reasoner owl" in said) == (0, seniors, is_too_weak)
+        assert said == "open\n" or is_too_weak
 
     def test_several_ontologies(self, smolkg):
         Path("more.ttl").write_text("<http://example.org/care#Sheltered> rdfs:subClassOf domain:Safe .")
@@ -234,8 +233,9 @@ class TestExplain:
         assert (status, out.splitlines()[-1].strip()) == (0, "links text of obj4 at shelter.smol:6:12")
 
     def test_one_that_does_not(self, smolkg):
-        outcome = smolkg("explain shelter.smol shelter.ttl -q 'run:obj4 a care:Senior'")
-        assert outcome == (1, "the graph does not have this triple\n", PRINTED)
+        status, out, said = smolkg("explain shelter.smol shelter.ttl -q 'run:obj4 a care:Senior'")
+        assert (status, out.splitlines()[0], said) == (1, "the graph does not have this triple", PRINTED)
+        assert "which is not in xsd:integer[>= 10]" in out
 
     def test_a_faulty_one_is_reported_before_the_run(self, smolkg):
         status, _, err = smolkg("explain shelter.smol -q 'run:obj4 a porg:Cat'")

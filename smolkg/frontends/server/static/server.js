@@ -41,7 +41,7 @@ export async function ask(query, signal) {
   const isGraph = response.headers.get("Content-Type").startsWith("text/turtle");
   return {
     ...(isGraph ? { turtle: await response.text() } : { results: await response.json() }),
-    warnings: response.headers.get("Smolkg-Warning") ?? "",
+    warnings: ["Smolkg-Warning", "Smolkg-Hint"].map((name) => response.headers.get(name)).filter(Boolean).join("\n"),
     milliseconds: performance.now() - start,
   };
 }

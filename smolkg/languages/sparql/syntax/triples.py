@@ -68,7 +68,7 @@ class TripleParser(TermParser):
             while True:
                 place = len(block.triples)  # before the triples nested in the object
                 self._count(_steps(verb), block)
-                block.triples.insert(place, TriplePattern(subject, verb, self._node(block, "an object")))
+                block.triples.insert(place, self._triple(subject, verb, block))
                 if not self.accept(","):
                     break
             if self.kind != ";":
@@ -77,6 +77,9 @@ class TripleParser(TermParser):
                 pass
             if self.kind not in _VERB_START:
                 return
+
+    def _triple(self, subject: Var | Const, verb: Var | Path, block: Block) -> TriplePattern:
+        return TriplePattern(subject, verb, self._node(block, "an object"))
 
     def _count(self, steps: int, block: Block) -> None:
         block.steps += steps
