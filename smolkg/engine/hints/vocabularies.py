@@ -45,5 +45,8 @@ def names_under(namespace: str) -> frozenset[str]:
     if namespace == SH.base:
         from rdflib.namespace import SH as SHACL
 
-        return frozenset(each.removeprefix(namespace) for each in map(str, dir(SHACL)))
+        listed = (each.removeprefix(namespace) for each in map(str, dir(SHACL)))
+        return frozenset(
+            [*listed, "and", "class", "if", "in", "not", "or"]
+        )  # Python's keywords are not listed
     return frozenset(_NAMES.get(namespace, "").split())

@@ -140,7 +140,7 @@ def test_a_class_expression(kg, told, expression, fix):
         ("sh:targetClass domain:Bed", "prog:size", "prog:size"),
         ("sh:targetClass prog:Gate", "prog:size", "prog:size"),
         ("sh:targetClass prog:Bed", "( smol:links domain:level )", None),
-        ("sh:targetClass domain:Thirsty", "domain:level", None),
+        ("sh:targetClass domain:Thirsty ; sh:or ( [ sh:class domain:Bed ] )", "domain:level", None),
     ],
 )
 def test_shapes(kg, told, tmp_path, target, path, place):
