@@ -156,7 +156,7 @@ def test_memory_of_marks(scoreboard, objects, kind):
         scoreboard.record(MEMORY, kind, "heap", traced())
         del alone
         (kg, beds), steps = garden(kind, objects), count()
-        kg.invalidate()  # or the answer that found the beds would be let go of meanwhile
+        kg._workspace.engine.invalidate()  # or the answer that found the beds is freed meanwhile
         kg.query("ASK {}")
         before = traced()
         for _ in range(1000):

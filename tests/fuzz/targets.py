@@ -5,9 +5,16 @@ import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from random import Random
 from typing import NamedTuple
 
 import smolkg
+from smolkg.frontends.lsp.buffers import Buffers, buffer_of
+from smolkg.frontends.lsp.completion import completions
+from smolkg.frontends.lsp.findings import BufferFindings
+from smolkg.frontends.lsp.references import References
+from smolkg.frontends.lsp.settings import LspSettings
+from smolkg.frontends.lsp.symbols import declarations_of
 from tests.paths import ROOT
 from tests.store.loading import SHELTER, load_shelter
 
@@ -57,6 +64,36 @@ def _mapping(text, folder):
     return kg.query(_EVERYTHING)
 
 
+def _update(text, _):
+    """A refused one must leave the state as it was."""
+    kg = load_shelter(writable=True, without=["stack"])
+    before = set(kg.query(_STATE))
+    try:
+        kg.update(text)
+    except smolkg.Error:
+        assert set(kg.query(_STATE)) == before
+        raise
+
+
+def _rules(text, folder):
+    return load_shelter(rules=_file(folder / "a.rq", text)).query("SELECT * { ?x a domain:Found }")
+
+
+def _editing(text, folder):
+    """What an editor asks, at a few places of a program."""
+    buffer = buffer_of((folder / "a.smol").as_uri(), 1, "smol", text)
+    findings = BufferFindings(Buffers([buffer]), LspSettings(), None, afresh=True)
+    analysis, random = findings.analysis(buffer.text.name), Random(len(text))
+    declarations_of(buffer.text)
+    for _ in range(3):
+        completions(findings, buffer.text, random.randint(0, len(buffer.text.content)))
+    defined = [each for each in analysis.annotations if each.definition]
+    if not defined:
+        raise smolkg.InputError("nothing can be renamed")
+    References(analysis, random.choice(defined)).check_renaming("renamed")
+
+
+_STATE = "SELECT * { VALUES ?p { prog:name prog:age prog:weight prog:keeper care:places } ?s ?p ?o }"
 _STREET = "class Street(String name, Int number) end"
 _PROGRAM = """class Box<T>(T item, hidden Int n) links (this.n > 0) "a domain:Full ."; links "domain:n %n .";
     rule Double half() return this.n / 2.0; end
@@ -82,6 +119,29 @@ fields.chip.hidden = false
 
 TARGETS = {
     "smol": Target(r"(?s).*\b(main|class)\b.*\bend\b", _smol, (_PROGRAM,)),
+    "editing": Target(r"(?s).*\b(main|class)\b.*\bend\b", _editing, (_PROGRAM,)),
+    "update": Target(
+        r"(?is)\s*(PREFIX|INSERT|DELETE|WITH|CLEAR|DROP|COPY|MOVE|ADD)\b",
+        _update,
+        (
+            "DELETE { ?x prog:age ?n } INSERT { ?x prog:age ?m ; prog:weight 2.5 }\n"
+            "WHERE { ?x a prog:Cat ; prog:age ?n BIND (?n + 1 AS ?m) }",
+            'INSERT DATA { [] a prog:Keeper ; prog:name "Bo" . GRAPH <urn:g> { run:a care:places 9 } } ;\n'
+            "DELETE WHERE { run:obj4 ?p ?o } ; COPY SILENT <urn:g> TO <urn:h> ; DROP GRAPH <urn:g>",
+            'DELETE DATA { run:obj2 prog:keeper run:obj1 ; prog:name "Rex" } ;\n'
+            'INSERT DATA { run:obj2 prog:name "R" }',
+        ),
+    ),
+    "rules": Target(
+        r"(?is)\s*(#.*\n)?CONSTRUCT\b",
+        _rules,
+        (
+            "# old\nCONSTRUCT { ?x a domain:Old ; domain:p [] } WHERE { ?x prog:age ?n FILTER (?n > 3) }\n"
+            "CONSTRUCT { ?k a domain:Found } { ?k care:keeps ?x FILTER NOT EXISTS { ?x a domain:Old } }",
+            "CONSTRUCT { ?k a domain:Found ; care:n ?n } { SELECT ?k (COUNT(*) AS ?n) { [] prog:keeper ?k }\n"
+            "GROUP BY ?k } CONSTRUCT { ?x a ?c } { ?x prog:friend+/a ?c }",
+        ),
+    ),
     "manchester": Target(
         r"(?!.*(SELECT|ASK|\n))[\w ({]*\w:\w.* (and|or|some|only|value|min|max|exactly|Self)\b",
         lambda text, _: _shelter().member(text),

@@ -8,6 +8,7 @@ from tests.fuzz import fuzzer
 from tests.fuzz.targets import TARGETS, Target
 
 COUNTS = {"smol": 40, "manchester": 100, "links": 12, "mapping": 25, "ldl": 30, "sparql": 100}
+COUNTS |= {"editing": 8, "update": 20, "rules": 12}
 
 
 @pytest.mark.parametrize("name", TARGETS)

@@ -36,3 +36,11 @@ def test_a_position_in_a_string_points_into_it(editor, write):
     assert editor.definition(app, 3, 70) == (app.as_uri(), "0:6-10")
     editor.change(app, APP.replace("a prog:Room", "a prog:Rome"))
     assert editor.faults(app)[0].startswith("3:66-75 ")
+
+
+def test_a_file_of_several_rules_is_no_faulty_query(editor, write):
+    rules = "CONSTRUCT { ?x a domain:B } { ?x a domain:A }\nCONSTRUCT { ?x a domain:C } { ?x a domain:B }"
+    editor.open(file := write("rules.rq", rules))
+    assert editor.faults(file) == []
+    editor.change(file, rules.replace("domain:C", "dommain:C"))
+    assert editor.faults(file, until=bool)[0].startswith("1:17-25 unknown prefix")
