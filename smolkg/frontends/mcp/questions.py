@@ -5,6 +5,10 @@ import re
 
 from smolkg.base.limits import LimitError
 from smolkg.engine.engine import Engine
+from smolkg.engine.hints.advice import advised_members
+from smolkg.engine.prepared import PreparedQuery
+from smolkg.engine.why_empty import why_empty
+from smolkg.engine.why_not import why_not
 from smolkg.errors import InconsistentError, InputError
 from smolkg.frontends.server.allowance import answer_within_limits, local_only
 from smolkg.frontends.summary import summarise_classes, summarise_properties
@@ -48,7 +52,7 @@ class Questions:
 
     def query(self, text: str) -> str:
         engine = self._engine
-        answer = answer_within_limits(local_only(engine.prepare(Text(text, "<query>"))), self._most_rows)
+        answer = answer_within_limits(engine, self._prepared(text), self._most_rows)
         if isinstance(answer, GraphAnswer):
             answer = SelectAnswer(("subject", "predicate", "object"), list(answer.triples))
         if isinstance(answer, SelectAnswer) and not answer.rows:
@@ -58,7 +62,7 @@ class Questions:
 
     def member(self, expression: str) -> str:
         try:
-            members = self._engine.members(Text(expression, "<class expression>"))
+            members = advised_members(self._engine, Text(expression, "<class expression>"))
         except InconsistentError:  # its reasons may quote a hidden field
             raise InputError("the state is inconsistent with the ontology") from None
         if len(members) > self._most_rows:
@@ -68,11 +72,16 @@ class Questions:
         return "\n".join(map(self._engine.show, members)) or "no members"
 
     def explain(self, triple: str) -> str:
-        engine = self._engine
-        subject, predicate, value = map(engine.heap.from_term, engine.parse_triple(Text(triple, "<triple>")))
-        return str(
-            engine.why(subject, predicate, value, discreet=True) or "the graph does not have this triple"
-        )
+        engine, text = self._engine, Text(triple, "<triple>")
+        subject, predicate, value = map(engine.heap.from_term, engine.parse_triple(text))
+        proof = engine.why(subject, predicate, value, discreet=True)
+        return str(proof or why_not(engine, (subject, predicate, value), text))
+
+    def why_empty(self, text: str) -> str:
+        return str(why_empty(self._engine, self._prepared(text)))
+
+    def _prepared(self, query: str) -> PreparedQuery:
+        return local_only(self._engine.prepare(Text(query, "<query>")))
 
     def _sample(self, value: Value) -> str:
         shown = self._engine.show(value)

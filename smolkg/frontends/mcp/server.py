@@ -13,7 +13,7 @@ from mcp import MCPError, types
 from mcp.server.lowlevel import Server  # the SDK's other server would set up the program's logging
 from mcp.server.stdio import stdio_server
 
-from smolkg.errors import Error, collecting_caveats
+from smolkg.errors import Error, collecting_caveats, collecting_hints
 from smolkg.frontends.mcp.questions import Questions
 from smolkg.frontends.mcp.tools import INSTRUCTIONS, TOOLS, AssistantTool
 from smolkg.frontends.server.refusals import text_of_refusal
@@ -86,12 +86,13 @@ class AssistantServer:
             return _result(text_of_refusal(error), is_error=True)
 
     def _answer(self, tool: AssistantTool, arguments: Sequence[str]) -> types.CallToolResult:
-        with collecting_caveats() as caveats:
+        with collecting_caveats() as caveats, collecting_hints() as hints:
             try:
                 text = tool.ask(Questions(self._workspace.engine, self._most_rows), *arguments)
             except Error as error:
                 return _result(text_of_refusal(error), is_error=True)
-        return _result("\n\n".join([text, *dict.fromkeys(each.render("warning: ") for each in caveats)]))
+        notes = [each.render("warning: ") for each in caveats] + [each.render("hint: ") for each in hints]
+        return _result("\n\n".join([text, *dict.fromkeys(notes)]))
 
 
 def _result(text: str, is_error: bool = False) -> types.CallToolResult:

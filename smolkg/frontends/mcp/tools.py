@@ -54,5 +54,10 @@ _TOOLS = (
         "Show why a triple holds, down to fields and axioms, or else which premise of it fails.",
         {"triple": "One line of Turtle, such as: run:obj2_link a domain:Dry"},
     ),
+    AssistantTool(
+        Questions.why_empty,
+        "Name the first pattern or filter of a query that leaves no rows, and the values that are there.",
+        _SPARQL,
+    ),
 )
 TOOLS = {tool.ask.__name__: tool for tool in _TOOLS}

@@ -3,6 +3,8 @@
 from itertools import chain
 
 from smolkg.base.limits import LimitError
+from smolkg.engine.engine import Engine
+from smolkg.engine.hints.advice import advise
 from smolkg.engine.prepared import PreparedQuery
 from smolkg.errors import InputError
 from smolkg.frontends.server.settings import LARGEST_ANSWER
@@ -15,7 +17,8 @@ def local_only(prepared: PreparedQuery) -> PreparedQuery:
     return prepared
 
 
-def answer_within_limits(prepared: PreparedQuery, most_rows: int) -> Answer:
+def answer_within_limits(engine: Engine, prepared: PreparedQuery, most_rows: int) -> Answer:
+    """With a warning of each likely mistake."""
     answer = prepared.answer_in_terms(most=most_rows + 1)
     rows = rows_in(answer)
     if len(rows) > most_rows:
@@ -23,6 +26,7 @@ def answer_within_limits(prepared: PreparedQuery, most_rows: int) -> Answer:
         raise LimitError(f"the answer has more than {most_rows:,} rows", hint=hint)
     if sum(map(_length, chain.from_iterable(rows))) > LARGEST_ANSWER:
         raise LimitError(f"the answer has more than {LARGEST_ANSWER:,} characters")
+    advise(engine, prepared, (), rows)
     return answer
 
 

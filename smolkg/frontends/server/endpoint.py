@@ -14,7 +14,6 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from smolkg.engine.engine import MOST_PLANS
-from smolkg.engine.hints.advice import advise
 from smolkg.engine.prepared import Graphs, PreparedQuery
 from smolkg.errors import (
     Caveat,
@@ -159,9 +158,7 @@ class Endpoint:
     def _evaluated(self, question: SparqlRequest, accept: str, request: Request) -> _Reply:
         prepared = self.prepared(question, request)
         media_type = negotiate(accept, is_graph=prepared.query.form not in ("SELECT", "ASK"))
-        answer = answer_within_limits(prepared, self._most_rows)
-        advise(self._workspace.engine, prepared, (), rows_in(answer))
-        return _Reply(answer, media_type)
+        return _Reply(answer_within_limits(self._workspace.engine, prepared, self._most_rows), media_type)
 
     def _graphs(self, question: SparqlRequest) -> Graphs:
         if not question.default_graphs and not question.named_graphs:

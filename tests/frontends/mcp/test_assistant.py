@@ -71,7 +71,7 @@ def assistant():
 
 def test_every_tool_says_that_it_only_reads(assistant):
     tools = assistant.tools()
-    assert [each.name for each in tools] == ["summary", "query", "member", "explain"]
+    assert [each.name for each in tools] == ["summary", "query", "member", "explain", "why_empty"]
     assert all(each.annotations.read_only_hint and each.description for each in tools)
 
 
@@ -96,6 +96,22 @@ def test_members_and_proofs(assistant):
     assert "prog:Animal_age" in assistant.explain(triple="run:obj3 a care:Senior")
 
 
+def test_an_empty_answer_comes_with_its_reason(assistant):
+    assert "hint: " in (answer := assistant.query(query="SELECT * { ?x a care:Senoir }"))
+    assert "care:Senior" in answer
+    assert "hint: " in assistant.member(expression="care:Sheltered and prog:Cat")
+    assert "FILTER" in assistant.why_empty(query="SELECT * { ?x prog:Animal_age ?n FILTER (?n > 50) }")
+    assert "age = 1" in assistant.explain(triple="run:obj4 a care:Senior")
+
+
+def test_no_reason_shows_a_hidden_field(assistant):
+    reasons = [
+        assistant.why_empty(query="SELECT * { ?x prog:Animal_chip ?n }"),
+        assistant.explain(triple="run:obj2 prog:Animal_chip 5"),
+    ]
+    assert all("hidden" in each and "901" not in each for each in reasons)
+
+
 @pytest.mark.parametrize(
     ("tool", "arguments", "reason"),
     [
@@ -104,6 +120,7 @@ def test_members_and_proofs(assistant):
         ("query", {"query": "SELECT * { ?x a }"}, "<query>:1:17"),
         ("query", {"query": "DELETE WHERE { ?x prog:Animal_age ?age }"}, "<query>:1:1"),
         ("query", {"query": "ASK { SERVICE <urn:elsewhere> { ?s ?p ?o } }"}, "SERVICE is refused"),
+        ("why_empty", {"query": "ASK { SERVICE <urn:elsewhere> { ?s ?p ?o } }"}, "SERVICE is refused"),
         ("query", {"query": 5}, "query takes a text as 'query'"),
         ("summary", {"of": "all"}, "summary takes no arguments"),
     ],
