@@ -36,6 +36,7 @@ from smolkg.rules.datalog.relations import Followed, Row
 from smolkg.rules.datalog.terms import Arg
 from smolkg.rules.lifting.heap import Dependency
 from smolkg.rules.lifting.marks import number_of_state
+from smolkg.rules.ontology.dependencies import Dependencies
 from smolkg.runtime import ClassInfo
 from smolkg.runtime.view import HeapView, Misprediction
 from smolkg.text import Text
@@ -224,6 +225,11 @@ class PreparedQuery:
 
     def plan(self, arguments: Sequence[Value] = ()) -> op.Plan:
         return self._variant(self._completed(arguments)).plan
+
+    @property
+    def dependencies(self) -> Dependencies:
+        """Those among the classes and properties of its default graph."""
+        return self._view.theory.dependencies
 
     def given(self, arguments: Sequence[Value]) -> dict[Var, Value]:
         """The values of all the parameters of its algebra."""

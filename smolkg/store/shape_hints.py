@@ -62,7 +62,7 @@ def _check_targets(inquiry: Inquiry, shapes: rdflib.Graph) -> None:
         inquiry.tell(
             f"nothing {what}, so the shapes check nothing", name, "check the target, and load its data"
         )
-    elif any(str(each).startswith(str(SH)) for each in shapes.predicates()):  # or else there was a caveat
+    elif (None, SH.property, None) in shapes or (None, RDF.type, SH.NodeShape) in shapes:
         inquiry.tell("no shape has a target, so any state conforms", None, "add sh:targetClass to one")
 
 

@@ -9,6 +9,7 @@ from smolkg.engine.hints.checks import examine
 from smolkg.engine.hints.inquiry import Inquiry
 from smolkg.engine.hints.outline import Nesting, QuestionOutline
 from smolkg.engine.hints.review import Examination, Yield
+from smolkg.engine.hints.screening import is_plain
 from smolkg.engine.prepared import PreparedQuery
 from smolkg.errors import Hint, give_hints
 from smolkg.languages.sparql import algebra as a
@@ -60,12 +61,21 @@ def hints_for(
         locate: Parses it again with its places, if its text is more than the query.
     """
     outcome, values = outcome_of(prepared, rows) if rows else Yield.NOTHING, (*arguments, *prepared.constants)
+    review = prepared.review
+    if outcome is Yield.ROWS:
+        given = (name for name in prepared.parameters if name[0] != "%")
+        if not review.is_in_doubt and is_plain(prepared.query.select, given, prepared.dependencies):
+            review.accepts_rows = True
+            return ()
+        review.is_in_doubt = True
+    elif review.is_settled(outcome, tuple(map(type, values))) and IRI not in map(type, values):
+        return ()
     kinds = () if outcome is Yield.ROWS else tuple([_kind(engine, each) for each in values])
-    if prepared.review.is_settled(outcome, kinds):
+    if review.is_settled(outcome, kinds):
         return ()
     plain = [key(each) for each in values if type(each) in LITERAL_TYPES or type(each) in (IRI, DataBlock)]
     examined = partial(examine_query, engine, prepared, arguments, outcome, locate)
-    return prepared.review.hints(outcome, kinds, plain, examined)
+    return review.hints(outcome, kinds, plain, examined)
 
 
 def _kind(engine: Engine, value: Value) -> object:

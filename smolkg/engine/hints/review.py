@@ -31,12 +31,13 @@ class Review:
     Attributes:
         accepts_rows: Whether an answer with rows needs no further look.
         accepts_all: Whether no answer does.
+        is_in_doubt: Whether the quick look at its text has failed to clear it.
     """
 
-    __slots__ = ("_runs", "accepts_all", "accepts_rows")
+    __slots__ = ("_runs", "accepts_all", "accepts_rows", "is_in_doubt")
 
     def __init__(self) -> None:
-        self.accepts_rows = self.accepts_all = False
+        self.accepts_rows = self.accepts_all = self.is_in_doubt = False
         self._runs: dict[Hashable, tuple[int, object, Examination]] = {}
 
     def close(self) -> None:

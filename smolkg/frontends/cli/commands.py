@@ -2,11 +2,12 @@
 
 import json
 import sys
+import warnings
 from argparse import Namespace
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from smolkg.errors import InputError, ProgramError, give_hints
+from smolkg.errors import Hint, InputError, ProgramError, give_hints
 from smolkg.frontends.cli.arguments import command_line
 from smolkg.frontends.cli.loading import load_program, query_text, report_types
 from smolkg.frontends.cli.statuses import ANSWER_IS_NO, DONE
@@ -111,6 +112,7 @@ def validate(options: Namespace) -> int:
 def check(options: Namespace) -> int:
     from smolkg.frontends.cli.checking import passes_check
 
+    warnings.simplefilter("ignore", Hint)  # the check has its own words for a program's queries
     return DONE if passes_check(options) else ANSWER_IS_NO
 
 

@@ -185,4 +185,4 @@ def test_a_query_that_is_polled_is_examined_once(garden, monkeypatch):
         kg.query("ASK { ?x prog:size ?s FILTER (?s > 99) }")
         kg.query("ASK { ?x prog:size ?s FILTER (?s > ?limit) }", limit=99 + limit)
         kg.query("SELECT ?x { ?x prog:size ?s }")
-    assert len(examined) == 3
+    assert len(examined) == 2
