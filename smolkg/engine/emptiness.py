@@ -19,7 +19,7 @@ class QueryPart(NamedTuple):
         text: It in SPARQL, on one line.
         span: Its place, or None if it has none.
         rows: How many rows are left after it. Counting stops at 1,000,000.
-        depth: How many unions, groups and subqueries it lies within.
+        depth: How many unions, groups, subqueries and paths it lies within.
     """
 
     text: str
@@ -113,7 +113,7 @@ class WhyEmpty(Printable):
             verdict = f"leaves none of {counted(before, 'row')}" if before else "matches nothing"
             yield Hint(f"{cause.text} {verdict}", cause.span).render()
         elif self.is_empty:
-            yield "the pattern has rows, but none of them gives a triple"
+            yield "the pattern holds, but gives no triple"
         yield from map(str, self.samples)
         if self.example:
             yield "for example:"

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
 from heapq import nsmallest
-from itertools import chain, islice
+from itertools import chain, count, islice
 from typing import NamedTuple
 
 from smolkg.engine.emptiness import MOST_COUNTED, QueryPart, Sample, WhyEmpty
@@ -20,6 +20,7 @@ from smolkg.languages.sparql.functions.comparison import order_key
 from smolkg.languages.sparql.located import Stretch
 from smolkg.languages.sparql.traversal import parts_of
 from smolkg.languages.sparql.variables import certain, in_scope, is_movable, is_visible, mentioned
+from smolkg.query.plan.rewrites import expand_paths
 from smolkg.rdf.datatypes import lexical_form, number_value, to_double
 from smolkg.rdf.iris import split_iri
 from smolkg.rdf.labels import shortened
@@ -72,6 +73,8 @@ class _Trace:
         self.example: Premise | None = None
         self._engine, self._located, self._graphs = engine, prepared.located(), prepared.asked_graphs
         self._given = dict(zip(map(Var, prepared.parameters), arguments, strict=True))
+        self._numbers = count()
+        self._wholes: dict[int, tuple[a.TriplePattern, a.TriplePattern]] = {}  # by the id of a path's step
         self._blanks: dict[Var, str] = {}
         self._graph: a.InGraph | None = None  # the one whose pattern is being followed
         self.query = self._located.query
@@ -162,6 +165,8 @@ class _Trace:
             self.follow(part, _NOTHING_YET, depth, self._graph)
         elif isinstance(part, a.Filter | a.Join | a.LeftJoin | a.Extend):
             self.follow(part, so_far, depth, self._graph)
+        elif isinstance(part, a.TriplePattern) and (steps := self._steps_of_path(part)):
+            self.follow(a.BGP(steps), so_far, depth, self._graph)
         if self.parts[-1] is not step and not self.parts[-1].rows:
             return
         self.cause = step
@@ -174,6 +179,17 @@ class _Trace:
             for variable in [each for each in in_scope(part) if each in in_scope(so_far)]:
                 self._sample(f"{self._term(variable)} so far", self._rows(so_far, [variable]))
                 self._sample(f"{self._term(variable)} here", self._rows(own, [variable]))
+
+    def _steps_of_path(self, triple: a.TriplePattern) -> tuple[a.TriplePattern, ...]:
+        """Those of a plain sequence path. Each has the place of the whole."""
+        if not isinstance(triple.predicate, a.Sequence):
+            return ()
+        plain = expand_paths(a.BGP((triple,)), lambda: Var(f"_:#step{next(self._numbers)}"))
+        steps = plain.triples if isinstance(plain, a.BGP) else ()
+        if not all(type(each.predicate) is IRI for each in steps):
+            return ()
+        self._wholes |= {id(each): (each, triple) for each in steps}
+        return steps
 
     def _sample_triple(self, triple: a.TriplePattern, so_far: a.Pattern) -> None:
         subject, verb, end = triple.subject, triple.predicate, triple.object
@@ -301,7 +317,7 @@ class _Trace:
         return shortened("".join(c if c.isprintable() else " " for c in " ".join(words)), _LONGEST_TEXT)
 
     def _span(self, part: object) -> Span | None:
-        place = self._located.place(part)
+        place = self._located.place(self._wholes[id(part)][1] if id(part) in self._wholes else part)
         return place and self._located.text.span(*place)
 
     def _term(self, term: Var | Const) -> str:

@@ -148,11 +148,20 @@ def _identity(shapes: Shapes) -> Hashable:
 def _mentions(shapes: Shapes) -> Iterator[_Mention]:
     """The classes and properties that the shapes look at. With a misspelt target, any state conforms."""
     for predicate in _ABOUT_THE_DATA:
-        for name in sorted(
-            {each for each in shapes.graph.objects(None, predicate) if type(each) is rdflib.URIRef}
-        ):
+        parts = _within_paths(shapes.graph) if predicate == SH.path else shapes.graph.objects(None, predicate)
+        for name in sorted({each for each in parts if type(each) is rdflib.URIRef}):
             found = re.search(rf"(\w*:|#){re.escape(name.rpartition('#')[2])}\b", shapes.text.content)
             yield IRI(str(name)), *(found.span() if found else (0, 0))
+
+
+def _within_paths(graph: rdflib.Graph) -> list[Any]:
+    """Each path, and all its parts."""
+    found = list(seen := set(graph.objects(None, SH.path)))
+    for node in found:
+        new = set(graph.objects(node)) - seen - {rdflib.RDF.nil} if type(node) is rdflib.BNode else set()
+        seen |= new
+        found += new
+    return found
 
 
 @lru_cache(maxsize=16)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterator
 from decimal import Decimal
+from itertools import product
 from typing import NamedTuple
 
 from smolkg.engine.hints.inquiry import Inquiry
@@ -29,7 +30,7 @@ from smolkg.rdf.iris import split_iri
 from smolkg.rdf.patterns import Const, Var
 from smolkg.rdf.temporal import DATE, DATE_TIME, DURATION_DATATYPES, temporal_value
 from smolkg.rdf.values import IRI, LITERAL_TYPES, UNBOUND, Literal, Term, Value
-from smolkg.rdf.vocabulary import RDF, XSD
+from smolkg.rdf.vocabulary import PROG, RDF, RDFS, XSD
 
 _NUMBER = "number"
 _COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
@@ -225,7 +226,7 @@ class _Comparisons:
         if own in NUMERIC_DATATYPES and STRING in operand.sorts and type(variable) is Var:
             return message, f"write xsd:double({inquiry.show(variable)}) to compare them as numbers"
         if (term := next(converted, None)) is None:
-            named = own == STRING and operand.sorts <= RESOURCES and _name_for(inquiry, value)
+            named = own == STRING and operand.sorts <= RESOURCES and _name_for(inquiry, value, steps)
             return message, f"did you mean {named}?" if named else f"write {_noun(min(operand.sorts))} here"
         manner = ", without quotes" * (own == STRING and not inquiry.show(term).startswith('"'))
         manner += ", or compare it in a FILTER" * (is_number and inquiry.language == "SPARQL")
@@ -352,12 +353,21 @@ def _values_of(inquiry: Inquiry, step: TripleStep) -> str:
     return f"the values of {inquiry.show(step.verb)}"
 
 
-def _name_for(inquiry: Inquiry, text: str) -> str:
+def _name_for(inquiry: Inquiry, text: str, steps: list[TripleStep]) -> str:
+    """What a string may stand for: an IRI that ends in it, or a node that has it as its name."""
     from smolkg.engine.hints.names import NameIndex
 
     index = NameIndex.of(inquiry.engine)
     found = [IRI(text)] if IRI(text) in index.names else index.by_local_name.get(split_iri(text)[1], [])
-    return inquiry.show(found[0]) if found else ""
+    if found:
+        return inquiry.show(found[0])
+    for step, naming in product(steps[:1], (PROG.name, RDFS.label)):
+        named = step._replace(subject=_VALUE, verb=naming, object=Const(text))
+        if COMPUTED not in sorts_at(inquiry, named, 1) and inquiry.holds(
+            [step._replace(object=_VALUE), named]
+        ):
+            return f"[ {inquiry.show(naming)} {inquiry.show(text)} ]"
+    return ""
 
 
 def _is_text(sort: str) -> bool:

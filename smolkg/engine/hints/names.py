@@ -23,6 +23,7 @@ _DECLARATIONS = {
 }
 _OF_SCHEMA = {RDFS.subClassOf, RDFS.subPropertyOf, RDFS.domain, RDFS.range, OWL.equivalentClass}
 _MEMBERSHIP = re.compile(r"_[1-9][0-9]*")
+_LONGEST_NAME = 200
 _LEAST_SHARED = 3  # letters of a local name that is taken for the same in two namespaces
 
 
@@ -34,7 +35,8 @@ class NameIndex:
         standard = (
             IRI(base + name) for base in (*CLOSED[:-1], SMOL.base) for name in sorted(names_under(base))
         )
-        self.names = dict.fromkeys([*known, *self.of_program, *standard])
+        graphs = (each for each in sources.names if type(each) is IRI)
+        self.names = dict.fromkeys([*known, *self.of_program, *graphs, *standard])
 
     @staticmethod
     def of(engine: Engine) -> "NameIndex":
@@ -62,6 +64,21 @@ class NameIndex:
             if predicate in _OF_SCHEMA or (predicate == RDF.type and value in _DECLARATIONS):
                 found[subject] = None
         return {each: None for each in found if type(each) is IRI}
+
+    @cached_property
+    def by_label(self) -> dict[str, list[IRI]]:
+        """By a folded label, the names that tell nothing without it."""
+        labels = self._sources.labels
+        return {
+            folded(text): [b for b in labels.bearers(text) if labels.telling(b)] for text in labels.texts()
+        }
+
+    def with_separator(self, iri: IRI) -> IRI | None:
+        """The name that it would be if its namespace ended in `#` or `/`."""
+        text, start = iri.value, len(split_iri(iri.value)[0])
+        cuts = range(start + 1, min(len(text), start + _LONGEST_NAME))
+        mended = (IRI(text[:cut] + mark + text[cut:]) for cut in cuts for mark in "#/")
+        return next((each for each in mended if each in self.names), None)
 
     def near(self, local: str) -> list[IRI]:
         """The names of any namespace whose local part is a slip away, the likeliest first."""
@@ -101,6 +118,7 @@ def check_name(inquiry: Inquiry, iri: IRI, role: str, about: object = None) -> N
     if iri in inquiry.faulty or local in names_under(namespace) or _is_of_a_state(engine, iri):
         return
     if engine.names.is_known(iri) or iri in engine.sources.names or not local:
+        _check_case(inquiry, iri, role)
         return
     if namespace == RDF.base and _MEMBERSHIP.fullmatch(local):
         return
@@ -111,6 +129,16 @@ def check_name(inquiry: Inquiry, iri: IRI, role: str, about: object = None) -> N
     ):
         inquiry.faulty.add(iri)
         inquiry.tell(found[0], about or iri, found[1])
+
+
+def _check_case(inquiry: Inquiry, iri: IRI, role: str) -> None:
+    """Many vocabularies have a class and a property whose names differ only in their first letter."""
+    namespace, local = split_iri(iri.value)
+    if (role == "class" and local[:1].islower()) or (role == "property" and local[:1].isupper()):
+        twin = IRI(namespace + local[0].swapcase() + local[1:])
+        if inquiry.engine.names.is_known(twin):
+            inquiry.faulty.add(iri)
+            inquiry.tell(f"{inquiry.show(iri)} is not a {role}", iri, _suggested(inquiry, twin))
 
 
 def _is_of_a_state(engine: Engine, iri: IRI) -> bool:
@@ -149,6 +177,12 @@ def _diagnosis(inquiry: Inquiry, index: NameIndex, iri: IRI, role: str) -> tuple
             "another namespace" if is_ours else f"<{other}>, not in <{namespace}>"
         )
         return cause, _suggested(inquiry, same[0]) + advice_on_domain(inquiry, namespace, other)
+    if mended := index.with_separator(iri):
+        other = split_iri(mended.value)[0]
+        cause = f"{unknown}: its namespace lacks the last character of <{other}>"
+        return cause, _suggested(inquiry, mended) + advice_on_domain(inquiry, other[:-1], other)
+    if bearers := index.by_label.get(folded(local)):
+        return f"{unknown}, but that is the label of another name", _suggested(inquiry, bearers[0])
     if not role:
         return None
     if elsewhere := [each for each in near if each not in mentioned and _is_credible(inquiry, each, iri)]:
@@ -163,13 +197,6 @@ def _of_a_stranger(
     from difflib import get_close_matches
 
     namespace, local = split_iri(iri.value)
-    if bearers := [
-        bearer
-        for label in inquiry.engine.sources.labels.texts()
-        if folded(label) == folded(local)
-        for bearer in inquiry.engine.sources.labels.bearers(label)
-    ]:
-        return f"{unknown}, but that is the label of another name", _suggested(inquiry, bearers[0])
     known = index.names if namespace == SMOL.base else (*index.schema, *index.of_program)
     siblings = {name: each for each in known for base, name in [split_iri(each.value)] if base == namespace}
     siblings |= {name: IRI(namespace + name) for name in names_under(namespace)}

@@ -78,6 +78,7 @@ class QuestionOutline:
     def of(query: a.Query) -> "QuestionOutline":
         outline = QuestionOutline()
         outline._pattern(query.select, Nesting())
+        outline.terms += [Const(each) for each in query.described if type(each) is IRI]
         return outline
 
     def fresh(self) -> Var:

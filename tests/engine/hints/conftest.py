@@ -20,6 +20,7 @@ domain:Pond a owl:Class ; rdfs:label "pond" .
 domain:Open rdfs:subClassOf domain:Notable . domain:Big rdfs:subClassOf domain:Notable .
 own:Tall rdfs:subClassOf own:Landmark .
 domain:north domain:within domain:garden . domain:garden domain:within domain:estate .
+domain:pond a owl:ObjectProperty . own:C_0042 a owl:Class ; rdfs:label "raised bed" .
 domain:within a owl:TransitiveProperty .
 domain:Thirsty owl:equivalentClass [ owl:onProperty domain:moisture ;
     owl:someValuesFrom [ owl:onDatatype xsd:integer ; owl:withRestrictions ( [ xsd:maxExclusive 30 ] ) ] ] .

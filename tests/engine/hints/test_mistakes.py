@@ -16,6 +16,15 @@ MISTAKES = [
     ("?x a prog:Bed OPTIONAL { ?x smol:link ?n }", "smol:link", "no property", "smol:links"),
     ("?x a prog:Bed FILTER NOT EXISTS { ?x a domain:Pnod }", "domain:Pnod", "no class", "domain:Pond"),
     ("?x a domain:Greenhouse", "domain:Greenhouse", "no class", "spelling"),
+    ("?x a domain:pond", "domain:pond", "not a class", "domain:Pond"),
+    ("?x a own:raised_bed", "own:raised_bed", "label", "own:C_0042"),
+    ("?x a <http://example.org/gardenTall>", "<http://example.org/gardenTall>", "last character", "own:Tall"),
+    (
+        "GRAPH <urn:smolkg:domian> { ?s ?p ?o }",
+        "<urn:smolkg:domian>",
+        "nothing is called",
+        "urn:smolkg:domain",
+    ),
     ("?x a <Bed>", "<Bed>", "relative", ":Bed"),
     ("?x a <prog:Bed>", "<prog:Bed>", "angle brackets", "write prog:Bed"),
     ("?x domain:name ?n", "domain:name", "another namespace", "prog:name"),
@@ -147,6 +156,15 @@ def test_shapes(kg, told, tmp_path, target, path, place):
     shapes = tmp_path / "shapes.ttl"
     shapes.write_text(f"[] a sh:NodeShape ; {target} ; sh:property [ sh:path {path} ; sh:maxInclusive 99 ] .")
     assert [each[0] for each in told(kg.validate, shapes)] == [place] * bool(place)
+
+
+def test_a_name_within_a_path_of_a_shape_gets_its_caveat(kg, tmp_path):
+    shapes = tmp_path / "shapes.ttl"
+    shapes.write_text(
+        "[] sh:targetClass prog:Bed ; sh:property [ sh:path ( prog:sise prog:name ) ; sh:maxCount 1 ] ."
+    )
+    with pytest.warns(smolkg.Caveat, match="prog:sise"):
+        kg.validate(shapes)
 
 
 def test_python_objects(told):

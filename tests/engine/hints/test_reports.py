@@ -32,6 +32,7 @@ def lines(report):
             "HAVING (SUM(?s) > 9)",
             ["4", "7"],
         ),
+        ("* { ?b smol:links/domain:moisture 1 }", [0, 2, 0], "_:b1 domain:moisture 1", ["25", "63"]),
         ("* { ?b prog:size ?s } OFFSET 2", [2, 0], "OFFSET and LIMIT", None),
     ],
 )
