@@ -1,11 +1,10 @@
 """A value that is matched or compared with values of another sort, so that it can never agree with one."""
 
-import re
-from collections.abc import Callable, Collection, Iterator
-from decimal import Decimal
+from collections.abc import Callable, Iterator
 from itertools import product
 from typing import NamedTuple
 
+from smolkg.engine.hints.comparing import NUMBER, being, converted_to, family_of, is_text, noun_for
 from smolkg.engine.hints.inquiry import Inquiry
 from smolkg.engine.hints.outline import TripleStep
 from smolkg.engine.hints.sorts import COMPUTED, NULL, OTHER, RESOURCES, UNDECIDED, sort_of_value, sorts_at
@@ -14,25 +13,17 @@ from smolkg.languages.owl.model import Concept, Datatype, OneOf
 from smolkg.languages.owl.value_spaces import ANY_LITERAL, space_of
 from smolkg.languages.sparql import algebra as a
 from smolkg.rdf.datatypes import (
-    BOOLEAN,
-    DECIMAL,
-    DOUBLE,
     INTEGER,
-    INTEGER_RANGES,
     LANG_STRING,
     NUMERIC_DATATYPES,
     STRING,
-    lexical_form,
-    literal,
-    number_value,
 )
 from smolkg.rdf.iris import split_iri
 from smolkg.rdf.patterns import Const, Var
-from smolkg.rdf.temporal import DATE, DATE_TIME, DURATION_DATATYPES, temporal_value
-from smolkg.rdf.values import IRI, LITERAL_TYPES, UNBOUND, Literal, Term, Value
+from smolkg.rdf.temporal import DATE_TIME
+from smolkg.rdf.values import IRI, UNBOUND, Literal, Term, Value
 from smolkg.rdf.vocabulary import PROG, RDF, RDFS, XSD
 
-_NUMBER = "number"
 _COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
 _OF_TEXTS = ("CONTAINS", "STRSTARTS", "STRENDS", "REGEX", "LCASE", "UCASE", "STRLEN", "SUBSTR", "REPLACE")
 _OF_NUMBERS = ("+", "-", "*", "/", "ABS", "ROUND", "CEIL", "FLOOR")
@@ -120,10 +111,10 @@ class _Comparisons:
             return self._check_two_sides(call, is_choice)
         if isinstance(left, a.FunctionCall) and left.name == "LANG" and type(value) is str:
             return self._check_tag(call, left.arguments[0], value, is_choice, is_exact=True)
-        family = _family(sort_of_value(value, inquiry.heap))
+        family = family_of(sort_of_value(value, inquiry.heap))
 
         def fits(sort: str) -> bool:
-            return _family(sort) == family
+            return family_of(sort) == family
 
         operand = self._operand(left, fits)
         steps = self._binding(left) if call.name == "=" else []
@@ -137,21 +128,21 @@ class _Comparisons:
         """All values are read only if the first of one side agrees with none of the other."""
         left, right = call.arguments
         theirs = self._operand(right, lambda _: True)
-        families = set(map(_family, theirs.sorts))
+        families = set(map(family_of, theirs.sorts))
         if not families:
             return
-        mine = self._operand(left, lambda sort: _family(sort) in families)
-        own = set(map(_family, mine.sorts))
+        mine = self._operand(left, lambda sort: family_of(sort) in families)
+        own = set(map(family_of, mine.sorts))
         if not own or own & families:
             return
-        theirs = self._operand(right, lambda sort: _family(sort) in own)
-        if own.isdisjoint(map(_family, theirs.sorts)):
-            message = ", but ".join(f"{each.name} {_are(each.sorts, each.name)}" for each in (mine, theirs))
+        theirs = self._operand(right, lambda sort: family_of(sort) in own)
+        if own.isdisjoint(map(family_of, theirs.sorts)):
+            message = ", but ".join(f"{each.name} {being(each.sorts, each.name)}" for each in (mine, theirs))
             cast = (
                 "xsd:dateTime"
                 if DATE_TIME in own | families
                 else "xsd:double"
-                if _NUMBER in own | families
+                if NUMBER in own | families
                 else "STR"
             )
             self._report(left, is_choice, message, call, f"convert one side, as with {cast}(…)")
@@ -166,8 +157,8 @@ class _Comparisons:
 
         def fits(sort: str) -> bool:
             if call.name in _OF_TEXTS:
-                return _is_text(sort)
-            return not _is_text(sort) and sort not in RESOURCES
+                return is_text(sort)
+            return not is_text(sort) and sort not in RESOURCES
 
         arguments = call.arguments if call.name in _OF_NUMBERS else [first]
         for argument in (each for each in arguments if type(each) is Var):
@@ -177,7 +168,7 @@ class _Comparisons:
                 wanted, cast = ("dates", "xsd:dateTime") if call.name in _OF_DATES else (wanted, cast)
                 shown = self._inquiry.show(argument)
                 message = (
-                    f"{call.name} takes {wanted}, but {operand.name} {_are(operand.sorts, operand.name)}"
+                    f"{call.name} takes {wanted}, but {operand.name} {being(operand.sorts, operand.name)}"
                 )
                 self._inquiry.tell(message, call, f"write {cast}({shown})")
 
@@ -211,23 +202,28 @@ class _Comparisons:
         twin = self._twin(value, own, operand.sorts, fits, steps)
         if twin is not None:
             theirs = sort_of_value(twin, inquiry.heap)
-            message = f"{shown} is {_noun(own)}, but the graph has it as {_noun(theirs)}"
-            return message, f"write {inquiry.show(twin)}" if is_written else f"give it as {_noun(theirs)}"
-        is_other_language = own.startswith("@") and any(map(_is_text, operand.sorts))
+            message = f"{shown} is {noun_for(own)}, but the graph has it as {noun_for(theirs)}"
+            return message, f"write {inquiry.show(twin)}" if is_written else f"give it as {noun_for(theirs)}"
+        is_other_language = own.startswith("@") and any(map(is_text, operand.sorts))
         if not operand.sorts or any(map(fits, operand.sorts)) or is_other_language:
             return None
         is_number = own in NUMERIC_DATATYPES and not operand.sorts.isdisjoint(NUMERIC_DATATYPES)
         message = (
-            f"{shown} is {_noun(own)}, but {operand.name} {_are(operand.sorts, operand.name, is_number)}"
+            f"{shown} is {noun_for(own)}, but {operand.name} {being(operand.sorts, operand.name, is_number)}"
         )
-        converted = (term for sort in sorted(operand.sorts) if (term := _converted(value, sort)) is not None)
+        converted = (
+            term for sort in sorted(operand.sorts) if (term := converted_to(value, sort)) is not None
+        )
         if not is_written:
-            return message, f"give it as {_noun(min(operand.sorts))}"
+            return message, f"give it as {noun_for(min(operand.sorts))}"
         if own in NUMERIC_DATATYPES and STRING in operand.sorts and type(variable) is Var:
             return message, f"write xsd:double({inquiry.show(variable)}) to compare them as numbers"
         if (term := next(converted, None)) is None:
             named = own == STRING and operand.sorts <= RESOURCES and _name_for(inquiry, value, steps)
-            return message, f"did you mean {named}?" if named else f"write {_noun(min(operand.sorts))} here"
+            return (
+                message,
+                f"did you mean {named}?" if named else f"write {noun_for(min(operand.sorts))} here",
+            )
         manner = ", without quotes" * (own == STRING and not inquiry.show(term).startswith('"'))
         manner += ", or compare it in a FILTER" * (is_number and inquiry.language == "SPARQL")
         return message, f"write {inquiry.show(term)}{manner}"
@@ -237,12 +233,12 @@ class _Comparisons:
     ) -> Term | None:
         """The same text or number in another of the sorts, if the graph has that and not the value itself."""
         others = sorted(sort for sort in sorts if not fits(sort) and sort not in RESOURCES)
-        is_telling = any(map(fits, sorts)) or (_is_text(own) and any(map(_is_text, others)))
+        is_telling = any(map(fits, sorts)) or (is_text(own) and any(map(is_text, others)))
         if not (others and steps and is_telling) or own in RESOURCES:
             return None
         inquiry = self._inquiry
         inquiry.is_final = False
-        terms = [each for sort in others if (each := _converted(value, sort)) is not None]
+        terms = [each for sort in others if (each := converted_to(value, sort)) is not None]
         terms.sort(key=lambda each: not sort_of_value(each, inquiry.heap).startswith("@en"))
 
         def is_there(term: Term) -> bool:
@@ -339,11 +335,11 @@ def range_misfit(inquiry: Inquiry, step: TripleStep, data_range: Concept) -> tup
     sorts = sorts_of_values(inquiry, step, fits)
     if not sorts or any(map(fits, sorts)):
         return None
-    sort, theirs = min(sorts), f"{_values_of(inquiry, step)} {_are(sorts, is_exact=True)}"
+    sort, theirs = min(sorts), f"{_values_of(inquiry, step)} {being(sorts, is_exact=True)}"
     if value is not None:
-        term = _converted(value, sort)
-        fix = f"write {_noun(sort)} here" if term is None else f"write {inquiry.show(term)}"
-        return f"{shown} is {_noun(own)}, but {theirs}", fix, about
+        term = converted_to(value, sort)
+        fix = f"write {noun_for(sort)} here" if term is None else f"write {inquiry.show(term)}"
+        return f"{shown} is {noun_for(own)}, but {theirs}", fix, about
     datatype = LANG_STRING if sort.startswith("@") else sort
     fix = "write a class here" if sort in RESOURCES else f"write {inquiry.show(IRI(datatype))}"
     return f"{theirs}, and to OWL none of those is an {shown}", fix, about
@@ -368,73 +364,3 @@ def _name_for(inquiry: Inquiry, text: str, steps: list[TripleStep]) -> str:
         ):
             return f"[ {inquiry.show(naming)} {inquiry.show(text)} ]"
     return ""
-
-
-def _is_text(sort: str) -> bool:
-    return sort == STRING or sort.startswith("@")
-
-
-def _family(sort: str) -> str:
-    """The values of two sorts can be compared if this is the same."""
-    if sort in NUMERIC_DATATYPES:
-        return _NUMBER
-    if sort == XSD.dateTimeStamp.value:
-        return DATE_TIME
-    return OTHER if sort in RESOURCES else XSD.duration.value if sort in DURATION_DATATYPES else sort
-
-
-def _converted(value: Value, sort: str) -> Term | None:
-    """What a literal would be in another sort, if it can be one of that."""
-    if type(value) not in LITERAL_TYPES or sort in RESOURCES:
-        return None
-    text = lexical_form(value)
-    if _is_text(sort):
-        return literal(text, STRING, sort[1:] * sort.startswith("@"))
-    if sort in NUMERIC_DATATYPES:
-        if sort in INTEGER_RANGES and re.fullmatch(r"[+-]?\d+\.0*", text):
-            text = text.partition(".")[0]
-        elif sort == DECIMAL and type(value) is float:
-            text = format(Decimal(text), "f")
-        if number_value(term := literal(text, sort)) is not None:
-            return term
-        return (
-            None
-            if type(value) is not str or sort == DOUBLE
-            else _converted(value, DECIMAL if sort != DECIMAL else DOUBLE)
-        )
-    if sort == BOOLEAN:
-        return {"true": True, "false": False, "1": True, "0": False}.get(text.lower())
-    if sort == DATE_TIME:
-        text = text.replace(" ", "T") + "T00:00:00" * bool(re.fullmatch(r"\d{4}-\d\d-\d\d", text))
-    term = literal(text[:10] if sort == DATE and text[10:11] in "T " else text, sort)
-    is_temporal = sort in (DATE, DATE_TIME, XSD.time.value, *DURATION_DATATYPES)
-    return None if is_temporal and temporal_value(term) is None else term
-
-
-_NOUNS = {
-    STRING: ("a plain string", "strings"),
-    INTEGER: ("an integer", "integers"),
-    DECIMAL: ("a decimal", "decimals"),
-    DOUBLE: ("a double", "doubles"),
-    BOOLEAN: ("a Boolean", "Booleans"),
-    DATE: ("a date (xsd:date)", "dates (xsd:date)"),
-    DATE_TIME: ("a date with a time (xsd:dateTime)", "dates with a time (xsd:dateTime)"),
-    **dict.fromkeys(RESOURCES, ("an IRI or an object", "IRIs or objects")),
-}
-
-
-def _noun(sort: str, is_plural: bool = False) -> str:
-    if sort in _NOUNS:
-        return _NOUNS[sort][is_plural]
-    if sort.startswith("@"):
-        return f"{'strings' if is_plural else 'a string'} with the language tag {sort}"
-    name = sort.replace(XSD.base, "xsd:") if sort.startswith(XSD.base) else f"<{sort}>"
-    return f"of the datatype {name}"
-
-
-def _are(sorts: Collection[str], subject: str = "the values", is_exact: bool = False) -> str:
-    is_plural = subject.startswith("the values")
-    nouns = list(dict.fromkeys(_noun(sort, is_plural) for sort in sorted(sorts)))
-    listed = " or ".join(nouns[:3]) + " or others" * (len(nouns) > 3)
-    are_numbers = is_plural and not is_exact and NUMERIC_DATATYPES.issuperset(sorts)
-    return f"are numbers ({listed})" if are_numbers else f"{'are' if is_plural else 'is'} {listed}"

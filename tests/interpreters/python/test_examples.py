@@ -13,6 +13,8 @@ import pytest
 import smolkg
 from tests.frontends.server.conftest import Client
 
+pytestmark = pytest.mark.filterwarnings("error::smolkg.Hint")
+
 EXAMPLES = Path(__file__).parents[3] / "examples"
 
 
