@@ -24,8 +24,8 @@ ORDER = {
         "dl_questions dl_batches completeness proofs"
     ),
     "smolkg.workspace": (
-        "options imports background loading data live_engine updates host checks workspace subscriptions "
-        "history debug checkpoints"
+        "options imports background loading data live_engine updates printout host checks workspace "
+        "subscriptions history debug checkpoints"
     ),
     "smolkg.frontends": (
         "terminal signals lexicon completion summary classes notebook benchmark server mcp attach repl "

@@ -148,7 +148,7 @@ class Lexicon:
 
     def _take_shapes(self, triples: list[Triple]) -> None:
         """Some ontologies say in SHACL which properties a class has."""
-        paths = {shape: path for shape, predicate, path in triples if predicate == _SH_PATH}
+        paths: dict[Term, Term] = {shape: path for shape, predicate, path in triples if predicate == _SH_PATH}
         targets = {shape: target for shape, predicate, target in triples if predicate == _SH_TARGET}
         for shape, predicate, part in triples if paths else ():
             path, target = paths.get(part) if predicate == _SH_PROPERTY else None, targets.get(shape, shape)

@@ -21,6 +21,7 @@ from smolkg.text import Text
 from smolkg.workspace.live_engine import LiveEngine
 from smolkg.workspace.loading import Inputs, read_mapping, read_shapes
 from smolkg.workspace.options import Options
+from smolkg.workspace.printout import Printout
 
 if TYPE_CHECKING:
     from smolkg.checking.knowledge import Knowledge
@@ -33,11 +34,13 @@ class ProgramHost:
     Attributes:
         refusals: What keeps the program from running, if it is loaded only to be checked.
         checked_lines: The files and lines at which a check has shown an error. They get no hint besides.
+        printout: The last of what it has written.
     """
 
     def __init__(self, inputs: Inputs, options: Options, lock: StateLock) -> None:
         self.refusals: list[Diagnostic] = []
         self.checked_lines: set[tuple[str, int]] = set()
+        self.printout = Printout()
         self._inputs = inputs
         self._options = options
         self._lock = lock
@@ -53,6 +56,7 @@ class ProgramHost:
     def write(self, line: str) -> None:
         output = self.output()
         output.write(f"{line}\n")
+        self.printout.add(f"{line}\n")
         output.flush()  # a pipe would hold the line back for as long as the program waits
 
     def post(self, url: str, headers: Mapping[str, str], body: bytes) -> bytes:

@@ -4,7 +4,7 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any
 
 from smolkg.errors import InputError, ProgramError
@@ -75,7 +75,9 @@ def run_server(options: Namespace) -> int:
         raise InputError("--writable needs a token", hint="give one with --token, or in SMOLKG_TOKEN")
     settings = server_settings(options, options.host, token)
     program = ServedProgram(options)
-    with listen(settings) as listener:
+    printout = program.debugger.workspace.host.printout
+    of_script = printout.copying(sys.__stdout__) if options.main_thread else nullcontext()
+    with listen(settings) as listener, of_script:
         program.advance()
         with until_interrupted(), Server(program.debugger, settings, listener, program.driver) as server:
             output = sys.stdout  # a Python script may replace it

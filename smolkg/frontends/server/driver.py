@@ -18,6 +18,7 @@ class Driver:
         self._debugger = debugger
         self._reports = reports
         self._thread: threading.Thread | None = None
+        self._own_breakpoints: set[int] = set()
 
     @property
     def is_busy(self) -> bool:
@@ -33,12 +34,24 @@ class Driver:
         self._thread = threading.Thread(target=self._run, args=arguments, name="smolkg run", daemon=True)
         self._thread.start()
 
+    def break_at(self, line: int, file: str) -> None:
+        """Set a breakpoint, unless its statement has one. It lasts no longer than the server."""
+        debugger = self._debugger
+        taken = {each.line for each in debugger.breakpoints.values()}
+        added = debugger.break_at(line, file)
+        if added.line in taken:
+            debugger.remove(added.number)
+        else:
+            self._own_breakpoints.add(added.number)
+
     def settle(self) -> None:
         """Give a step or a pause a moment to end."""
         if self._thread:
             self._thread.join(_SETTLE_SECONDS)
 
     def close(self) -> None:
+        for number in self._own_breakpoints & self._debugger.breakpoints.keys():
+            self._debugger.remove(number)
         for _ in range(4):
             if self._thread and self._thread.is_alive():
                 self._debugger.pause()

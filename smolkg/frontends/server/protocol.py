@@ -76,6 +76,13 @@ async def read_request(request: Request, refusal: str | None) -> SparqlRequest |
     return SparqlRequest(queries[0], default, named)
 
 
+async def read_parameters(request: Request) -> dict[str, str]:
+    """Those of the URL, and of a form that is posted. Of two with one name, the last counts."""
+    found = _parameters(request.scope["query_string"])
+    found |= _parameters(await _body(request))
+    return {name: values[-1] for name, values in found.items()}
+
+
 @lru_cache(maxsize=64)
 def negotiate(accept: str, is_graph: bool) -> str:
     """The media type that an Accept header likes best. The most specific range decides for each."""

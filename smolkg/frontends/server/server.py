@@ -18,7 +18,7 @@ from starlette.types import ASGIApp
 from smolkg.errors import InputError
 from smolkg.frontends.server.access import ENDPOINT_PATHS, SUBSCRIBE_PATH, Access
 from smolkg.frontends.server.connection import Connection
-from smolkg.frontends.server.console import Console
+from smolkg.frontends.server.console.routes import Console
 from smolkg.frontends.server.driver import Driver
 from smolkg.frontends.server.endpoint import Endpoint
 from smolkg.frontends.server.health import Health
@@ -144,7 +144,7 @@ class Server:
                 Route("/", front, methods=["GET", "POST"]),
                 Route(SUBSCRIBE_PATH, subscribe),
                 Route("/health", self._health.respond),
-                Mount("/console", routes=Console(debugger, self._driver, self._worker).routes()),
+                Mount("/console", routes=Console(debugger, self._driver, self._worker, settings).routes()),
                 Mount("/static", StaticFiles(directory=_STATIC)),
             ],
             redirect_slashes=False,

@@ -26,6 +26,9 @@ _NOT_ENGINE = ("smolkg.runtime", "smolkg.base.collector", __name__)
 # These build nothing that outlasts a query, or store it only once it is whole.
 _LEAVING_NO_TRACE = (
     "smolkg.frontends.server.",
+    "smolkg.frontends.summary",
+    "smolkg.engine.analysis",
+    "smolkg.engine.why_empty",
     "smolkg.engine.prepared",
     "smolkg.engine.graph_forms",
     "smolkg.engine.triple_patterns",

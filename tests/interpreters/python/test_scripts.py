@@ -100,7 +100,8 @@ def test_serve_shows_the_heads_of_loops(command, loop):
             with closing(Client(int(re.search(r":(\d+)/", process.stdout.readline())[1]))) as client:
                 assert eventually(lambda: client.ask(query).values[1:] > ["0"])
                 assert {client.ask(query).values[0] for _ in range(100 if loop == "True" else 2)} == {"1000"}
-                assert client.get("/console/state").json["running"]
+                state = client.get("/console/state").json
+                assert (state["running"], "".join(text for _, text in state["output"])) == (True, "opened\n")
             process.send_signal(signal.SIGINT)
             assert (process.wait(30), process.stderr.read()) == (0, "opened\n")
         finally:

@@ -1,91 +1,41 @@
-// Ties the parts together, and asks the query: once, or again and again.
+// Starts the page, and follows the fragment of its address.
+//
+// `widgets/` knows nothing of the server. `query/` has the editor and its answers, `graph/` the graph view, and
+// `program/` the debugger. `moment.js` says which state they all show.
 
-import { showAnswer } from "./answers.js";
+import "./theme.js";
+import { showClasses } from "./classes.js";
 import { byId, say } from "./dom.js";
-import { closeCompletions, learn } from "./editor.js";
-import { showNode } from "./node.js";
-import { addToPlot, clearPlot, plotSeries } from "./plot.js";
-import { watchProgram } from "./program.js";
-import { ask, read } from "./server.js";
+import { explore } from "./graph/explorer.js";
+import { watchProgram } from "./program/debugger.js";
+import { focusEditor, showTab } from "./query/editing.js";
+import { openSharedQuery } from "./query/sharing.js";
+import { call } from "./server.js";
+import { learnPrefixes } from "./terms.js";
+import { showView } from "./views.js";
+import { splitter } from "./widgets/splitter.js";
+import { tabbed } from "./widgets/tabs.js";
 
-const FIRST_QUERY = "SELECT ?class (COUNT(*) AS ?members) {\n  ?thing a ?class\n}\nGROUP BY ?class\nORDER BY DESC(?members)";
-
-let prefixes = {};
-let asking = new AbortController();
-
-async function showQuery(query, signal) {
-  const answer = await ask(query, signal);
-  say("warnings", answer.warnings);
-  showAnswer(answer, prefixes);
-  if (byId("live").checked) addToPlot(answer, prefixes);
+function followAddress() {
+  const node = new URLSearchParams(location.hash.slice(1)).get("node");
+  if (node) explore(node);
+  else showView("answer");
+  if (openSharedQuery()) focusEditor();
 }
 
-async function showSeries(request, signal) {
-  const { points, cut } = await read("series", { request });
-  signal.throwIfAborted();
-  say("warnings", cut ? "earlier ticks are no longer kept" : points.length ? "" : "there is no tick to plot");
-  byId("answer").hidden = true;
-  plotSeries(request, points);
-}
-
-async function askRepeatedly(query, signal, isFirst = true) {
-  if (signal.aborted || !(isFirst || byId("live").checked)) return;
-  try {
-    const request = query.match(/^\s*plot\s+(.*)/is)?.[1].trim();
-    await (request ? showSeries(request, signal) : showQuery(query, signal));
-    say("error", "");
-    if (!byId("live").checked) return;
-    setTimeout(askRepeatedly, Number(byId("interval").value), query, signal, false);
-  } catch (error) {
-    if (signal.aborted) return;
-    say("error", error.message);
-    say("warnings", "");
-    byId("answer").hidden = true;
-    byId("live").checked = false;
-  }
-}
-
-function startAsking() {
-  asking.abort(); // the server then stops the query too
-  asking = new AbortController();
-  closeCompletions();
-  clearPlot();
-  sessionStorage.setItem("query", byId("query").value);
-  askRepeatedly(byId("query").value, asking.signal);
-}
-
-function setTheme(theme) {
-  if (theme) document.documentElement.dataset.theme = theme;
-  byId("theme").setAttribute("aria-pressed", theme ? theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches);
-}
-
-setTheme(localStorage.getItem("theme"));
-byId("theme").addEventListener("click", () => {
-  localStorage.setItem("theme", byId("theme").ariaPressed === "true" ? "light" : "dark");
-  setTheme(localStorage.getItem("theme"));
-});
-byId("query").value = sessionStorage.getItem("query") ?? FIRST_QUERY;
-byId("ask").addEventListener("click", startAsking);
-byId("live").addEventListener("change", () => byId("live").checked && startAsking());
-byId("query").addEventListener("keydown", (event) => {
-  if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) {
-    event.preventDefault();
-    startAsking();
-  }
-});
-
-async function readVocabulary() {
-  const vocabulary = await read("vocabulary");
-  prefixes = vocabulary.prefixes;
-  learn(vocabulary);
-}
-
-// A Python program gains classes as it runs.
-byId("query").addEventListener("focus", () => readVocabulary().catch((error) => say("status", error.message)));
+tabbed(byId("side-tabs"));
+splitter(byId("editor-splitter"), byId("writing"), "--editor-height");
+splitter(byId("side-splitter"), byId("side"), "--side-width");
+splitter(byId("program-splitter"), byId("program"), "--program-width", -1);
+showTab();
 
 try {
-  await readVocabulary();
-  await watchProgram(showNode);
+  learnPrefixes((await call("vocabulary")).prefixes);
+  addEventListener("hashchange", followAddress);
+  addEventListener("click", (event) => event.target.closest?.("a")?.href === location.href && followAddress());
+  followAddress();
+  await watchProgram();
+  showClasses();
 } catch (error) {
   say("status", error.message);
 }

@@ -1,12 +1,15 @@
 // Requests to the server that this page came from.
 
 import { byId } from "./dom.js";
+import { mark } from "./moment.js";
 
 // A token in the fragment reaches no server and no log.
+const fragment = location.hash.slice(1).split("&");
 const given = new URLSearchParams(location.hash.slice(1).replaceAll("+", "%2B")).get("token");
 if (given) {
   sessionStorage.setItem("token", given);
-  history.replaceState(null, "", location.pathname);
+  const rest = fragment.filter((part) => !part.startsWith("token=")).join("&");
+  history.replaceState(null, "", location.pathname + (rest && `#${rest}`));
 }
 
 byId("sign-in").addEventListener("submit", (event) => {
@@ -15,7 +18,8 @@ byId("sign-in").addEventListener("submit", (event) => {
   location.reload();
 });
 
-async function request(path, { headers = {}, ...options } = {}) {
+/** A refusal is thrown as an error with its `status`. */
+export async function request(path, { headers = {}, ...options } = {}) {
   const token = sessionStorage.getItem("token");
   if (token) headers.Authorization = `Bearer ${token}`;
   const response = await fetch(path, { headers, ...options }).catch((error) => {
@@ -25,23 +29,25 @@ async function request(path, { headers = {}, ...options } = {}) {
     byId("sign-in").hidden = false;
     byId("token").focus();
   }
-  if (!response.ok) throw new Error((await response.text()).trimEnd());
+  if (!response.ok) throw Object.assign(new Error((await response.text()).trimEnd()), { status: response.status });
   return response;
 }
 
-export const read = async (name, parameters = {}) => (await request(`console/${name}?${new URLSearchParams(parameters)}`)).json();
+/** Ask one of the console's own routes, about the present. */
+export async function call(name, parameters = {}, signal = undefined) {
+  return (await request(`console/${name}`, { method: "POST", body: new URLSearchParams(parameters), signal })).json();
+}
 
-export const command = async (name) => (await request(`console/${name}`, { method: "POST" })).json();
+/** Like `call`, about the state that the page shows. */
+export const read = (name, parameters = {}, signal = undefined) =>
+  call(name, mark === undefined ? parameters : { ...parameters, at: mark }, signal);
 
-/** The answer has `results` for SELECT and ASK, and `turtle` for a graph. */
-export async function ask(query, signal) {
-  const headers = { "Content-Type": "application/sparql-query", Accept: "application/sparql-results+json, text/turtle" };
-  const start = performance.now();
-  const response = await request("sparql", { method: "POST", headers, body: query, signal });
-  const isGraph = response.headers.get("Content-Type").startsWith("text/turtle");
-  return {
-    ...(isGraph ? { turtle: await response.text() } : { results: await response.json() }),
-    warnings: ["Smolkg-Warning", "Smolkg-Hint"].map((name) => response.headers.get(name)).filter(Boolean).join("\n"),
-    milliseconds: performance.now() - start,
+/** Gives a function that aborts the signal that it gave last, and gives a new one. The server then stops that work. */
+export function latestOnly() {
+  let controller;
+  return () => {
+    controller?.abort();
+    controller = new AbortController();
+    return controller.signal;
   };
 }

@@ -1,11 +1,12 @@
 // A live query's numbers over time. Each numeric cell is a series, named by the rest of its row.
 
-import { isNumber, shortened } from "./answers.js";
-import { byId, html, svg } from "./dom.js";
+import { byId, html, svg } from "../dom.js";
+import { cellText, isNumber } from "../terms.js";
 
 const MOST_SERIES = 6;
-const MOST_POINTS = 300;
-const [HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [170, 64, 10, 10, 22];
+const MOST_ROWS = 100;
+const MOST_POINTS = 600;
+const [HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [150, 64, 10, 10, 22];
 
 let series = new Map();
 let start;
@@ -17,22 +18,22 @@ export function clearPlot() {
   byId("plot").hidden = true;
 }
 
-function numbersIn(answer, prefixes) {
-  const { head, results, boolean } = answer.results ?? {};
-  if (!results) return boolean === undefined ? [] : [["holds", Number(boolean)]];
+function numbersIn({ vars, rows, holds }) {
+  if (!rows) return [["holds", Number(holds)]];
+  if (rows.length > MOST_ROWS) return [["rows", rows.length]];
   const seen = new Map();
-  const numbers = results.bindings.flatMap((row) => {
-    const names = head.vars.filter((name) => Object.hasOwn(row, name));
-    const key = names.filter((name) => !isNumber(row[name])).map((name) => shortened(row[name], prefixes)).join(" ");
+  const numbers = rows.flatMap((row) => {
+    const names = vars.filter((name) => Object.hasOwn(row, name));
+    const key = names.filter((name) => !isNumber(row[name])).map((name) => cellText(row[name])).join(" ");
     seen.set(key, (seen.get(key) ?? 0) + 1);
     const label = (name) => [key, name, seen.get(key) > 1 && `(${seen.get(key)})`].filter(Boolean).join(" ");
     return names.filter((name) => isNumber(row[name])).map((name) => [label(name), Number(row[name].value)]);
   });
-  return numbers.length ? numbers : [["rows", results.bindings.length]];
+  return numbers.length ? numbers : [["rows", rows.length]];
 }
 
-export function addToPlot(answer, prefixes) {
-  const numbers = numbersIn(answer, prefixes);
+export function addToPlot(answer) {
+  const numbers = numbersIn(answer);
   start ??= performance.now();
   const seconds = (performance.now() - start) / 1000;
   for (const [name, value] of numbers) {
@@ -60,11 +61,11 @@ function scale(values, from, to) {
 
 const shownNumber = (value) => value.toLocaleString("en", { maximumSignificantDigits: 5, notation: Math.abs(value) < 1e6 ? "standard" : "compact" });
 
-addEventListener("resize", draw);
+new ResizeObserver(() => requestAnimationFrame(draw)).observe(byId("plot"));
 
 function draw() {
-  if (!series.size) return;
   const width = byId("plot").clientWidth;
+  if (!series.size || !width) return;
   const points = [...series.values()].flat();
   const x = scale(points.map(([seconds]) => seconds), LEFT, width - RIGHT);
   const y = scale(points.map(([, value]) => value), HEIGHT - BOTTOM, TOP);
