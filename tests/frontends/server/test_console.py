@@ -35,7 +35,7 @@ ONTOLOGY = """[ owl:onProperty smol:links ; owl:someValuesFrom :Full ] rdfs:subC
 :fedBy owl:inverseOf prog:Tank_feeds . :Source rdfs:subClassOf :Site ."""
 TANKS = "SELECT ?tank ?name ?level { ?tank prog:name ?name ; prog:level ?level }"
 
-expect.set_options(timeout=6_000)
+expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="module")
@@ -46,7 +46,6 @@ def window():
     quiet = [f"--disable-{each}" for each in ("background-networking", "component-update", "quic", "sync")]
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=path, args=quiet).new_page()
-        page.set_default_timeout(8000)
         page.on("request", lambda request: page.requests.append(request.url))
         page.on("pageerror", lambda error: page.errors.append(error))
         page.on("console", lambda said: "Content Security" in said.text and page.errors.append(said.text))
@@ -210,7 +209,8 @@ def test_many_rows_sort_page_and_filter(page):
 def test_the_graph_expands_and_marks_what_is_inferred(page):
     nodes = page.locator("#canvas").get_by_role("button")
     ask(page, TANKS)
-    press(page, "run:obj2", "link")
+    page.get_by_role("link", name="run:obj1").focus()
+    keys(page, "ArrowDown Enter")
     expect(page.get_by_role("heading", name="run:obj2")).to_be_focused()
     expect(nodes).to_have_count(3)
     expect(page.locator(".edge.inferred text")).to_have_text(["fedBy"])

@@ -15,7 +15,7 @@ const tree = new Tree(byId("class-tree"));
 let classes = [];
 let drawn;
 
-/** Set the `children` of each class, and give the roots, the widest first. Of equivalent classes, neither lies below the other. */
+/** Set each class's `children`, and give the roots, the widest first. Equivalent classes lie side by side. */
 function hierarchy(shown) {
   const among = new Set(shown);
   for (const each of shown) each.children = [];
@@ -42,7 +42,11 @@ function item(own, ancestors, openLevels) {
   return {
     key: name,
     content: () => [
-      html("span", { class: "grow", title: `${name} ${label}` }, label || [html("span", { class: "note" }, prefix), local]),
+      html(
+        "span",
+        { class: "grow", title: `${name} ${label}` },
+        label || [html("span", { class: "note" }, prefix), local],
+      ),
       html("span", { class: members ? "count" : "count none" }, members.toLocaleString("en")),
     ],
     children: children.length ? () => children.map((child) => item(child, [...ancestors, own], openLevels)) : undefined,

@@ -29,9 +29,12 @@ export const html = (tag, attributes = {}, ...children) => filled(document.creat
 export const svg = (tag, attributes = {}, ...children) =>
   filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
-/** Like `replaceChildren`, but it keeps the nodes that are there, so that a live change loses no focus, click or selection. */
+/** Like `replaceChildren`, but it keeps the nodes that are there, so a live change loses no focus or click. */
 export function patch(parent, ...children) {
-  const wanted = children.flat(2).filter(isContent).map((child) => (child instanceof Node ? child : new Text(child)));
+  const wanted = children
+    .flat(2)
+    .filter(isContent)
+    .map((child) => (child instanceof Node ? child : new Text(child)));
   const present = [...parent.childNodes];
   wanted.forEach((node, place) => {
     const old = present[place];

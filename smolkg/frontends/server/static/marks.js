@@ -19,21 +19,36 @@ const about = ({ time, line }) => [clockTime(1000 * time), line && `line ${line}
 function entry(own) {
   const { number, label } = own;
   const title = html("span", {}, html("b", {}, String(number)), label && ` ${label}`);
-  const go = html("button", { "aria-pressed": number === mark, click: () => travelTo(number === mark ? undefined : number) }, title, html("span", { class: "note" }, about(own)));
-  const attributes = { class: "quiet", "aria-label": `Changes from mark ${number - 1} to ${number}`, click: () => compare(number - 1, number) };
+  const go = html(
+    "button",
+    { "aria-pressed": number === mark, click: () => travelTo(number === mark ? undefined : number) },
+    title,
+    html("span", { class: "note" }, about(own)),
+  );
+  const attributes = {
+    class: "quiet",
+    "aria-label": `Changes from mark ${number - 1} to ${number}`,
+    click: () => compare(number - 1, number),
+  };
   return html("li", {}, go, number > kept.first && html("button", attributes, "Changes"));
 }
 
 function draw() {
   const { marks, first } = kept;
-  const earlier = marks[0]?.number > first && html("li", { class: "empty" }, `and ${counted(marks[0].number - first, "earlier mark")}`);
-  const none = !marks.length && html("li", { class: "empty" }, "Mark a state, to ask about it later or to see what has changed since.");
+  const earlier =
+    marks[0]?.number > first &&
+    html("li", { class: "empty" }, `and ${counted(marks[0].number - first, "earlier mark")}`);
+  const none =
+    !marks.length &&
+    html("li", { class: "empty" }, "Mark a state, to ask about it later or to see what has changed since.");
   patch(byId("mark-list"), marks.toReversed().map(entry), earlier, none);
   settle();
   byId("changes-tab").hidden = marks.length < 2 && byId("changes").hidden;
   byId("past").hidden = mark === undefined;
   const shown = marks.find(({ number }) => number === mark);
-  byId("past-title").textContent = [`Questions are about mark ${mark}`, shown?.label, shown && about(shown)].filter(Boolean).join(", ");
+  byId("past-title").textContent = [`Questions are about mark ${mark}`, shown?.label, shown && about(shown)]
+    .filter(Boolean)
+    .join(", ");
   enable(byId("earlier"), mark > first);
   enable(byId("later"), mark < last());
 }
@@ -58,13 +73,21 @@ async function compare(first, second) {
   const signal = newSignal();
   [byId("first-mark").value, byId("second-mark").value] = [first, second];
   showView("changes");
-  const { vars = [], rows = [], error = "" } = await call("changes", { first, second }, signal).catch((fault) => ({ error: fault.message }));
+  const {
+    vars = [],
+    rows = [],
+    error = "",
+  } = await call("changes", { first, second }, signal).catch((fault) => ({ error: fault.message }));
   if (signal.aborted) return;
   const added = rows.filter(({ change }) => change.value === "added").length;
   const place = ({ subject, predicate }) => `${subject.value} ${predicate.value}`;
   rows.sort((a, b) => (place(a) < place(b) ? -1 : place(a) > place(b) ? 1 : 0));
   say("changes-error", error);
-  byId("changes-summary").textContent = error ? "" : rows.length ? `${counted(added, "triple")} added, ${(rows.length - added).toLocaleString("en")} removed` : "No change";
+  byId("changes-summary").textContent = error
+    ? ""
+    : rows.length
+      ? `${counted(added, "triple")} added, ${(rows.length - added).toLocaleString("en")} removed`
+      : "No change";
   byId("changed").hidden = !rows.length;
   table.show(vars, rows);
 }

@@ -17,15 +17,19 @@ export function learnPrefixes(known) {
 
 /** An IRI as a query may write it. */
 export function shortName(iri) {
-  const found = prefixes.find(([, namespace]) => iri.startsWith(namespace) && LOCAL_NAME.test(iri.slice(namespace.length)));
+  const found = prefixes.find(
+    ([, namespace]) => iri.startsWith(namespace) && LOCAL_NAME.test(iri.slice(namespace.length)),
+  );
   return found ? `${found[0]}:${iri.slice(found[1].length)}` : `<${iri}>`;
 }
 
 export const isNumber = (cell) => NUMERIC.test(cell?.datatype) && Number.isFinite(Number(cell.value));
 
-export const cellText = (cell) => (cell.type === "uri" ? shortName(cell.value) : cell.type === "bnode" ? `_:${cell.value}` : cell.value);
+export const cellText = (cell) =>
+  cell.type === "uri" ? shortName(cell.value) : cell.type === "bnode" ? `_:${cell.value}` : cell.value;
 
-const annotation = (cell) => (cell["xml:lang"] ? `@${cell["xml:lang"]}` : cell.datatype ? `^^${shortName(cell.datatype)}` : "");
+const annotation = (cell) =>
+  cell["xml:lang"] ? `@${cell["xml:lang"]}` : cell.datatype ? `^^${shortName(cell.datatype)}` : "";
 
 export function termOf(cell) {
   const short = cell.type === "literal" ? JSON.stringify(cell.value) + annotation(cell) : cellText(cell);
@@ -34,7 +38,8 @@ export function termOf(cell) {
 
 /** A link to a term's place in the graph view, unless it is a literal. */
 export function termLink(term) {
-  if (term.type === "literal") return html("span", { class: term.short.startsWith('"') ? "string" : "number" }, term.short);
+  if (term.type === "literal")
+    return html("span", { class: term.short.startsWith('"') ? "string" : "number" }, term.short);
   const link = html("a", { href: `#${new URLSearchParams({ node: term.turtle })}`, title: term.turtle }, term.short);
   return term.label ? html("span", {}, link, html("span", { class: "note" }, ` ${term.label}`)) : link;
 }

@@ -26,7 +26,11 @@ async function showReasons() {
   const failure = steps.length > 1 ? "It does not hold. These proofs come nearest." : "It does not hold.";
   byId("finding").textContent = error ? "" : holds ? "It holds." : failure;
   say("why-error", error);
-  patch(byId("why-notices"), hints.map((each) => notice("hint", wording(each))), warnings.map((each) => notice("warning", each)));
+  patch(
+    byId("why-notices"),
+    hints.map((each) => notice("hint", wording(each))),
+    warnings.map((each) => notice("warning", each)),
+  );
   tree.reset();
   tree.show(proofItems(steps));
 }

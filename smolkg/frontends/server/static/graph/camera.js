@@ -11,7 +11,8 @@ export function dragging(down, move) {
     if (hasMoved) move(clientX - down.clientX, clientY - down.clientY);
   };
   addEventListener("pointermove", onMove, { signal: drag.signal });
-  for (const name of ["pointerup", "pointercancel"]) addEventListener(name, () => drag.abort(), { signal: drag.signal });
+  for (const name of ["pointerup", "pointercancel"])
+    addEventListener(name, () => drag.abort(), { signal: drag.signal });
 }
 
 export class Camera {
@@ -28,7 +29,10 @@ export class Camera {
     });
     canvas.addEventListener("pointerdown", (down) => {
       const [x, y] = [this.#x, this.#y];
-      if (!down.target.closest(".node")) dragging(down, (across, downward) => this.#look(x - across / this.scale, y - downward / this.scale, this.scale));
+      if (!down.target.closest(".node"))
+        dragging(down, (across, downward) =>
+          this.#look(x - across / this.scale, y - downward / this.scale, this.scale),
+        );
     });
   }
 
@@ -43,9 +47,16 @@ export class Camera {
 
   fit(nodes) {
     if (!nodes.length) return;
-    const ends = (middle, size) => [Math.min(...nodes.map((node) => node[middle] - node[size] / 2)), Math.max(...nodes.map((node) => node[middle] + node[size] / 2))];
+    const ends = (middle, size) => [
+      Math.min(...nodes.map((node) => node[middle] - node[size] / 2)),
+      Math.max(...nodes.map((node) => node[middle] + node[size] / 2)),
+    ];
     const [[left, right], [top, bottom]] = [ends("x", "width"), ends("y", "height")];
-    this.#look((left + right) / 2, (top + bottom) / 2, Math.min(1, this.room.width / (right - left), this.room.height / (bottom - top)));
+    this.#look(
+      (left + right) / 2,
+      (top + bottom) / 2,
+      Math.min(1, this.room.width / (right - left), this.room.height / (bottom - top)),
+    );
   }
 
   /** Pan to a node, unless it is in view. */

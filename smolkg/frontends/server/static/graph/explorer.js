@@ -35,7 +35,10 @@ function draw() {
   patch(nodeLayer, nodes.map(nodeElement));
   if (hadFocus) nodeLayer.children[nodes.indexOf(chosen)]?.focus({ preventScroll: true });
   enable(byId("expand"), chosen && graph.unseen(chosen).length && nodes.length < MOST_NODES);
-  enable(byId("collapse"), nodes.some(({ parent }) => parent === chosen));
+  enable(
+    byId("collapse"),
+    nodes.some(({ parent }) => parent === chosen),
+  );
   say("graph-note", nodes.length < MOST_NODES ? leftOut : `No more than ${MOST_NODES} nodes are shown.`);
 }
 
@@ -69,14 +72,14 @@ const showFault = (error) => say("node-note", error.message);
 
 async function readFacts() {
   const node = chosen;
-  const none = (error) => ({ node: node.term, outgoing: [], incoming: [], complete: true, warnings: [error.message] });
+  const none = (error) => ({ node: node.term, warnings: [error.message] });
   const page = node && (await read("node", { term: node.term.turtle }).catch(none));
   if (page && node === chosen) showFacts(page);
 }
 
 function choose(node) {
+  if (node && node !== chosen) showFacts({ node: node.term });
   chosen = node;
-  if (node) byId("node-title").textContent = node.term.short;
   draw();
   return readFacts();
 }
@@ -96,7 +99,11 @@ async function expand(node) {
 function beside(node, [towardX, towardY]) {
   const along = (other) => (other.x - node.x) * towardX + (other.y - node.y) * towardY;
   const cost = (other) => along(other) + 2 * Math.abs((other.x - node.x) * towardY - (other.y - node.y) * towardX);
-  return shownNodes().filter((other) => along(other) > 0).sort((a, b) => cost(a) - cost(b))[0] ?? node;
+  return (
+    shownNodes()
+      .filter((other) => along(other) > 0)
+      .sort((a, b) => cost(a) - cost(b))[0] ?? node
+  );
 }
 
 function onKey(event, node) {
@@ -137,7 +144,10 @@ export async function drawAnswer({ rows, isGraph }) {
   const values = new Set(nodes.slice(0, MOST_OF_AN_ANSWER).map(({ value }) => value));
   const triples = isGraph ? rows.filter((row) => values.has(row.subject.value) && values.has(row.object.value)) : [];
   graph.triples = triples.map((row) => [row.subject, row.predicate, row.object].map(termOf));
-  leftOut = nodes.length > MOST_OF_AN_ANSWER ? `These are the first ${MOST_OF_AN_ANSWER} of the answer's ${nodes.length.toLocaleString("en")} nodes.` : "";
+  leftOut =
+    nodes.length > MOST_OF_AN_ANSWER
+      ? `These are the first ${MOST_OF_AN_ANSWER} of the answer's ${nodes.length.toLocaleString("en")} nodes.`
+      : "";
   choose(shownNodes()[0]);
   showView("graph");
   await arrangeAfter(graph.load());

@@ -36,11 +36,13 @@ export function layOut(nodes, edges, room) {
     nodes.forEach((node, place) => node.isPinned || (places[place] = better(place, places, distances[place])));
   }
   const turned = isNew ? levelled(places, room.width / ACROSS < room.height / DOWN) : places;
-  const spread = (axis) => Math.max(...turned.map((place) => place[axis])) - Math.min(...turned.map((place) => place[axis]));
+  const spread = (axis) =>
+    Math.max(...turned.map((place) => place[axis])) - Math.min(...turned.map((place) => place[axis]));
   // Nodes with many edges between them come out too close.
   const least = Math.max(0.7, Math.sqrt((AREA_OF_A_NODE * nodes.length) / ((spread(0) + 1) * (spread(1) + 1))));
   const isFixed = nodes.some(({ isPinned }) => isPinned);
-  const fitting = (usual, axis, free) => (isFixed ? usual : Math.max(least * usual, Math.min(1.4 * usual, free / (spread(axis) || 1))));
+  const fitting = (usual, axis, free) =>
+    isFixed ? usual : Math.max(least * usual, Math.min(1.4 * usual, free / (spread(axis) || 1)));
   const [across, down] = [fitting(ACROSS, 0, room.width - 160), fitting(DOWN, 1, room.height - 40)];
   nodes.forEach((node, place) => ([node.x, node.y] = [turned[place][0] * across, turned[place][1] * down]));
   separate(nodes);
@@ -49,8 +51,10 @@ export function layOut(nodes, edges, room) {
 /** Turn some places so that their longest axis lies level, or else upright. */
 function levelled(places, isUpright) {
   const mean = (term) => places.reduce((sum, place) => sum + term(place), 0) / places.length;
-  const covariance = (a, b) => mean((place) => place[a] * place[b]) - mean((place) => place[a]) * mean((place) => place[b]);
-  const angle = Math.atan2(2 * covariance(0, 1), covariance(0, 0) - covariance(1, 1)) / 2 + (isUpright ? Math.PI / 2 : 0);
+  const covariance = (a, b) =>
+    mean((place) => place[a] * place[b]) - mean((place) => place[a]) * mean((place) => place[b]);
+  const angle =
+    Math.atan2(2 * covariance(0, 1), covariance(0, 0) - covariance(1, 1)) / 2 + (isUpright ? Math.PI / 2 : 0);
   return places.map(([x, y]) => [x * Math.cos(angle) + y * Math.sin(angle), y * Math.cos(angle) - x * Math.sin(angle)]);
 }
 

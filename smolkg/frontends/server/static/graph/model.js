@@ -29,7 +29,9 @@ export class ShownGraph {
   async load(nodes = [...this.nodes.values()]) {
     if (!nodes.length) return;
     const found = await read("links", { terms: nodes.map(({ term }) => term.turtle).join("\n") });
-    found.nodes.forEach((page, place) => Object.assign(nodes[place], { page, term: { ...page.node, turtle: nodes[place].term.turtle } }));
+    found.nodes.forEach((page, place) =>
+      Object.assign(nodes[place], { page, term: { ...page.node, turtle: nodes[place].term.turtle } }),
+    );
   }
 
   #isDrawn({ routine, inferred }) {
@@ -54,7 +56,12 @@ export class ShownGraph {
 
   async expand(node) {
     if (!node.page) await this.load([node]);
-    await this.load(this.unseen(node).slice(0, MOST_AT_ONCE).map((term) => this.add(term, node)).filter(Boolean));
+    await this.load(
+      this.unseen(node)
+        .slice(0, MOST_AT_ONCE)
+        .map((term) => this.add(term, node))
+        .filter(Boolean),
+    );
   }
 
   /** Remove all that a node's expansions have brought. */
@@ -70,7 +77,7 @@ export class ShownGraph {
     this.nodes.delete(node.term.turtle);
   }
 
-  /** An edge has `from`, `to`, and its `facts`: one for each property. Its `kind` is "constructed" if only the answer has it. */
+  /** Each has `from`, `to`, and a fact for each property. Its `kind` is "constructed" if only the answer has it. */
   edges() {
     const edges = new Map();
     const seen = new Set();
@@ -91,8 +98,11 @@ export class ShownGraph {
     }
     for (const [subject, predicate, value] of this.triples) {
       const from = this.nodes.get(subject.turtle);
-      const known = from?.page?.outgoing.find((fact) => fact.predicate.turtle === predicate.turtle && fact.other.turtle === value.turtle);
-      if (!known || this.#isDrawn(known)) add(from, known ?? { predicate, isConstructed: true }, this.nodes.get(value.turtle));
+      const known = from?.page?.outgoing.find(
+        (fact) => fact.predicate.turtle === predicate.turtle && fact.other.turtle === value.turtle,
+      );
+      if (!known || this.#isDrawn(known))
+        add(from, known ?? { predicate, isConstructed: true }, this.nodes.get(value.turtle));
     }
     return [...edges.values()];
   }

@@ -25,8 +25,19 @@ const showFault = (error) => showStatus(error.message, "failed");
 
 function breakpoint({ number, text, place }) {
   const name = place ? `${fileName(place[0])}:${place[1]}` : text;
-  const title = place ? html("button", { class: "quiet grow", click: () => reveal(...place, true) }, name) : html("span", { class: "grow" }, name);
-  return html("li", {}, title, html("button", { class: "quiet", "aria-label": `Remove the breakpoint ${name}`, click: () => command("unbreak", { number }) }, "\u00D7"));
+  const title = place
+    ? html("button", { class: "quiet grow", click: () => reveal(...place, true) }, name)
+    : html("span", { class: "grow" }, name);
+  return html(
+    "li",
+    {},
+    title,
+    html(
+      "button",
+      { class: "quiet", "aria-label": `Remove the breakpoint ${name}`, click: () => command("unbreak", { number }) },
+      "\u00D7",
+    ),
+  );
 }
 
 function show({ output, ...next }) {
@@ -34,8 +45,12 @@ function show({ output, ...next }) {
   state = next;
   addOutput(output);
   noteMarks(state.marks);
-  const status = state.line && !state.running ? `${state.status.replace(/ at a line$/, "")}, line ${state.line}` : state.status;
-  showStatus(hasProgram ? status : "connected", state.status === "failed" ? "failed" : state.over ? "ended" : state.running || !hasProgram ? "running" : "held");
+  const status =
+    state.line && !state.running ? `${state.status.replace(/ at a line$/, "")}, line ${state.line}` : state.status;
+  showStatus(
+    hasProgram ? status : "connected",
+    state.status === "failed" ? "failed" : state.over ? "ended" : state.running || !hasProgram ? "running" : "held",
+  );
   if (JSON.stringify(before) === JSON.stringify(state)) return;
   for (const name of BUTTONS) {
     byId(name).hidden = !state.commands.includes(name);

@@ -16,7 +16,11 @@ export const fileName = (path) => path.split(/[\\/]/).at(-1);
 function drawText() {
   const { name, text } = sources.find((source) => source.name === byId("file").value);
   const line = (nodes, place) => {
-    const attributes = { tabindex: place ? -1 : 0, "aria-label": `Breakpoint on line ${place + 1}`, "aria-describedby": `line-${place + 1}` };
+    const attributes = {
+      tabindex: place ? -1 : 0,
+      "aria-label": `Breakpoint on line ${place + 1}`,
+      "aria-describedby": `line-${place + 1}`,
+    };
     const number = html("button", { ...attributes, click: () => onToggle(name, place + 1) }, String(place + 1));
     return html("li", {}, number, html("span", { id: `line-${place + 1}` }, nodes));
   };
@@ -48,7 +52,8 @@ export function reveal(file, number, isPointedOut = false) {
   }
   const line = lines()[number - 1];
   if (!line) return;
-  const isInView = line.offsetTop >= box.scrollTop && line.offsetTop + line.offsetHeight <= box.scrollTop + box.clientHeight;
+  const isInView =
+    line.offsetTop >= box.scrollTop && line.offsetTop + line.offsetHeight <= box.scrollTop + box.clientHeight;
   if (!isInView) box.scrollTop = line.offsetTop - box.clientHeight / 2;
   if (!box.contains(document.activeElement)) offer(line.firstChild);
   if (isPointedOut) line.animate({ backgroundColor: ["var(--chosen)", "transparent"] }, 1200);

@@ -18,7 +18,10 @@ const remark = (text) => ({ key: "", content: () => html("span", { class: "note"
 async function readFacts(turtle) {
   fresh.add(turtle);
   const { outgoing = [] } = await call("node", { term: turtle }).catch(() => ({}));
-  facts.set(turtle, outgoing.filter(({ inferred, routine }) => !inferred && !routine));
+  facts.set(
+    turtle,
+    outgoing.filter(({ inferred, routine }) => !inferred && !routine),
+  );
   tree.draw();
 }
 
@@ -26,24 +29,34 @@ function fields({ turtle }) {
   if (!fresh.has(turtle)) readFacts(turtle);
   const field = ({ predicate, other }) => {
     const isNode = other.type !== "literal" && other.short !== "smol:null" && predicate.turtle !== TYPE;
-    return binding(predicate.turtle === TYPE ? "a" : predicate.short, other.short, isNode && other, `${predicate.turtle} ${isNode ? other.turtle : ""}`);
+    return binding(
+      predicate.turtle === TYPE ? "a" : predicate.short,
+      other.short,
+      isNode && other,
+      `${predicate.turtle} ${isNode ? other.turtle : ""}`,
+    );
   };
   return facts.get(turtle)?.map(field) ?? [remark("\u2026")];
 }
 
 const binding = (name, value, object, key = name) => ({
   key,
-  content: () => html("span", {}, html("span", { class: "variable" }, name), name === "a" ? " " : " = ", coloured(value)),
+  content: () =>
+    html("span", {}, html("span", { class: "variable" }, name), name === "a" ? " " : " = ", coloured(value)),
   children: object ? () => fields(object) : undefined,
   activate: object ? () => explore(object.turtle) : undefined,
 });
 
 function frame({ method, object, file, line, locals }, depth, isInnermost) {
-  const local = (each) => binding(each.name, each.object && !/^[[{]/.test(each.value) ? each.object.short : each.value, each.object);
+  const local = (each) =>
+    binding(each.name, each.object && !/^[[{]/.test(each.value) ? each.object.short : each.value, each.object);
   const bindings = [...(object ? [binding("this", object.short, object)] : []), ...locals.map(local)];
   return {
     key: `${depth} ${method}`,
-    content: () => [html("b", { class: "grow" }, method), html("span", { class: "note" }, ` ${fileName(file)}:${line}`)],
+    content: () => [
+      html("b", { class: "grow" }, method),
+      html("span", { class: "note" }, ` ${fileName(file)}:${line}`),
+    ],
     children: bindings.length ? () => bindings : undefined,
     isOpen: isInnermost,
     activate: () => reveal(file, line, true),
@@ -54,5 +67,7 @@ export function showStack({ stack, depth, running }) {
   fresh.clear();
   const frames = stack.map((each, place) => frame(each, depth - place, place === 0));
   const deeper = depth > stack.length ? [remark(`and ${counted(depth - stack.length, "more call")}`)] : [];
-  tree.show(running ? [remark("The program is running.")] : depth ? [...frames, ...deeper] : [remark("No call is under way.")]);
+  tree.show(
+    running ? [remark("The program is running.")] : depth ? [...frames, ...deeper] : [remark("No call is under way.")],
+  );
 }

@@ -78,7 +78,7 @@ async function run(text) {
     isLater = true;
   }
 
-  tab.asked = text;
+  Object.assign(tab, { asked: text, mark });
   clearPlot();
   setWaiting(true);
   try {
@@ -97,6 +97,11 @@ function askQuery() {
   if (byId("plan").hidden) showView("answer");
   else showPlan();
   run(tab.text);
+}
+
+/** The page shows another state than the tab's answer is about. */
+function askAgain() {
+  if (tab.asked && formOf(tab.asked) !== "update") run(tab.asked);
 }
 
 export function askInNewTab(text, name) {
@@ -118,11 +123,12 @@ onSwitch(() => {
   clearPlot();
   clearWhyEmpty();
   showAnswer(tab.answer);
-  if (tab.answer && isEmpty(tab.answer)) showWhyEmpty(tab.asked);
+  if (tab.mark !== mark) askAgain();
+  else if (tab.answer && isEmpty(tab.answer)) showWhyEmpty(tab.asked);
 });
 
 onTravel(() => {
   stop();
   byId("live").disabled = mark !== undefined;
-  if (tab.asked && formOf(tab.asked) !== "update") run(tab.asked);
+  askAgain();
 });

@@ -36,9 +36,18 @@ export function select(text, span) {
 function draw() {
   const text = editor.text;
   const ofAnswer = answered.text === text ? answered.hints : [];
-  const isNew = ({ span }) => span && !problems.some((each) => each.span?.line === span.line && each.span.column === span.column);
-  const button = (each) => html("button", { class: each.severity, click: () => select(text, each.span) }, each.span && `Line ${each.span.line}: `, wording(each));
-  editor.showProblems([...problems, ...ofAnswer.filter(isNew).map(({ span }) => ({ span, severity: "hint" }))].filter(({ span }) => span));
+  const isNew = ({ span }) =>
+    span && !problems.some((each) => each.span?.line === span.line && each.span.column === span.column);
+  const button = (each) =>
+    html(
+      "button",
+      { class: each.severity, click: () => select(text, each.span) },
+      each.span && `Line ${each.span.line}: `,
+      wording(each),
+    );
+  editor.showProblems(
+    [...problems, ...ofAnswer.filter(isNew).map(({ span }) => ({ span, severity: "hint" }))].filter(({ span }) => span),
+  );
   // What the answer says need not be said twice.
   const told = answered.text === text ? answered.told : "";
   patch(byId("problem"), problems.filter(({ message }) => !told.includes(message)).map(button));
@@ -46,7 +55,11 @@ function draw() {
 
 /** Mark the places of an answer's hints. */
 export function noteAnswer(text, { notices = [], error = "" }) {
-  answered = { text, hints: notices.filter(({ kind }) => kind === "hint"), told: [error, ...notices.map((each) => each.text)].join("\n") };
+  answered = {
+    text,
+    hints: notices.filter(({ kind }) => kind === "hint"),
+    told: [error, ...notices.map((each) => each.text)].join("\n"),
+  };
   if (text === editor.text) check();
 }
 

@@ -31,7 +31,10 @@ class Rows {
 
   apply(added, removed) {
     const nodesIn = (row) => JSON.stringify(Object.values(row).map((cell) => cell.type !== "literal" && cell.value));
-    const freed = Map.groupBy(removed.map((row) => this.#take(JSON.stringify(row))), ({ row }) => nodesIn(row));
+    const freed = Map.groupBy(
+      removed.map((row) => this.#take(JSON.stringify(row))),
+      ({ row }) => nodesIn(row),
+    );
     for (const slots of freed.values()) slots.reverse();
     for (const row of added) {
       const slot = Object.assign((freed.size && freed.get(nodesIn(row))?.pop()) || {}, { row });
@@ -63,7 +66,8 @@ async function subscribe(address, query, signal, show) {
   let names;
 
   async function draw() {
-    const kept = () => (form === "ask" ? { holds: rows.all[0] === true } : { vars: names, rows: rows.all, isGraph: form === "graph" });
+    const kept = () =>
+      form === "ask" ? { holds: rows.all[0] === true } : { vars: names, rows: rows.all, isGraph: form === "graph" };
     const answer = isOrdered ? await ask(query, signal) : { ...kept(), notices };
     if (!signal.aborted) show({ ...answer, pace: "live" });
   }

@@ -21,12 +21,18 @@ function draw() {
   if (byId("asked").hidden) return;
   const part = byId("asked-filter").value.toLowerCase();
   const found = recalled("asked", []).filter(({ text }) => text.toLowerCase().includes(part));
-  patch(byId("asked-list"), found.length ? found.map(entry) : html("li", { class: "empty" }, part ? "None has this text." : "None so far."));
+  patch(
+    byId("asked-list"),
+    found.length ? found.map(entry) : html("li", { class: "empty" }, part ? "None has this text." : "None so far."),
+  );
   settle();
 }
 
 export function notePastQuery(text) {
-  remember("asked", [{ text, time: Date.now() }, ...recalled("asked", []).filter((each) => each.text !== text)].slice(0, MOST_KEPT));
+  remember(
+    "asked",
+    [{ text, time: Date.now() }, ...recalled("asked", []).filter((each) => each.text !== text)].slice(0, MOST_KEPT),
+  );
   draw();
 }
 

@@ -8,17 +8,38 @@ import { onSwitch, tab } from "./tabs.js";
 
 const newSignal = latestOnly();
 
-const inMilliseconds = (seconds) => (1000 * seconds).toLocaleString("en", { minimumFractionDigits: 3, maximumFractionDigits: 3 });
+const inMilliseconds = (seconds) =>
+  (1000 * seconds).toLocaleString("en", { minimumFractionDigits: 3, maximumFractionDigits: 3 });
 
 function table(steps, isMeasured) {
   const slowest = Math.max(...steps.map(({ seconds }) => seconds ?? 0));
   const heads = isMeasured ? ["in", "out", "ms"] : [];
   const row = ({ text, depth, runs, rows, seconds }) => {
-    const figures = isMeasured ? [runs?.toLocaleString("en"), rows?.toLocaleString("en"), seconds !== null && inMilliseconds(seconds)] : [];
-    const share = isMeasured && html("td", { class: "share" }, seconds !== null && html("meter", { value: seconds, max: slowest, "aria-hidden": true }));
-    return html("tr", {}, figures.map((figure) => html("td", { class: "figure" }, figure)), share, html("td", {}, "    ".repeat(depth), coloured(text, PLAN)));
+    const figures = isMeasured
+      ? [runs?.toLocaleString("en"), rows?.toLocaleString("en"), seconds !== null && inMilliseconds(seconds)]
+      : [];
+    const share =
+      isMeasured &&
+      html(
+        "td",
+        { class: "share" },
+        seconds !== null && html("meter", { value: seconds, max: slowest, "aria-hidden": true }),
+      );
+    return html(
+      "tr",
+      {},
+      figures.map((figure) => html("td", { class: "figure" }, figure)),
+      share,
+      html("td", {}, "    ".repeat(depth), coloured(text, PLAN)),
+    );
   };
-  const head = html("tr", {}, heads.map((name) => html("th", { scope: "col", class: "figure" }, name)), isMeasured && html("td"), html("th", { scope: "col" }, "step"));
+  const head = html(
+    "tr",
+    {},
+    heads.map((name) => html("th", { scope: "col", class: "figure" }, name)),
+    isMeasured && html("td"),
+    html("th", { scope: "col" }, "step"),
+  );
   return html("table", {}, html("thead", {}, head), html("tbody", {}, steps.map(row)));
 }
 
@@ -35,8 +56,11 @@ async function show(route, summary) {
 
 export const showPlan = () => show("plan", ({ followed }) => `Under Live, it is ${followed}.`);
 
-const showRun = () =>
-  show("analysis", (run) => `${counted(run.rows, "row")} in ${inMilliseconds(run.seconds)} ms, after ${inMilliseconds(run.planning_seconds)} ms of planning`);
+function showRun() {
+  return show("analysis", ({ rows, seconds, planning_seconds: planning }) => {
+    return `${counted(rows, "row")} in ${inMilliseconds(seconds)} ms, after ${inMilliseconds(planning)} ms of planning`;
+  });
+}
 
 byId("analyse").addEventListener("click", showRun);
 byId("plan").addEventListener("shown", showPlan);

@@ -24,7 +24,10 @@ function numbersIn({ vars, rows, holds }) {
   const seen = new Map();
   const numbers = rows.flatMap((row) => {
     const names = vars.filter((name) => Object.hasOwn(row, name));
-    const key = names.filter((name) => !isNumber(row[name])).map((name) => cellText(row[name])).join(" ");
+    const key = names
+      .filter((name) => !isNumber(row[name]))
+      .map((name) => cellText(row[name]))
+      .join(" ");
     seen.set(key, (seen.get(key) ?? 0) + 1);
     const label = (name) => [key, name, seen.get(key) > 1 && `(${seen.get(key)})`].filter(Boolean).join(" ");
     return names.filter((name) => isNumber(row[name])).map((name) => [label(name), Number(row[name].value)]);
@@ -59,7 +62,8 @@ function scale(values, from, to) {
   return { place, ticks: [...new Set([least, (least + most) / 2, most])] };
 }
 
-const shownNumber = (value) => value.toLocaleString("en", { maximumSignificantDigits: 5, notation: Math.abs(value) < 1e6 ? "standard" : "compact" });
+const shownNumber = (value) =>
+  value.toLocaleString("en", { maximumSignificantDigits: 5, notation: Math.abs(value) < 1e6 ? "standard" : "compact" });
 
 new ResizeObserver(() => requestAnimationFrame(draw)).observe(byId("plot"));
 
@@ -67,23 +71,48 @@ function draw() {
   const width = byId("plot").clientWidth;
   if (!series.size || !width) return;
   const points = [...series.values()].flat();
-  const x = scale(points.map(([seconds]) => seconds), LEFT, width - RIGHT);
-  const y = scale(points.map(([, value]) => value), HEIGHT - BOTTOM, TOP);
+  const x = scale(
+    points.map(([seconds]) => seconds),
+    LEFT,
+    width - RIGHT,
+  );
+  const y = scale(
+    points.map(([, value]) => value),
+    HEIGHT - BOTTOM,
+    TOP,
+  );
   const grid = y.ticks.flatMap((value) => [
     svg("line", { x1: LEFT, x2: width - RIGHT, y1: y.place(value), y2: y.place(value) }),
     svg("text", { class: "note", x: LEFT - 6, y: y.place(value) + 4, "text-anchor": "end" }, shownNumber(value)),
   ]);
   const times = x.ticks.map((seconds, place) =>
-    svg("text", { class: "note", x: x.place(seconds), y: HEIGHT - 5, "text-anchor": ["start", "middle", "end"][place] }, `${seconds.toFixed(1)} s`),
+    svg(
+      "text",
+      { class: "note", x: x.place(seconds), y: HEIGHT - 5, "text-anchor": ["start", "middle", "end"][place] },
+      `${seconds.toFixed(1)} s`,
+    ),
   );
   const lines = [...series.values()].map((own, place) => {
     const corners = own.map(([seconds, value]) => [x.place(seconds), y.place(value)]);
     const [cx, cy] = corners.at(-1);
-    return svg("g", { class: `series-${place}` }, svg("polyline", { points: corners.join(" ") }), svg("circle", { cx, cy, r: 3 }));
+    return svg(
+      "g",
+      { class: `series-${place}` },
+      svg("polyline", { points: corners.join(" ") }),
+      svg("circle", { cx, cy, r: 3 }),
+    );
   });
-  const legend = [...series].map(([name, own], place) => html("span", { class: `series-${place}` }, `\u25CF ${name}: ${shownNumber(own.at(-1)[1])}`));
+  const legend = [...series].map(([name, own], place) =>
+    html("span", { class: `series-${place}` }, `\u25CF ${name}: ${shownNumber(own.at(-1)[1])}`),
+  );
   byId("plot").replaceChildren(
-    svg("svg", { viewBox: `0 0 ${width} ${HEIGHT}`, role: "img", "aria-label": "The answer over time" }, grid, times, lines),
+    svg(
+      "svg",
+      { viewBox: `0 0 ${width} ${HEIGHT}`, role: "img", "aria-label": "The answer over time" },
+      grid,
+      times,
+      lines,
+    ),
     html("figcaption", {}, legend, leftOut ? html("span", { class: "note" }, `and ${leftOut} more, not plotted`) : []),
   );
 }

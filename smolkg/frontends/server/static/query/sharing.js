@@ -13,7 +13,8 @@ export function openSharedQuery() {
 }
 
 byId("share").addEventListener("click", async () => {
-  byId("link").value = `${location.origin}${location.pathname}#${new URLSearchParams({ query: tab.text, name: tab.name })}`;
+  byId("link").value =
+    `${location.origin}${location.pathname}#${new URLSearchParams({ query: tab.text, name: tab.name })}`;
   byId("copied").textContent = "";
   byId("sharing").showModal();
   byId("link").focus();

@@ -1,10 +1,12 @@
-// The open queries. A tab has a `name` and a `text`. Until the page is left, it also keeps what was `asked`, and its `answer`.
+// The open queries. A tab has a `name` and a `text`. Until the page is left, it also keeps what was `asked`
+// at which `mark`, and the `answer`.
 
 import { byId, html, patch } from "../dom.js";
 import { recalled, remember } from "../storage.js";
 import { itemForKey } from "../widgets/keys.js";
 
-const FIRST_QUERY = "SELECT ?class (COUNT(*) AS ?members) {\n  ?thing a ?class\n}\nGROUP BY ?class\nORDER BY DESC(?members)";
+const FIRST_QUERY =
+  "SELECT ?class (COUNT(*) AS ?members) {\n  ?thing a ?class\n}\nGROUP BY ?class\nORDER BY DESC(?members)";
 const NEW_QUERY = "SELECT * {\n  ?subject ?property ?value\n}\nLIMIT 100";
 
 const list = byId("query-tabs");
@@ -17,7 +19,10 @@ export let tab = tabs[recalled("tab", 0)] ?? tabs[0];
 export const onSwitch = (listener) => listeners.push(listener);
 
 function keep() {
-  remember("tabs", tabs.map(({ name, text }) => ({ name, text })));
+  remember(
+    "tabs",
+    tabs.map(({ name, text }) => ({ name, text })),
+  );
   remember("tab", tabs.indexOf(tab));
 }
 
@@ -83,7 +88,12 @@ function element(own) {
     dblclick: () => rename(own),
     keydown: (event) => onKey(event, own),
   };
-  return html("button", attributes, own.name, html("span", { class: "close", "aria-hidden": true, title: "Close", click: onClose }, "\u00D7"));
+  return html(
+    "button",
+    attributes,
+    own.name,
+    html("span", { class: "close", "aria-hidden": true, title: "Close", click: onClose }, "\u00D7"),
+  );
 }
 
 const draw = () => patch(list, tabs.map(element));

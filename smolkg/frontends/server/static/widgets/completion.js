@@ -18,8 +18,17 @@ export class CompletionList {
   /** `complete` takes a text and an offset in code points, and gives the server's candidates. */
   constructor(editor, box, complete) {
     this.#editor = editor;
-    this.#list = html("ul", { id: `${box.id}-completions`, class: "completions", role: "listbox", "aria-label": "Completions", hidden: "" });
-    this.#refresh = coalesced(() => this.#fetch(complete), () => REST_MILLISECONDS);
+    this.#list = html("ul", {
+      id: `${box.id}-completions`,
+      class: "completions",
+      role: "listbox",
+      "aria-label": "Completions",
+      hidden: "",
+    });
+    this.#refresh = coalesced(
+      () => this.#fetch(complete),
+      () => REST_MILLISECONDS,
+    );
     box.append(this.#list);
     editor.area.ariaAutoComplete = "list";
     editor.area.setAttribute("aria-controls", this.#list.id);
@@ -40,7 +49,8 @@ export class CompletionList {
     if (event.key === " " && event.ctrlKey) this.#open();
     else if (count && step) this.#choose((this.#chosen + step + count) % count);
     else if (count && event.key === "Escape") this.close();
-    else if (count && ["Enter", "Tab"].includes(event.key) && !(event.ctrlKey || event.metaKey || event.shiftKey)) this.#accept(this.#chosen);
+    else if (count && ["Enter", "Tab"].includes(event.key) && !(event.ctrlKey || event.metaKey || event.shiftKey))
+      this.#accept(this.#chosen);
     else {
       if (/^(Arrow|Page|Home|End|Escape)/.test(event.key)) this.close();
       return false;
@@ -77,7 +87,11 @@ export class CompletionList {
     const candidates = await complete(text, [...text.slice(0, caret)].length).catch(() => []);
     if (!this.#isWanted || text !== this.#editor.text || caret !== this.#caret) return;
     // After a whole word, Enter begins a new line.
-    this.#offer(candidates.some((each) => each.text === this.#begun && each.kind !== "prefix") ? [] : candidates.filter((each) => each.text !== this.#begun));
+    this.#offer(
+      candidates.some((each) => each.text === this.#begun && each.kind !== "prefix")
+        ? []
+        : candidates.filter((each) => each.text !== this.#begun),
+    );
   }
 
   #offer(candidates) {
@@ -96,7 +110,13 @@ export class CompletionList {
     const option = ({ text, kind, detail, fits }, place) =>
       html(
         "li",
-        { id: `${this.#list.id}-${place}`, role: "option", class: fits ? "fits" : undefined, "aria-selected": place === chosen, click: () => this.#accept(place) },
+        {
+          id: `${this.#list.id}-${place}`,
+          role: "option",
+          class: fits ? "fits" : undefined,
+          "aria-selected": place === chosen,
+          click: () => this.#accept(place),
+        },
         html("span", {}, text),
         html("span", { class: "note" }, kind === "prefix" ? kind : detail || kind),
       );

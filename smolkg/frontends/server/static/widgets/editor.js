@@ -45,20 +45,32 @@ export class Editor {
   showProblems(problems) {
     const marks = problems.map(({ span, severity }) => {
       const [start, end] = this.offsetsOf(span);
-      const visible = /\S/.test(this.text.slice(start, end)) ? start : Math.max(0, this.text.slice(0, start).trimEnd().length - 1);
+      const visible = /\S/.test(this.text.slice(start, end))
+        ? start
+        : Math.max(0, this.text.slice(0, start).trimEnd().length - 1);
       return { start: visible, end: visible === start ? end : visible + 1, kind: `at-${severity}` };
     });
     this.area.ariaInvalid = problems.some(({ severity }) => severity === "error");
-    patch(this.#copy, colouredLines(this.text, SPARQL, marks).map((line) => html("div", {}, line)));
+    patch(
+      this.#copy,
+      colouredLines(this.text, SPARQL, marks).map((line) => html("div", {}, line)),
+    );
     this.area.scrollTop = 0;
   }
 
   /** Where a span of the server's begins and ends. That counts code points. One without a `length` is a word. */
   offsetsOf({ line, column, length }) {
     const lines = this.text.split("\n");
-    const after = (start, count) => start + [...this.text.slice(start, start + 2 * count)].slice(0, count).join("").length;
-    const start = after(lines.slice(0, line - 1).reduce((sum, each) => sum + each.length + 1, 0), column - 1);
-    return [start, length ? after(start, length) : start + this.text.slice(start).match(/^(?:"[^"\n]*"|[^\s,;(){}])*/)[0].length];
+    const after = (start, count) =>
+      start + [...this.text.slice(start, start + 2 * count)].slice(0, count).join("").length;
+    const start = after(
+      lines.slice(0, line - 1).reduce((sum, each) => sum + each.length + 1, 0),
+      column - 1,
+    );
+    return [
+      start,
+      length ? after(start, length) : start + this.text.slice(start).match(/^(?:"[^"\n]*"|[^\s,;(){}])*/)[0].length,
+    ];
   }
 
   /** Replace some characters in a way that can be undone. */

@@ -5,12 +5,17 @@ import { html } from "../dom.js";
 const LONGEST_COLOURED = 200_000;
 
 const language = (flags, kinds) =>
-  new RegExp(Object.entries(kinds).map(([kind, pattern]) => `(?<${kind}>${pattern.source})`).join("|"), `gu${flags}`);
+  new RegExp(
+    Object.entries(kinds)
+      .map(([kind, pattern]) => `(?<${kind}>${pattern.source})`)
+      .join("|"),
+    `gu${flags}`,
+  );
 
 const TERMS = {
   string: /"""[^]*?(?:"""|$)|'''[^]*?(?:'''|$)|"(?:[^"\\\n]|\\.)*"?|(?<!\p{L})'(?:[^'\\\n]|\\.)*'?/u,
   variable: /[?$][\p{L}\p{N}_#]+(?:\.\d+)?/u,
-  name: /<[^<>"{}|^`\s]*>|(?<![\p{L}\p{N}_-])[\p{L}\p{N}_-]*:(?:[\p{L}\p{N}_:%.-]*[\p{L}\p{N}_-])?/u,
+  name: /<[^<>"{}|^`\s]*>|(?<![\p{L}\p{N}_.-])[\p{L}\p{N}_-]*:(?:[\p{L}\p{N}_:%.-]*[\p{L}\p{N}_-])?/u,
   number: /\b\d+(?:\.\d+)?(?:[eE][+-]?\d+)?\b|\b(?:true|false)\b/u,
 };
 
@@ -41,7 +46,11 @@ export const SMOL = language("", {
 export function colouredLines(text, pattern, marks = []) {
   const kinds = new Array(text.length).fill("");
   for (const found of text.length <= LONGEST_COLOURED ? text.matchAll(pattern) : []) {
-    kinds.fill(Object.keys(found.groups).find((kind) => found.groups[kind]), found.index, found.index + found[0].length);
+    kinds.fill(
+      Object.keys(found.groups).find((kind) => found.groups[kind]),
+      found.index,
+      found.index + found[0].length,
+    );
   }
   for (const { start, end, kind } of marks) {
     for (let place = start; place < Math.min(end, text.length); place++) kinds[place] += ` ${kind}`;
@@ -53,9 +62,12 @@ export function colouredLines(text, pattern, marks = []) {
       continue;
     }
     while (end < text.length && kinds[end] === kinds[start] && text[end] !== "\n") end++;
-    lines.at(-1).push(kinds[start] ? html("span", { class: kinds[start] }, text.slice(start, end)) : text.slice(start, end));
+    lines
+      .at(-1)
+      .push(kinds[start] ? html("span", { class: kinds[start] }, text.slice(start, end)) : text.slice(start, end));
   }
   return lines;
 }
 
-export const coloured = (text, pattern = STATEMENT) => colouredLines(text, pattern).flatMap((line, place) => (place ? ["\n", ...line] : line));
+export const coloured = (text, pattern = STATEMENT) =>
+  colouredLines(text, pattern).flatMap((line, place) => (place ? ["\n", ...line] : line));

@@ -2,6 +2,7 @@
 
 import { enable, html, patch } from "../dom.js";
 import { cellContent, cellText, isNumber } from "../terms.js";
+import { roving } from "./keys.js";
 
 const PAGE = 100;
 const TIME = /#(dateTime|dateTimeStamp)$/;
@@ -14,7 +15,12 @@ function sortKey(cell) {
   if (!cell) return [0, 0];
   if (isNumber(cell)) return [3, Number(cell.value)];
   if (TIME.test(cell.datatype) && Date.parse(cell.value)) return [4, Date.parse(cell.value)];
-  return [RANKS[cell.type], cellText(cell).toLowerCase().replace(/\d+/g, (digits) => String.fromCharCode(48 + digits.length) + digits)];
+  return [
+    RANKS[cell.type],
+    cellText(cell)
+      .toLowerCase()
+      .replace(/\d+/g, (digits) => String.fromCharCode(48 + digits.length) + digits),
+  ];
 }
 
 function sorted(rows, name, sign) {
@@ -38,23 +44,39 @@ export class Table {
   #order;
   #page = 0;
   #rowClass;
-  #filter = html("input", { type: "search", placeholder: "Filter rows", "aria-label": "Filter rows", input: () => this.#narrow(0) });
+  #filter = html("input", {
+    type: "search",
+    placeholder: "Filter rows",
+    "aria-label": "Filter rows",
+    input: () => this.#narrow(0),
+  });
   #range = html("span", { class: "note" });
   #turners = [
     ["First page", "\u00AB", -Infinity],
     ["Previous page", "\u2039", -1],
     ["Next page", "\u203A", 1],
     ["Last page", "\u00BB", Infinity],
-  ].map(([name, sign, step]) => html("button", { class: "quiet", "aria-label": name, title: name, click: () => this.#turn(step) }, sign));
-  #pager = html("span", { class: "pager", role: "group", "aria-label": "Pages" }, this.#turners.toSpliced(2, 0, this.#range));
+  ].map(([name, sign, step]) =>
+    html("button", { class: "quiet", "aria-label": name, title: name, click: () => this.#turn(step) }, sign),
+  );
+  #pager = html(
+    "span",
+    { class: "pager", role: "group", "aria-label": "Pages" },
+    this.#turners.toSpliced(2, 0, this.#range),
+  );
   #sheet;
+  #settle;
 
   /** `tools` stand in its bar. `rowClass` gives a row's class for the style sheets. */
   constructor(box, label, { tools = [], rowClass = () => undefined } = {}) {
     this.#rowClass = rowClass;
     this.#sheet = html("div", { class: "scroll", tabindex: 0, role: "region", "aria-label": label });
+    this.#settle = roving(this.#sheet, "a");
     box.classList.add("table");
-    box.append(html("div", { class: "bar" }, this.#filter, this.#pager, html("span", { class: "grow" }), tools), this.#sheet);
+    box.append(
+      html("div", { class: "bar" }, this.#filter, this.#pager, html("span", { class: "grow" }), tools),
+      this.#sheet,
+    );
   }
 
   /** Show other rows, in their own order. */
@@ -98,14 +120,36 @@ export class Table {
     this.#range.textContent = total ? `${from}\u2013${to} of ${of}` : "no row matches";
     this.#pager.hidden = !last && !this.#filter.value;
     this.#turners.forEach((button, place) => enable(button, place < 2 ? this.#page > 0 : this.#page < last));
-    const head = html("tr", {}, html("th", { scope: "col", "aria-label": "Row" }), this.#names.map((name) => this.#head(name)));
-    patch(this.#sheet, html("table", {}, html("thead", {}, head), html("tbody", {}, rows.map((row, place) => this.#row(row, start + place)))));
+    const head = html(
+      "tr",
+      {},
+      html("th", { scope: "col", "aria-label": "Row" }),
+      this.#names.map((name) => this.#head(name)),
+    );
+    patch(
+      this.#sheet,
+      html(
+        "table",
+        {},
+        html("thead", {}, head),
+        html(
+          "tbody",
+          {},
+          rows.map((row, place) => this.#row(row, start + place)),
+        ),
+      ),
+    );
+    this.#settle();
     if (step) this.#sheet.scrollTop = 0;
   }
 
   #head(name) {
     const order = this.#order?.name === name ? (this.#order.sign > 0 ? "ascending" : "descending") : undefined;
-    return html("th", { scope: "col", "aria-sort": order }, html("button", { title: "Sort", click: () => this.#sortBy(name) }, name));
+    return html(
+      "th",
+      { scope: "col", "aria-sort": order },
+      html("button", { title: "Sort", click: () => this.#sortBy(name) }, name),
+    );
   }
 
   #row(row, place) {

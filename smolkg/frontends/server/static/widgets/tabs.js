@@ -21,7 +21,11 @@ export function tabbed(list) {
   for (const tab of tabs) {
     tab.addEventListener("click", () => choose(tab));
     tab.addEventListener("keydown", (event) => {
-      const next = itemForKey(event, tabs.filter((each) => !each.hidden), "horizontal");
+      const next = itemForKey(
+        event,
+        tabs.filter((each) => !each.hidden),
+        "horizontal",
+      );
       next?.click();
       next?.focus();
     });

@@ -34,9 +34,17 @@ export class Tree {
     const hadFocus = this.#box.contains(document.activeElement);
     this.#rows = [];
     this.#list(this.#roots, undefined);
-    const current = Math.max(0, this.#rows.findIndex(({ path }) => path === this.#current));
-    const rest = this.#rows.length >= MOST_ROWS && html("div", { class: "note", role: "treeitem" }, "The rest is not shown.");
-    patch(this.#box, this.#rows.map((row, place) => this.#element(row, place === current)), rest);
+    const current = Math.max(
+      0,
+      this.#rows.findIndex(({ path }) => path === this.#current),
+    );
+    const rest =
+      this.#rows.length >= MOST_ROWS && html("div", { class: "note", role: "treeitem" }, "The rest is not shown.");
+    patch(
+      this.#box,
+      this.#rows.map((row, place) => this.#element(row, place === current)),
+      rest,
+    );
     this.#rows.forEach((row, place) => this.#box.children[place].style.setProperty("--level", row.level));
     if (hadFocus) this.#box.children[current]?.focus({ preventScroll: true });
   }
