@@ -1,9 +1,12 @@
 """The routes behind the console, without a browser."""
 
+from contextlib import closing
+from types import SimpleNamespace
 from urllib.parse import urlencode
 
 import pytest
 
+import smolkg
 from smolkg.workspace.printout import Printout
 from tests.frontends.server.conftest import BANK, ENDLESS, Client
 
@@ -59,10 +62,8 @@ def test_no_route_shows_a_hidden_field(serve):
 
 @pytest.mark.parametrize(("without", "names"), [((), ["ann", "bob", "switch"]), (["stack"], [])])
 def test_locals_are_shown_only_with_the_stack(load, without, names):
-    with load("", BANK, without=without).serve(port=0) as server:
-        client = Client(server.port)
+    with load("", BANK, without=without).serve(port=0) as server, closing(Client(server.port)) as client:
         assert [each["name"] for each in post(client, "state").json["stack"][0]["locals"]] == names
-        client.close()
 
 
 def test_a_breakpoint_is_set_once_and_ends_with_the_server(serve):
@@ -79,6 +80,14 @@ def test_a_blank_node_of_an_answer_has_a_page(serve):
     (label,) = client.ask("SELECT ?part { ?node :has ?part }").values
     page = post(client, "node", term=f"_:{label}").json
     assert [fact["other"]["short"] for fact in page["outgoing"] if not fact["inferred"]] == ["3"]
+
+
+def test_the_items_of_a_python_list_are_not_drawn():
+    kg = smolkg.lift(SimpleNamespace(parts=[SimpleNamespace(size=1)]))
+    with kg.serve(port=0) as server, closing(Client(server.port)) as client:
+        (page,) = post(client, "links", terms="run:obj1").json["nodes"]
+    links = {fact["other"]["short"]: fact["routine"] for fact in page["outgoing"] if not fact["inferred"]}
+    assert (links["run:obj2"], links["run:item1"]) == (False, True)
 
 
 def test_a_printout_keeps_the_latest_pieces_of_a_stream(tmp_path):

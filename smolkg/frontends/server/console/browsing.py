@@ -106,16 +106,15 @@ def _are_routine(engine: Engine, facts: list[_NodeFact]) -> Iterator[bool]:
     implied = engine.sources.implied_triples()
     aliases = {alias for name, how, alias in implied if how == RDFS.subPropertyOf and name in stated}
     repeats = {SMOL.implements, *[IRI(f"{engine.prefixes['domain']}models")] * (SMOL.links in stated)}
+    items = {cls.python_type for cls in engine.heap.classes if cls.is_item}
     for (subject, predicate, value), other, is_inferred in facts:
-        is_from_call = (
-            other is subject and type(other) is SkolemNode and other.skolem is engine.heap.stack.skolem
-        )
-        is_trivial = subject == value or any(
-            type(end) is Blank or end in _TOP_AND_BOTTOM for end in (subject, value)
-        )
+        is_call = type(other) is SkolemNode and other.skolem is engine.heap.stack.skolem
+        ends = (subject, value)
+        is_trivial = subject == value or any(type(end) is Blank or end in _TOP_AND_BOTTOM for end in ends)
         yield (
             predicate in repeats
-            or is_from_call
+            or type(other) in items
+            or (is_call and other is subject)
             or (predicate == RDF.type and value in _CLASSES_OF_ALL)
             or (is_inferred and (predicate in aliases or (predicate in _ORDERS and is_trivial)))
         )

@@ -95,9 +95,15 @@ export class CompletionList {
   }
 
   #offer(candidates) {
+    const picked = this.#chosen > 0 && this.#offered[this.#chosen].text;
     this.#offered = candidates;
     this.#list.hidden = !candidates.length;
-    this.#choose(0);
+    this.#choose(
+      Math.max(
+        0,
+        candidates.findIndex(({ text }) => text === picked),
+      ),
+    );
     if (!candidates.length) return;
     const { left, top, bottom } = this.#editor.placeOf(this.#caret - this.#begun.length);
     const fitsBelow = bottom + this.#list.offsetHeight < innerHeight;
