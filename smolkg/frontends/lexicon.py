@@ -7,7 +7,6 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from itertools import chain
 from typing import TypeAlias, TypeVar
-from weakref import WeakKeyDictionary
 
 from smolkg.engine.engine import Engine
 from smolkg.engine.names import BUILT_IN
@@ -32,16 +31,12 @@ _SH_PATH, _SH_PROPERTY, _SH_TARGET = (
 )
 _OF_CLASSES = (OWL.Class, RDFS.Class)
 _OF_PROPERTIES = (RDF.Property, OWL.ObjectProperty, OWL.DatatypeProperty, OWL.AnnotationProperty)
-_KEPT: "WeakKeyDictionary[object, Lexicon]" = WeakKeyDictionary()
 
 
 def lexicon_of(engine: Engine) -> "Lexicon":
     """It is made anew only when the engine's rules have changed."""
     with collecting_caveats():  # those of the files come with each answer
-        datalog = engine.theory().datalog
-        if datalog not in _KEPT:
-            _KEPT[datalog] = Lexicon(engine)
-    return _KEPT[datalog]
+        return engine.remembered((Lexicon, engine.theory().datalog), lambda: Lexicon(engine))
 
 
 class Lexicon:

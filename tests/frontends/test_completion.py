@@ -1,5 +1,7 @@
 """Completion of SPARQL. In each text, `|` is the cursor."""
 
+import gc
+import weakref
 from dataclasses import dataclass
 
 import pytest
@@ -8,6 +10,7 @@ from hypothesis import strategies as st
 
 import smolkg
 from smolkg.frontends.completion import complete_name, complete_query
+from tests.store.loading import SHELTER
 
 PROGRAM = """
 class Street(String name) end
@@ -132,3 +135,12 @@ PIECES = [
 def test_any_text_will_do(engine, text, offset):
     offset = min(offset, len(text))
     assert all(each.start <= offset <= each.end for each in complete_query(engine, text, offset))
+
+
+def test_what_completion_has_learnt_goes_with_the_graph():
+    engine = smolkg.load(SHELTER / "shelter.smol")._workspace.engine
+    assert complete_query(engine, "ASK { ?x a prog:", 16)
+    gone = weakref.ref(engine)
+    del engine
+    gc.collect()
+    assert gone() is None

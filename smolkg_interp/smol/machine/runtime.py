@@ -87,7 +87,7 @@ class SmolRuntime:
         provide_services(heap, symbols, self._collections, self._thread)
         self._python_calls = PythonCalls(host, program, heap, symbols, self._collections)
         self._hold_on(True)
-        weakref.finalize(self, self._thread.abandon).atexit = False
+        weakref.finalize(self, _abandon, weakref.ref(self._thread)).atexit = False
 
     def classes(self) -> Sequence[ClassInfo]:
         return (*self._classes.values(), *(self._simulations.classes if self._simulations else ()))
@@ -174,6 +174,12 @@ class SmolRuntime:
 
     def _distances(self, part: FieldInfo | Computation) -> dict[str, float] | None:
         return self._computations.distances(part) if isinstance(part, Computation) else {part.name: 0}
+
+
+def _abandon(thread: "weakref.ref[ProgramThread]") -> None:
+    """A parked thread keeps itself alive. Any other leads to its runtime, which a finaliser must not hold."""
+    if parked := thread():
+        parked.abandon()
 
 
 def _main(heap: ObjectHeap, symbols: Symbols) -> None:

@@ -1,6 +1,7 @@
 """Python drives a program: it makes objects, calls methods, and passes lists."""
 
 import gc
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -94,6 +95,18 @@ def test_calls_and_queries_from_many_threads_take_turns(kg):
     with ThreadPoolExecutor(8) as pool:
         assert set(pool.map(work, range(40))) == {1}
     assert shelf.visits == 40
+
+
+@pytest.mark.parametrize("has_run", [False, True])
+def test_a_program_that_nothing_holds_is_collected(tmp_path, has_run):
+    (file := tmp_path / "shop.smol").write_text(SHOP)
+    kg = smolkg.load(file)
+    while has_run and kg.run():
+        pass
+    cls = weakref.ref(type(kg.new("Shelf", "top", None)))
+    del kg
+    gc.collect()
+    assert cls() is None
 
 
 def test_an_object_keeps_an_ended_program_alive(load):
