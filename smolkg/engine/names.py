@@ -114,6 +114,9 @@ class Names:
         if field := self.hidden_field(iri):
             hint = "" if self._sources.lifted.heap.mirror else "--lift-hidden, or lift_hidden=True, lifts it"
             return f"{field} is hidden, so prog:{local} matches nothing", hint
+        if self._sources.lifted.heap.mirror and (local.startswith("_") or "__" in local):
+            hint = "a name that begins with '_' is lifted only under --private, or private=True"
+            return f"the program shows no field prog:{local}", hint
         known = {
             each.value.removeprefix(PROG.base) for each in self._known if each.value.startswith(PROG.base)
         }

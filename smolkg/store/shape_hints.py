@@ -11,7 +11,7 @@ from smolkg.engine.engine import Engine
 from smolkg.engine.hints.advice import with_mentions
 from smolkg.engine.hints.checks import MOST_HINTS, examine
 from smolkg.engine.hints.inquiry import Inquiry, predicate_of
-from smolkg.engine.hints.names import check_name
+from smolkg.engine.hints.names import NameIndex, check_name
 from smolkg.engine.hints.outline import End, Nesting, QuestionOutline
 from smolkg.engine.hints.review import Examination, Yield
 from smolkg.engine.hints.vocabularies import names_under
@@ -40,6 +40,9 @@ def examine_shapes(engine: Engine, shapes: rdflib.Graph, text: Text) -> Examinat
         inquiry = Inquiry(engine, outline, Yield.NOTHING, located._replace(prefixes=prefixes), {}, "SHACL")
         for name in strange:
             check_name(inquiry, name, "property" if split_iri(name.value)[1][:1].islower() else "class")
+        for name in outline.forbidden:
+            if any(each != name for each in NameIndex.of(engine).near(split_iri(name.value)[1])):
+                check_name(inquiry, name, "property")
         is_final = examine(inquiry).is_final
         if not inquiry.hints and not inquiry.faulty:
             _check_targets(inquiry, shapes)
@@ -47,7 +50,7 @@ def examine_shapes(engine: Engine, shapes: rdflib.Graph, text: Text) -> Examinat
 
     if not (found := examined(text, [])).hints:
         return found
-    return examined(text, [*outline.classes, *outline.properties, *nodes, *strange])
+    return examined(text, [*outline.classes, *outline.properties, *outline.forbidden, *nodes, *strange])
 
 
 def _check_targets(inquiry: Inquiry, shapes: rdflib.Graph) -> None:
@@ -78,6 +81,8 @@ class _ShapeOutline(QuestionOutline):
     def __init__(self, shapes: rdflib.Graph) -> None:
         super().__init__()
         self._shapes = shapes
+        self.forbidden: list[IRI] = []
+        """The properties that are meant to match nothing."""
         targets: list[Any] = [
             triple for each in _TARGETS[:-1] for triple in shapes.triples((None, each, None))
         ]
@@ -111,11 +116,13 @@ class _ShapeOutline(QuestionOutline):
 
     def _shape(self, shape: Any, focus: End, nesting: Nesting, depth: int) -> None:
         shapes = self._shapes
-        if depth > _DEEPEST or shapes.value(shape, SH.maxCount) == rdflib.Literal(
-            0
-        ):  # it is meant to lack it
+        node = shapes.value(shape, SH.path)
+        is_forbidden = shapes.value(shape, SH.maxCount) == rdflib.Literal(0)
+        if is_forbidden and type(node) is rdflib.URIRef:
+            self.forbidden.append(IRI(str(node)))
+        if is_forbidden or depth > _DEEPEST:
             return
-        if (node := shapes.value(shape, SH.path)) is not None:
+        if node is not None:
             if (path := self._path(node, 0)) is None:
                 return
             nesting, value = self.within(nesting), self.fresh()

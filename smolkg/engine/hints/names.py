@@ -119,6 +119,7 @@ def check_name(inquiry: Inquiry, iri: IRI, role: str, about: object = None) -> N
         return
     if engine.names.is_known(iri) or iri in engine.sources.names or not local:
         _check_case(inquiry, iri, role)
+        _check_role(inquiry, iri, role)
         return
     if namespace == RDF.base and _MEMBERSHIP.fullmatch(local):
         return
@@ -139,6 +140,22 @@ def _check_case(inquiry: Inquiry, iri: IRI, role: str) -> None:
         if inquiry.engine.names.is_known(twin):
             inquiry.faulty.add(iri)
             inquiry.tell(f"{inquiry.show(iri)} is not a {role}", iri, _suggested(inquiry, twin))
+
+
+def _check_role(inquiry: Inquiry, iri: IRI, role: str) -> None:
+    """A property in the place of a class, or the other way round."""
+    if role not in ("class", "property") or iri in inquiry.faulty or iri.value.startswith(CLOSED):
+        return
+    classes, properties = inquiry.engine.vocabulary()
+    shown = inquiry.show(iri)
+    if role == "class" and iri in properties and iri not in classes:
+        fix = {"SPARQL": f"write ?x {shown} ?value", "SHACL": "use it in sh:path or sh:targetSubjectsOf"}
+        inquiry.tell(f"{shown} is a property, not a class", iri, fix.get(inquiry.language, "add 'some'"))
+    elif role == "property" and iri in classes and iri not in properties:
+        inquiry.tell(f"{shown} is a class, not a property", iri, f"ask for what is a {shown}")
+    else:
+        return
+    inquiry.faulty.add(iri)
 
 
 def _is_of_a_state(engine: Engine, iri: IRI) -> bool:

@@ -17,6 +17,8 @@ MISTAKES = [
     ("?x a prog:Bed FILTER NOT EXISTS { ?x a domain:Pnod }", "domain:Pnod", "no class", "domain:Pond"),
     ("?x a domain:Greenhouse", "domain:Greenhouse", "no class", "spelling"),
     ("?x a domain:pond", "domain:pond", "not a class", "domain:Pond"),
+    ("?x a prog:size", "prog:size", "is a property", "?x prog:size ?value"),
+    ("?x prog:Gate ?y", "prog:Gate", "is a class", "a prog:Gate"),
     ("?x a own:raised_bed", "own:raised_bed", "label", "own:C_0042"),
     ("?x a <http://example.org/gardenTall>", "<http://example.org/gardenTall>", "last character", "own:Tall"),
     (
@@ -156,6 +158,22 @@ def test_shapes(kg, told, tmp_path, target, path, place):
     shapes = tmp_path / "shapes.ttl"
     shapes.write_text(f"[] a sh:NodeShape ; {target} ; sh:property [ sh:path {path} ; sh:maxInclusive 99 ] .")
     assert [each[0] for each in told(kg.validate, shapes)] == [place] * bool(place)
+
+
+@pytest.mark.parametrize(("path", "places"), [("domain:levle", ["domain:levle"]), ("domain:colour", [])])
+def test_a_forbidden_path_may_be_unknown_but_not_misspelt(kg, told, tmp_path, path, places):
+    shapes = tmp_path / "shapes.ttl"
+    shapes.write_text(f"[] sh:targetClass domain:Bed ; sh:property [ sh:path {path} ; sh:maxCount 0 ] .")
+    assert [each[0] for each in told(kg.validate, shapes)] == places
+
+
+def test_a_private_attribute_gets_the_option_that_lifts_it():
+    @dataclass
+    class Safe:
+        _code: int
+
+    with pytest.warns(smolkg.Caveat, match="private=True"):
+        smolkg.lift(Safe(1)).query("ASK { [] prog:_code ?code }")
 
 
 def test_a_name_within_a_path_of_a_shape_gets_its_caveat(kg, tmp_path):
