@@ -25,10 +25,10 @@ PAGES = {
             "What the graph returns": {
                 "smolkg.store.shapes": "Report",
                 "smolkg.reasoner.proofs.explanations": "Verdict Explanation",
-                "smolkg.engine.emptiness": "WhyEmpty QueryPart Sample",
-                "smolkg.engine.why_not": "WhyNot",
+                "smolkg.engine.diagnosis.emptiness": "WhyEmpty QueryPart Sample",
+                "smolkg.engine.diagnosis.why_not": "WhyNot",
                 "smolkg.reasoner.proofs.near_proofs": "Premise",
-                "smolkg.engine.analysis": "AnalyzedPlan PlanStep",
+                "smolkg.engine.diagnosis.analysis": "AnalyzedPlan PlanStep",
                 "smolkg.frontends.notebook.picture": "Picture",
                 "smolkg.frontends.classes.namespace": "Namespace",
                 "smolkg.frontends.server.server": "Server",

@@ -23,9 +23,9 @@ if TYPE_CHECKING:
     from rdflib.query import Result
     from rdflib.store import Store
 
-    from smolkg.engine.analysis import AnalyzedPlan
-    from smolkg.engine.emptiness import WhyEmpty
-    from smolkg.engine.why_not import WhyNot
+    from smolkg.engine.diagnosis.analysis import AnalyzedPlan
+    from smolkg.engine.diagnosis.emptiness import WhyEmpty
+    from smolkg.engine.diagnosis.why_not import WhyNot
     from smolkg.frontends.classes.namespace import Namespace
     from smolkg.frontends.classes.universe import Universe
     from smolkg.frontends.notebook.picture import Picture
@@ -638,7 +638,7 @@ class KnowledgeGraph:
             InputError: As for `query`.
             ProgramError: As for `query`.
         """
-        from smolkg.engine.why_empty import why_empty
+        from smolkg.engine.diagnosis.why_empty import why_empty
 
         return self._examined(why_empty, text, bindings)
 
@@ -654,7 +654,7 @@ class KnowledgeGraph:
         Raises:
             InputError: It is not one triple.
         """
-        from smolkg.engine.why_not import why_not
+        from smolkg.engine.diagnosis.why_not import why_not
 
         with self._workspace.lock:
             text = Text(triple if isinstance(triple, str) else "", "<triple>")
@@ -674,7 +674,7 @@ class KnowledgeGraph:
             InputError: As for `query`.
             ProgramError: As for `query`.
         """
-        from smolkg.engine.analysis import analyze
+        from smolkg.engine.diagnosis.analysis import analyze
 
         return self._examined(analyze, text, bindings)
 

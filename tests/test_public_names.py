@@ -16,9 +16,9 @@ import pytest
 import smolkg
 import smolkg.runtime
 import smolkg.testing
-from smolkg.engine.analysis import AnalyzedPlan, PlanStep
-from smolkg.engine.emptiness import QueryPart, Sample, WhyEmpty
-from smolkg.engine.why_not import WhyNot
+from smolkg.engine.diagnosis.analysis import AnalyzedPlan, PlanStep
+from smolkg.engine.diagnosis.emptiness import QueryPart, Sample, WhyEmpty
+from smolkg.engine.diagnosis.why_not import WhyNot
 from smolkg.frontends.classes.namespace import Namespace
 from smolkg.frontends.cli import main, smol
 from smolkg.frontends.cli.commands import COMMANDS

@@ -61,8 +61,8 @@ def query(options: Namespace) -> int:
     program.advance_for_question()
     prepared = engine.prepare(text)
     if options.why_empty or options.analyze:
-        from smolkg.engine.analysis import analyze
-        from smolkg.engine.why_empty import why_empty
+        from smolkg.engine.diagnosis.analysis import analyze
+        from smolkg.engine.diagnosis.why_empty import why_empty
 
         report = why_empty(engine, prepared) if options.why_empty else analyze(engine, prepared)
         print(json.dumps(report.as_json(), indent=2) if options.format == "json" else report)
@@ -117,7 +117,7 @@ def check(options: Namespace) -> int:
 
 
 def explain(options: Namespace) -> int:
-    from smolkg.engine.why_not import why_not
+    from smolkg.engine.diagnosis.why_not import why_not
 
     program = load_program(options, sys.stderr)
     workspace = program.workspace

@@ -4,11 +4,11 @@ import io
 import re
 
 from smolkg.base.limits import LimitError
+from smolkg.engine.diagnosis.why_empty import why_empty
+from smolkg.engine.diagnosis.why_not import why_not
 from smolkg.engine.engine import Engine
 from smolkg.engine.hints.advice import advised_members
 from smolkg.engine.prepared import PreparedQuery
-from smolkg.engine.why_empty import why_empty
-from smolkg.engine.why_not import why_not
 from smolkg.errors import InconsistentError, InputError
 from smolkg.frontends.server.allowance import answer_within_limits, local_only
 from smolkg.frontends.summary import summarise_classes, summarise_properties

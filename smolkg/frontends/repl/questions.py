@@ -45,14 +45,14 @@ def ask(session: Session, text: Text) -> None:
 
 
 def why_empty(session: Session, text: Text) -> None:
-    from smolkg.engine import why_empty
+    from smolkg.engine.diagnosis import why_empty
 
     engine = _engine(session)
     say(str(why_empty.why_empty(engine, engine.prepare(_this_or_last(session, text)))))
 
 
 def analyze(session: Session, text: Text) -> None:
-    from smolkg.engine import analysis
+    from smolkg.engine.diagnosis import analysis
 
     engine = _engine(session)
     say(str(analysis.analyze(engine, engine.prepare(_this_or_last(session, text)))))
@@ -83,7 +83,7 @@ def validate(session: Session, file: Text) -> None:
 
 
 def explain(session: Session, triple: Text) -> None:
-    from smolkg.engine.why_not import why_not
+    from smolkg.engine.diagnosis.why_not import why_not
 
     engine = _engine(session)
     subject, predicate, value = map(engine.heap.from_term, engine.parse_triple(triple))

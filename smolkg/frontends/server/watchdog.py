@@ -27,8 +27,8 @@ _NOT_ENGINE = ("smolkg.runtime", "smolkg.base.collector", __name__)
 _LEAVING_NO_TRACE = (
     "smolkg.frontends.server.",
     "smolkg.frontends.summary",
-    "smolkg.engine.analysis",
-    "smolkg.engine.why_empty",
+    "smolkg.engine.diagnosis.analysis",
+    "smolkg.engine.diagnosis.why_empty",
     "smolkg.engine.prepared",
     "smolkg.engine.graph_forms",
     "smolkg.engine.triple_patterns",

@@ -5,9 +5,9 @@ from functools import lru_cache, partial
 from itertools import islice
 from typing import Any, NamedTuple
 
+from smolkg.engine.diagnosis.why_not import why_not
 from smolkg.engine.engine import Engine
 from smolkg.engine.triple_patterns import ANY
-from smolkg.engine.why_not import why_not
 from smolkg.frontends.server.console.terms import node_from_page, proof_steps, term_for_page, triple_from_page
 from smolkg.frontends.summary import summarise_classes
 from smolkg.rdf.values import IRI, LITERAL_TYPES, Blank, Value, key

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from smolkg.engine.analysis import analyze
+from smolkg.engine.diagnosis.analysis import analyze
+from smolkg.engine.diagnosis.why_empty import why_empty
 from smolkg.engine.engine import Engine
 from smolkg.engine.hints.checks import examine
 from smolkg.engine.hints.inquiry import Inquiry
@@ -10,7 +11,6 @@ from smolkg.engine.hints.outline import QuestionOutline
 from smolkg.engine.hints.review import Yield
 from smolkg.engine.prepared import PreparedQuery
 from smolkg.engine.standing_query import how_followed
-from smolkg.engine.why_empty import why_empty
 from smolkg.errors import Caveat, Error, Hint, InputError, collecting_caveats, span_as_json
 from smolkg.frontends.completion import complete_name, complete_query
 from smolkg.frontends.server.allowance import local_only

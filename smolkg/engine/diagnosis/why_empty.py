@@ -8,7 +8,7 @@ from heapq import nsmallest
 from itertools import chain, count, islice
 from typing import NamedTuple
 
-from smolkg.engine.emptiness import MOST_COUNTED, QueryPart, Sample, WhyEmpty
+from smolkg.engine.diagnosis.emptiness import MOST_COUNTED, QueryPart, Sample, WhyEmpty
 from smolkg.engine.engine import Engine
 from smolkg.engine.hints.advice import ROWS_LOOKED_AT, examine_query, outcome_of
 from smolkg.engine.names import BUILT_IN

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from smolkg.base.printable import Printable, counted, html_rows, preformatted, text_rows
-from smolkg.engine.why_not import premise_as_json, premise_lines
+from smolkg.engine.diagnosis.why_not import premise_as_json, premise_lines
 from smolkg.errors import Hint, Span, span_as_json
 from smolkg.reasoner.proofs.near_proofs import Premise
 
