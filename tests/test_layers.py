@@ -28,7 +28,7 @@ ORDER = {
         "subscriptions history debug checkpoints"
     ),
     "smolkg.frontends": (
-        "terminal signals lexicon completion summary classes notebook benchmark server mcp attach repl "
+        "terminal signals lexicon completion summary facts classes notebook benchmark server mcp attach repl "
         "lsp cli"
     ),
 }

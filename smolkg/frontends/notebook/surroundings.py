@@ -8,15 +8,13 @@ from typing import NamedTuple
 from smolkg.engine.engine import Engine
 from smolkg.engine.triple_patterns import ANY
 from smolkg.errors import InputError
+from smolkg.frontends.facts import CLASSES_OF_ALL, NodeFact, facts_at
 from smolkg.rdf.labels import label
 from smolkg.rdf.rdflib_terms import to_rdflib
 from smolkg.rdf.values import IRI, LITERAL_TYPES, Value, key
-from smolkg.rdf.vocabulary import OWL, PROG, RDF, RDFS, SMOL
-from smolkg.rules.datalog.relations import row_key
+from smolkg.rdf.vocabulary import OWL, RDF, RDFS, SMOL
 
 MOST_VALUES, MOST_NEIGHBOURS = 20, 12
-
-_CLASSES_OF_ALL = {OWL.Thing, OWL.NamedIndividual, RDFS.Resource, SMOL.Object, SMOL.Any, PROG.Object}
 
 
 class ShownFact(NamedTuple):
@@ -43,12 +41,6 @@ class Surroundings(NamedTuple):
     outgoing: Selection
 
 
-class _Edge(NamedTuple):
-    predicate: IRI
-    other: Value
-    is_inferred: bool
-
-
 def node_of(given: object, prefixes: Mapping[str, str], value_of: Callable[[object], Value]) -> Value:
     """A plain string is a prefixed name, or else an IRI."""
     if type(given) is str:
@@ -63,7 +55,7 @@ def node_of(given: object, prefixes: Mapping[str, str], value_of: Callable[[obje
 
 
 def surroundings(engine: Engine, node: Value) -> Surroundings:
-    def section(subject: Value, edges: list[_Edge]) -> Section:
+    def section(subject: Value, edges: list[NodeFact]) -> Section:
         return Section(_label(engine, subject), _select(engine, edges, MOST_VALUES))
 
     edges = _edges(engine, node, ANY)
@@ -79,46 +71,40 @@ def surroundings(engine: Engine, node: Value) -> Surroundings:
     )
 
 
-def _is_value(edge: _Edge) -> bool:
+def _is_value(edge: NodeFact) -> bool:
     return edge.predicate == RDF.type or edge.other is None or type(edge.other) in LITERAL_TYPES
 
 
-def _edges(engine: Engine, subject: Value, value: Value) -> list[_Edge]:
+def _edges(engine: Engine, subject: Value, value: Value) -> list[NodeFact]:
     """Without what holds of every object, and without the other names that the mapping gives to a field."""
-    far = 2 if value is ANY else 0
-    stated = {row_key(row): row for row in engine.match(subject, ANY, value, engine.sources.names)}
-    aliases = defaultdict(list)
+    edges, aliases = list(facts_at(engine, subject, value)), defaultdict(list)
     for name, relation, alias in engine.sources.implied_triples():
         if relation == RDFS.subPropertyOf:
             aliases[name].append(alias)
-    repeats = {(alias, key(row[far])) for row in stated.values() for alias in aliases[row[1]]}
-    edges = [_Edge(row[1], row[far], False) for row in stated.values()]
-    edges += [
-        _Edge(row[1], row[far], True)
-        for row in engine.match(subject, ANY, value, None)
-        if row_key(row) not in stated and (row[1], key(row[far])) not in repeats
-    ]
+    stated = (each for each in edges if not each.is_inferred)
+    repeats = {(alias, key(each.other)) for each in stated for alias in aliases[each.predicate]}
     return [
         edge
         for edge in edges
         if edge.predicate != SMOL.implements
-        and not (edge.predicate == RDF.type and edge.other in _CLASSES_OF_ALL)
+        and not (edge.is_inferred and (edge.predicate, key(edge.other)) in repeats)
+        and not (edge.predicate == RDF.type and edge.other in CLASSES_OF_ALL)
         and not (edge.predicate == OWL.sameAs and edge.other in (subject, value))
     ]
 
 
-def _select(engine: Engine, edges: list[_Edge], most: int) -> Selection:
+def _select(engine: Engine, edges: list[NodeFact], most: int) -> Selection:
     """Properties take turns, so that one long list does not crowd out the rest."""
-    lock: dict[tuple[IRI, bool], int] = defaultdict(int)
+    turns: dict[tuple[IRI, bool], int] = defaultdict(int)
     ranked = []
     for place, edge in enumerate(edges):
-        lock[edge.predicate, edge.is_inferred] += 1
-        ranked.append((lock[edge.predicate, edge.is_inferred], place))
+        turns[edge.predicate, edge.is_inferred] += 1
+        ranked.append((turns[edge.predicate, edge.is_inferred], place))
     facts = [
         ShownFact(
             "a" if predicate == RDF.type else _label(engine, predicate), _label(engine, other), is_inferred
         )
-        for predicate, other, is_inferred in (edges[place] for _, place in sorted(ranked)[:most])
+        for (_, predicate, _), other, is_inferred in (edges[place] for _, place in sorted(ranked)[:most])
     ]
     facts.sort(
         key=lambda fact: (fact.predicate != "a", fact.is_inferred, fact.predicate, _naturally(fact.other))

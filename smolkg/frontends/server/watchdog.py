@@ -26,7 +26,7 @@ _NOT_ENGINE = ("smolkg.runtime", "smolkg.base.collector", __name__)
 # These build nothing that outlasts a query, or store it only once it is whole.
 _LEAVING_NO_TRACE = (
     "smolkg.frontends.server.",
-    "smolkg.frontends.summary",
+    *(f"smolkg.frontends.{name}" for name in ("mcp.", "summary", "facts")),
     "smolkg.engine.diagnosis.analysis",
     "smolkg.engine.diagnosis.why_empty",
     "smolkg.engine.prepared",

@@ -3,28 +3,22 @@
 from collections.abc import Iterator
 from functools import lru_cache, partial
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 from smolkg.engine.diagnosis.why_not import why_not
 from smolkg.engine.engine import Engine
 from smolkg.engine.triple_patterns import ANY
+from smolkg.frontends.facts import CLASSES_OF_ALL, NodeFact, facts_at
 from smolkg.frontends.server.console.terms import node_from_page, proof_steps, term_for_page, triple_from_page
 from smolkg.frontends.summary import summarise_classes
-from smolkg.rdf.values import IRI, LITERAL_TYPES, Blank, Value, key
-from smolkg.rdf.vocabulary import OWL, PROG, RDF, RDFS, SMOL
+from smolkg.rdf.values import IRI, LITERAL_TYPES, Blank, Value
+from smolkg.rdf.vocabulary import OWL, RDF, RDFS, SMOL
 from smolkg.rules.datalog.terms import SkolemNode
 from smolkg.text import Text
 
 _MOST_FACTS, _MOST_NODES = 300, 100
-_CLASSES_OF_ALL = (OWL.Thing, OWL.NamedIndividual, RDFS.Resource, SMOL.Object, SMOL.Any, PROG.Object)
 _TOP_AND_BOTTOM = (OWL.Thing, OWL.Nothing)
 _ORDERS = (RDFS.subClassOf, RDFS.subPropertyOf, OWL.equivalentClass, OWL.equivalentProperty, OWL.sameAs)
-
-
-class _NodeFact(NamedTuple):
-    triple: tuple[Value, ...]
-    other: Value
-    is_inferred: bool
 
 
 def vocabulary(engine: Engine) -> dict[str, Any]:
@@ -74,11 +68,11 @@ def _page(engine: Engine, centre: Value, only_links: bool) -> dict[str, Any]:
     term = lru_cache(maxsize=None, typed=True)(partial(term_for_page, engine))
     page: dict[str, Any] = {"node": term(centre), "complete": True}
     for side, pattern in (("outgoing", (centre, ANY)), ("incoming", (ANY, centre))):
-        facts = list(islice(_facts(engine, *pattern), _MOST_FACTS + 1))
+        facts = list(islice(facts_at(engine, *pattern), _MOST_FACTS + 1))
         page["complete"] &= len(facts) <= _MOST_FACTS
         page[side] = [
             {
-                "predicate": term(fact.triple[1]),
+                "predicate": term(fact.predicate),
                 "other": term(fact.other),
                 "inferred": fact.is_inferred,
                 "routine": is_routine,
@@ -90,19 +84,9 @@ def _page(engine: Engine, centre: Value, only_links: bool) -> dict[str, Any]:
     return page
 
 
-def _facts(engine: Engine, subject: Value, value: Value) -> Iterator[_NodeFact]:
-    """The stated ones come first, so that no long list of inferences crowds them out."""
-    far, stated = 2 if value is ANY else 0, set()
-    for graphs in (engine.sources.names, None):
-        for triple in engine.match(subject, ANY, value, graphs):
-            if (fact := (triple[1], key(triple[far]))) not in stated:
-                stated.add(fact)
-                yield _NodeFact(triple, triple[far], graphs is None)
-
-
-def _are_routine(engine: Engine, facts: list[_NodeFact]) -> Iterator[bool]:
+def _are_routine(engine: Engine, facts: list[NodeFact]) -> Iterator[bool]:
     """Whether each is of little interest, so that it is listed last and is not drawn."""
-    stated = {fact.triple[1] for fact in facts if not fact.is_inferred}
+    stated = {fact.predicate for fact in facts if not fact.is_inferred}
     implied = engine.sources.implied_triples()
     aliases = {alias for name, how, alias in implied if how == RDFS.subPropertyOf and name in stated}
     repeats = {SMOL.implements, *[IRI(f"{engine.prefixes['domain']}models")] * (SMOL.links in stated)}
@@ -115,6 +99,6 @@ def _are_routine(engine: Engine, facts: list[_NodeFact]) -> Iterator[bool]:
             predicate in repeats
             or type(other) in items
             or (is_call and other is subject)
-            or (predicate == RDF.type and value in _CLASSES_OF_ALL)
+            or (predicate == RDF.type and value in CLASSES_OF_ALL)
             or (is_inferred and (predicate in aliases or (predicate in _ORDERS and is_trivial)))
         )
