@@ -11,7 +11,6 @@ from smolkg.rdf.vocabulary import RDF, SMOL
 from smolkg.text import Text
 
 _MEMBERS = Text("SELECT ?class (COUNT(*) AS ?count) { ?member a ?class } GROUP BY ?class", "<summary>")
-_PAIRS = Text("SELECT ?property (COUNT(*) AS ?count) { ?s ?property ?o } GROUP BY ?property", "<summary>")
 
 
 class ClassSummary(NamedTuple):
@@ -57,7 +56,7 @@ def summarise_classes(engine: Engine, samples: int = 0) -> list[ClassSummary]:
     Raises:
         ProgramError: A rule method or a guard fails.
     """
-    counts, classes = _counts(engine, _MEMBERS), lexicon_of(engine).classes
+    counts, classes = _members_by_class(engine), lexicon_of(engine).classes
 
     def summary(name: IRI) -> ClassSummary:
         count = counts.get(name, 0)
@@ -84,14 +83,16 @@ def summarise_properties(engine: Engine, samples: int = 0) -> list[PropertySumma
     """
     to_term = engine.heap.to_term
 
-    def summary(name: IRI, count: int) -> PropertySummary:
-        triples = islice(engine.match(ANY, name, ANY, None), samples) if samples else ()
-        return PropertySummary(name, count, [(to_term(triple[0]), to_term(triple[2])) for triple in triples])
+    def summary(name: IRI) -> PropertySummary:
+        triples = iter(engine.match(ANY, name, ANY, None))
+        first = [(to_term(subject), to_term(value)) for subject, _, value in islice(triples, samples)]
+        return PropertySummary(name, len(first) + sum(1 for _ in triples), first)
 
-    counts = sorted(_counts(engine, _PAIRS).items())
-    return [summary(name, count) for name, count in counts if name == SMOL.links or not is_built_in(name)]
+    # One by one, since `?s ?p ?o` would also work out the ontology's whole hierarchy.
+    names = sorted(name for name in engine.vocabulary()[1] if name == SMOL.links or not is_built_in(name))
+    return [each for each in map(summary, names) if each.triples]
 
 
-def _counts(engine: Engine, query: Text) -> dict[IRI, int]:
-    rows = ((engine.heap.to_term(name), count) for name, count in engine.prepare(query).rows())
+def _members_by_class(engine: Engine) -> dict[IRI, int]:
+    rows = ((engine.heap.to_term(name), count) for name, count in engine.prepare(_MEMBERS).rows())
     return {name: count for name, count in rows if type(name) is IRI}
