@@ -10,12 +10,12 @@ from typing import Any
 from smolkg.errors import InputError, ProgramError
 from smolkg.frontends import signals
 from smolkg.frontends.cli.loading import load_program
+from smolkg.frontends.cli.statuses import DONE, PROGRAM_FAILED
 from smolkg.frontends.server.driver import Driver
 from smolkg.frontends.server.server import Server, listen
 from smolkg.frontends.server.settings import ServerSettings
 from smolkg.workspace.debug.debugger import Cause
 
-_DONE, _PROGRAM_FAILED = 0, 3
 _SWITCH_SECONDS = 0.0005  # each step of a request waits this long for a running program, not Python's 5 ms
 
 
@@ -51,7 +51,7 @@ class ServedProgram:
     @property
     def status(self) -> int:
         halt = self.debugger.halt
-        return _PROGRAM_FAILED if halt and halt.cause is Cause.FAILURE else _DONE
+        return PROGRAM_FAILED if halt and halt.cause is Cause.FAILURE else DONE
 
 
 @contextmanager

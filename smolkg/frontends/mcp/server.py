@@ -18,8 +18,7 @@ from smolkg.frontends.mcp.questions import Questions
 from smolkg.frontends.mcp.tools import INSTRUCTIONS, TOOLS, AssistantTool
 from smolkg.frontends.server.refusals import text_of_refusal
 from smolkg.frontends.server.settings import ServerSettings
-from smolkg.frontends.server.watchdog import SliceOverError
-from smolkg.frontends.server.worker import SLICE_SECONDS, Worker
+from smolkg.frontends.server.worker import Worker
 from smolkg.workspace.workspace import Workspace
 
 
@@ -78,10 +77,7 @@ class AssistantServer:
             return _result(f"{call.name} takes {wanted}", is_error=True)
         work = partial(self._answer, tool, [given[name] for name in tool.parameters])
         try:
-            try:
-                return await self._worker.do(work, self, seconds=SLICE_SECONDS)
-            except SliceOverError as over:
-                return await self._worker.do_apart(work, self, over.was_building)
+            return await self._worker.do_or_move(work, self)
         except Error as error:
             return _result(text_of_refusal(error), is_error=True)
 

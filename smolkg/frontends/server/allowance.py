@@ -8,12 +8,17 @@ from smolkg.engine.hints.advice import advise
 from smolkg.engine.prepared import PreparedQuery
 from smolkg.errors import InputError
 from smolkg.frontends.server.settings import LARGEST_ANSWER
+from smolkg.languages.sparql.algebra import Query
 from smolkg.languages.sparql.answers import Answer, rows_in
 
 
-def local_only(prepared: PreparedQuery) -> PreparedQuery:
-    if prepared.query.services:
+def refuse_services(query: Query) -> None:
+    if query.services:
         raise InputError("SERVICE is refused: no client can make this server ask another")
+
+
+def local_only(prepared: PreparedQuery) -> PreparedQuery:
+    refuse_services(prepared.query)
     return prepared
 
 

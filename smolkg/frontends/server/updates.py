@@ -4,9 +4,10 @@ import asyncio
 from collections.abc import Sequence
 
 from starlette.concurrency import run_in_threadpool
-from starlette.requests import ClientDisconnect, Request
+from starlette.requests import Request
 
 from smolkg.errors import Caveat, Hint, InputError, ProgramError, collecting_caveats, collecting_hints, warn
+from smolkg.frontends.server.allowance import refuse_services
 from smolkg.frontends.server.protocol import SparqlUpdate
 from smolkg.frontends.server.refusals import busy
 from smolkg.frontends.server.settings import ServerSettings
@@ -33,21 +34,8 @@ class UpdateService:
     async def carry_out(
         self, update: SparqlUpdate, base: str, request: Request
     ) -> tuple[list[Caveat], list[Hint]]:
-        try:
-            async with asyncio.timeout(self._patience):
-                await self._turn.acquire()
-        except TimeoutError:
-            raise busy() from None
-        try:
-            if await request.is_disconnected():
-                raise ClientDisconnect
+        async with self._worker.turn_at(self._turn, request):
             return await run_in_threadpool(self._at_safepoint, update, base)
-        finally:
-            self._turn.release()
-
-    @property
-    def _patience(self) -> float:
-        return 2 * self._settings.timeout + 1
 
     def _at_safepoint(self, update: SparqlUpdate, base: str) -> tuple[list[Caveat], list[Hint]]:
         from smolkg.workspace.updates.solutions import UpdateRequest
@@ -58,7 +46,7 @@ class UpdateService:
         request = UpdateRequest(
             Text(text, "<update>"), base=base, using=using, most_rows=self._settings.max_rows
         )
-        with self._workspace.lock.interrupting(self._patience) as has_lock:
+        with self._workspace.lock.interrupting(self._worker.patience) as has_lock:
             if not has_lock:
                 raise busy()
             supervisor = self._worker.supervisor()
@@ -74,7 +62,7 @@ class UpdateService:
 
 def _check(operations: Sequence[UpdateOperation], using: Dataset | None) -> None:
     for each in (operation for operation in operations if isinstance(operation, Modify)):
-        if each.where and each.where.services:
-            raise InputError("SERVICE is refused: no client can make this server ask another")
+        if each.where:
+            refuse_services(each.where)
         if using and (each.using or each.within):
             raise InputError("the request names its graphs, so the update cannot have USING or WITH")

@@ -5,8 +5,8 @@ import math
 import queue
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import AsyncIterator, Callable, Iterator
+from contextlib import asynccontextmanager, contextmanager, suppress
 from importlib import import_module
 from typing import Any, Protocol, TypeAlias, TypeVar
 
@@ -101,26 +101,44 @@ class Worker:
         What a child builds is lost. If the work `was_building` a plan or an index, and turns out to end, the
         next one gets the time to build it here.
         """
-        try:
-            async with asyncio.timeout(2 * self._timeout + 1):
-                await self._children.acquire()
-        except TimeoutError:
-            raise busy() from None
-        try:
-            if await client.is_disconnected():
-                raise ClientDisconnect
+        async with self.turn_at(self._children, client):
             start = time.monotonic()
             result: _Result = await self._outcome(_Job(work, None), client)
             if was_building:
                 self._watchdog.building_seconds += 2 * (time.monotonic() - start)
             return result
+
+    async def do_or_move(self, work: Callable[[], _Result], client: Caller) -> _Result:
+        """As `do` for one slice, and after that as `do_apart`."""
+        try:
+            return await self.do(work, client, seconds=SLICE_SECONDS)
+        except SliceOverError as over:
+            return await self.do_apart(work, client, over.was_building)
+
+    @asynccontextmanager
+    async def turn_at(self, gate: asyncio.Lock | asyncio.Semaphore, client: Caller) -> AsyncIterator[None]:
+        """Hold a gate for a client, unless the wait outlasts `patience` or the client has left by then."""
+        try:
+            async with asyncio.timeout(self.patience):
+                await gate.acquire()
+        except TimeoutError:
+            raise busy() from None
+        try:
+            if await client.is_disconnected():
+                raise ClientDisconnect
+            yield
         finally:
-            self._children.release()
+            gate.release()
+
+    @property
+    def patience(self) -> float:
+        """The seconds that a client's work may wait to begin."""
+        return 2 * self._timeout + 1
 
     async def _outcome(self, job: _Job, client: Caller) -> Any:
         if self._jobs.qsize() >= _MOST_WAITING:
             raise busy()
-        latest_start = time.monotonic() + 2 * self._timeout + 1
+        latest_start = time.monotonic() + self.patience
         self._jobs.put(job)
         try:
             while not (await asyncio.wait([job.outcome], timeout=_PATIENCE_SECONDS))[0]:

@@ -2,7 +2,6 @@
 
 import inspect
 import json
-import math
 from collections.abc import Awaitable, Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
@@ -20,8 +19,7 @@ from smolkg.frontends.server.driver import Driver
 from smolkg.frontends.server.protocol import read_parameters
 from smolkg.frontends.server.refusals import RefusalError, response_to
 from smolkg.frontends.server.settings import ServerSettings
-from smolkg.frontends.server.watchdog import SliceOverError
-from smolkg.frontends.server.worker import SLICE_SECONDS, Worker
+from smolkg.frontends.server.worker import Worker
 from smolkg.runtime.debugging import Step
 from smolkg.workspace.debug.debugger import Debugger
 
@@ -98,11 +96,9 @@ class Console:
             given = await read_parameters(request)
             mark = _number("at", given["at"]) if "at" in given else None
             work = partial(answer, _arguments(wanted, given), mark)
-            try:
-                seconds = SLICE_SECONDS if may_move and mark is None else math.inf
-                return await self._worker.do(work, request, seconds=seconds)
-            except SliceOverError as over:
-                return await self._worker.do_apart(work, request, over.was_building)
+            if may_move and mark is None:
+                return await self._worker.do_or_move(work, request)
+            return await self._worker.do(work, request)
 
         return respond
 
