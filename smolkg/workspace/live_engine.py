@@ -135,6 +135,9 @@ class LiveEngine:
         """Drop what an interrupted question may have left half made."""
         if self._engine:
             self._engine.invalidate()
+            self._with_owl = None
+            if states := self._engine.heap.marks.states:
+                states.timeline.invalidate()
 
     def report(self, shapes: "Shapes") -> "Report":
         """Validate the present state against SHACL shapes."""

@@ -6,7 +6,7 @@ from typing import Any
 
 from smolkg.engine.history.timeline import Timeline
 from smolkg.engine.prepared import Graphs
-from smolkg.errors import Error, InputError
+from smolkg.errors import InputError
 from smolkg.languages.sparql import algebra as a
 from smolkg.languages.sparql.traversal import parts_of
 from smolkg.query.plan.goals import ComputedRelation
@@ -94,14 +94,8 @@ class _InStates(ComputedRelation):
                     "a GRAPH or a SERVICE cannot stand inside the GRAPH of a past state", hint=hint
                 )
             engine = self._graphs.timeline.engine(mark)
-            try:
-                prepared = engine.prepare_parsed(Text("", "<query>"), query, self, parameters, Graphs())
-                rows = list(prepared.rows(carried(compress(given, are_bound), live, engine.heap)))
-            except Error:
-                raise
-            except BaseException:  # it was interrupted, perhaps in the middle of building a cache
-                engine.invalidate()
-                raise
+            prepared = engine.prepare_parsed(Text("", "<query>"), query, self, parameters, Graphs())
+            rows = list(prepared.rows(carried(compress(given, are_bound), live, engine.heap)))
             # All are carried over at once, since the replica may move while they are being used.
             yield from [(mark.name, *carried(row, engine.heap, live)) for row in rows]
 

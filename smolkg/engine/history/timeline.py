@@ -106,6 +106,11 @@ class Timeline:
             runtime.visited = visit
             engine.heap.stack.version += 1
 
+    def invalidate(self) -> None:
+        """As `Engine.invalidate`, for the engines of the marks."""
+        for engine in self._engines.values():
+            engine.invalidate()
+
     def _record(self) -> int:
         transition = self._recorder.take()
         if transition.writes or transition.moves:

@@ -15,6 +15,7 @@ from typing import Generic, NoReturn, TypeVar
 
 from smolkg.base.limits import deadline
 from smolkg.errors import Caveat, collecting_caveats, warn_again
+from smolkg.frontends.server.memory import memory_gauge
 from smolkg.frontends.server.refusals import RefusalError
 from smolkg.frontends.server.watchdog import Limits
 from smolkg.rules.lifting.stack import CopiedCall
@@ -67,11 +68,12 @@ class ForkedQuery(Generic[_Result]):
         poll = select.poll()
         poll.register(self._reader, select.POLLIN)
         try:
-            while not blocks or blocks[-1]:
-                if not blocks and (refusal := self._limits.fault(self._pid)):
-                    raise refusal
-                if poll.poll(1000 * _LOOK_SECONDS):
-                    blocks.append(os.read(self._reader, _BLOCK))
+            with memory_gauge(self._pid) as resident_bytes:
+                while not blocks or blocks[-1]:
+                    if not blocks and (refusal := self._limits.fault(resident_bytes())):
+                        raise refusal
+                    if poll.poll(1000 * _LOOK_SECONDS):
+                        blocks.append(os.read(self._reader, _BLOCK))
         finally:
             os.close(self._reader)
             with suppress(OSError):

@@ -1,20 +1,20 @@
 """Stop a query that takes too much time or memory, by raising an exception in its thread."""
 
 import math
-import mmap
+import os
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import takewhile
-from pathlib import Path
 from traceback import walk_stack, walk_tb
 from types import FrameType
 from typing import TypeVar
 
 from smolkg.base.limits import deadline, longest_step
 from smolkg.base.threads import raise_in_thread
+from smolkg.frontends.server.memory import memory_gauge
 from smolkg.frontends.server.refusals import RefusalError
 
 _Result = TypeVar("_Result")
@@ -27,11 +27,13 @@ _NOT_ENGINE = ("smolkg.runtime", "smolkg.base.collector", __name__)
 _LEAVING_NO_TRACE = (
     "smolkg.frontends.server.",
     *(f"smolkg.frontends.{name}" for name in ("mcp.", "summary", "facts")),
-    "smolkg.engine.diagnosis.analysis",
-    "smolkg.engine.diagnosis.why_empty",
-    "smolkg.engine.prepared",
-    "smolkg.engine.graph_forms",
-    "smolkg.engine.triple_patterns",
+    *(f"smolkg.engine.{name}" for name in ("diagnosis.", "hints.", "prepared", "kept_answers", "membership")),
+    *(f"smolkg.engine.{name}" for name in ("graph_forms", "triple_patterns")),
+    *(f"smolkg.engine.engine:Engine.{name}" for name in ("match", "why")),
+    *(f"smolkg.engine.history.{name}" for name in ("state_graphs", "difference")),
+    "smolkg.workspace.history:changes",
+    "smolkg.reasoner.proofs.",
+    "smolkg.query.dataflow.",
     "smolkg.query.codegen.support",
     *(f"smolkg.query.execution.{name}" for name in ("tabling", "materialised_view", "maintenance")),
     *(
@@ -87,11 +89,12 @@ class Limits:
         message = f"the query was stopped at its time limit of {self._seconds:g} seconds"
         return StoppedError(503, message, "narrow it, or raise --timeout")
 
-    def fault(self, process: int | str = "self") -> StoppedError | None:
+    def fault(self, resident_bytes: int) -> StoppedError | None:
+        """Memory counts from the first call."""
         if not self._is_wanted():
             return StoppedError(503, "the query was stopped, as nobody waits for its answer")
-        self._memory = self._memory or _resident_bytes()
-        if _resident_bytes(process) - self._memory > _MOST_MEMORY:
+        self._memory = self._memory or resident_bytes
+        if resident_bytes - self._memory > _MOST_MEMORY:
             return StoppedError(422, f"the query was stopped at its memory limit of {_MOST_MEMORY >> 30} GiB")
         return self.timed_out() if time.monotonic() > self.deadline else None
 
@@ -158,17 +161,19 @@ class Watchdog:
 
     def _watch(self) -> None:
         pause = _LOOK_SECONDS
-        while self._needed.wait() and not (self._is_closed and self._guarded is None):
-            time.sleep(pause)
-            self._needed.clear()
-            guarded = self._guarded
-            if guarded or self._is_closed:
-                self._needed.set()
-            pause = _RETRY_SECONDS if guarded and not self._look_at(guarded) else _LOOK_SECONDS
+        with memory_gauge(os.getpid()) as resident_bytes:
+            while self._needed.wait() and not (self._is_closed and self._guarded is None):
+                time.sleep(pause)
+                self._needed.clear()
+                guarded = self._guarded
+                if guarded or self._is_closed:
+                    self._needed.set()
+                must_retry = guarded and not self._look_at(guarded, resident_bytes())
+                pause = _RETRY_SECONDS if must_retry else _LOOK_SECONDS
 
-    def _look_at(self, guarded: _Guarded) -> bool:
+    def _look_at(self, guarded: _Guarded, resident_bytes: int) -> bool:
         """False if it should be stopped, but stands at a bad place for that."""
-        if refusal := guarded.limits.fault():
+        if refusal := guarded.limits.fault(resident_bytes):
             guarded.at_fault_since = min(guarded.at_fault_since, time.monotonic())
         elif guarded.must_yield():
             refusal = _slice_over()
@@ -211,11 +216,3 @@ def _can_be_left(frame: FrameType) -> bool:
     """The engine and generated code can be left anywhere. An interpreter may be undoing a rule's writes."""
     module = frame.f_globals.get("__name__")
     return module is None or (module.startswith("smolkg.") and not module.startswith(_NOT_ENGINE))
-
-
-def _resident_bytes(process: int | str = "self") -> int:
-    """0 on a system that does not tell."""
-    try:
-        return int(Path(f"/proc/{process}/statm").read_bytes().split()[1]) * mmap.PAGESIZE
-    except OSError:
-        return 0

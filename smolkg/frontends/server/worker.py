@@ -160,7 +160,7 @@ class Worker:
             try:
                 return self._watchdog.run(work, limits, math.inf, lambda: False)
             except StoppedError:
-                self._workspace.engine.invalidate()
+                self._workspace.live.recover()
                 raise
 
         return supervised
@@ -226,7 +226,7 @@ class Worker:
                 return self._watchdog.run(work, self._limits(is_wanted), seconds, others_wait)
         except StoppedError as stopped:
             if stopped.spoils_caches:
-                self._workspace.engine.invalidate()
+                self._workspace.live.recover()
             raise
 
     def _limits(self, is_wanted: Callable[[], bool]) -> Limits:

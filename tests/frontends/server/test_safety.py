@@ -2,6 +2,7 @@
 
 import base64
 import socket
+import sys
 
 import pytest
 
@@ -138,7 +139,7 @@ def test_a_large_request_is_refused_unread(serve):
     assert (reply.status, "at most 1,048,576 bytes" in reply.text) == (413, True)
 
 
-@pytest.mark.skipif(not watchdog._resident_bytes(), reason="this system does not tell a process's memory")
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells a process's memory")
 def test_a_query_cannot_take_all_memory(serve, monkeypatch):
     monkeypatch.setattr(watchdog, "_MOST_MEMORY", 1 << 20)
     reply = serve().client.ask("SELECT * { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l } ORDER BY ?a")

@@ -45,19 +45,19 @@ class Console:
         questions = {
             "vocabulary": self._answering(browsing.vocabulary),
             "classes": self._answering(browsing.classes, may_move=True),
-            "node": self._answering(browsing.node),
-            "links": self._answering(browsing.links),
-            "explanation": self._answering(browsing.explanation),
+            "node": self._answering(browsing.node, may_move=True),
+            "links": self._answering(browsing.links, may_move=True),
+            "explanation": self._answering(browsing.explanation, may_move=True),
             "completions": self._answering(queries.completions),
             "problems": self._answering(queries.problems),
-            "plan": self._answering(queries.plan),
+            "plan": self._answering(queries.plan, may_move=True),
             "analysis": self._answering(queries.analysis, may_move=True),
             "emptiness": self._answering(queries.emptiness, may_move=True),
             "sources": self._answering(program.sources),
             "state": self._answering(program.state),
             "series": self._answering(program.series),
             "marks": self._answering(partial(marks.kept, workspace)),
-            "changes": self._answering(partial(marks.changes, workspace, self._most_rows)),
+            "changes": self._answering(partial(marks.changes, workspace, self._most_rows), may_move=True),
         }
         commands = {
             "run": self._driving(driver.start),
@@ -96,7 +96,7 @@ class Console:
             given = await read_parameters(request)
             mark = _number("at", given["at"]) if "at" in given else None
             work = partial(answer, _arguments(wanted, given), mark)
-            if may_move and mark is None:
+            if may_move:
                 return await self._worker.do_or_move(work, request)
             return await self._worker.do(work, request)
 
@@ -121,12 +121,7 @@ class Console:
 
         past = PastWorkspace(self._workspace, mark)
         with past.lock:
-            try:
-                yield past.engine
-            except BaseException as error:
-                if not isinstance(error, Error):  # it has met a limit, and the worker knows only the present
-                    past.engine.invalidate()
-                raise
+            yield past.engine
 
 
 def _arguments(wanted: Mapping[str, inspect.Parameter], given: Mapping[str, str]) -> dict[str, Any]:
