@@ -1,12 +1,12 @@
 """Carry out the operations of one update, so that each sees those before it, and all stay or none."""
 
 from collections.abc import Callable, Container, Hashable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from smolkg.engine.sources import DOMAIN, HEAP, GraphName
-from smolkg.errors import collecting_caveats
+from smolkg.errors import ProgramError, collecting_caveats, warn
 from smolkg.rdf.values import Term, Triple, Value
 from smolkg.runtime import FieldInfo
 from smolkg.runtime.state_lock import StateLock
@@ -26,11 +26,12 @@ Instances: TypeAlias = Callable[[], tuple[Sequence[Change], Sequence[Change]]]
 
 
 class _Steps(NamedTuple):
-    """What an operation comes to. `doubted` has the deleted triples that no field and no file states."""
+    """What an operation comes to. Of its deleted triples, a field or a file stated the `retracted` ones."""
 
     edits: list[Callable[[], None]]
     destroyed: dict[str | None, Value]
     doubted: dict[Hashable, Change]
+    retracted: list[Triple]
     restated: list[Hashable]
 
 
@@ -39,6 +40,10 @@ class UpdateTransaction:
 
     The caller holds the state lock. A field that an operation leaves without a value, or with two, waits for
     a later one to mend that, so that a deletion and an insertion can stand in two operations.
+
+    Attributes:
+        checks_retractions: Whether to warn of a deleted triple that is still inferred. After a change to the
+            user's graphs, that reasons over them anew.
     """
 
     def __init__(
@@ -50,8 +55,10 @@ class UpdateTransaction:
         supervisor: Supervisor,
     ) -> None:
         self.router, self.graphs = router, graphs
+        self.checks_retractions = True
         self._live, self._lock, self._supervisor = live, lock, supervisor
         self._doubted: dict[Hashable, Change] = {}
+        self._retracted: list[Triple] = []
         self._had_repeated_keys: bool | None = None
 
     def __enter__(self) -> "UpdateTransaction":
@@ -86,6 +93,7 @@ class UpdateTransaction:
             self.router.writer.destroy(target)
             self._note_writes()
         self._doubted |= steps.doubted
+        self._retracted += steps.retracted
         for identity in steps.restated:
             self._doubted.pop(identity, None)
         if not self.router.drafts:
@@ -101,13 +109,20 @@ class UpdateTransaction:
                 if self._ask(self.router.heap.has_repeated_keys):
                     raise RefusedWriteError("two objects would have the same key, and so the same IRI")
         self.graphs.publish()
+        if self._retracted and self.checks_retractions:
+            message = ""
+            # No answer is given here, so what would bear on one must not fail the update.
+            with collecting_caveats(), suppress(ProgramError):
+                message = self._ask(self._still_inferred)
+            if message:
+                warn(message, hint="delete one of the facts behind it too")
 
     def _ask(self, question: Callable[[], _Result]) -> _Result:
         answer: _Result = self._lock.speculating(partial(self._supervisor, question))
         return answer
 
     def _steps(self, instances: Instances, fresh: Container[Term]) -> _Steps:
-        router, steps = self.router, _Steps([], {}, {}, [])
+        router, steps = self.router, _Steps([], {}, {}, [], [])
         if self._had_repeated_keys is None and router.heap.has_keys():
             self._had_repeated_keys = router.heap.has_repeated_keys()
         with self._without_unsettled_fields():
@@ -137,7 +152,9 @@ class UpdateTransaction:
             given = router.given(triple[2])
             targets = [each for each in router.targets(triple) if each.draft.holds(given, each.position)]
             steps.edits.extend(partial(each.draft.remove, given, each.position) for each in targets)
-        if not graphs and not targets and router.has(change):
+        if graph is None and (graphs or targets):
+            steps.retracted.append(triple)
+        elif not graphs and not targets and router.has(change):
             steps.doubted[_key(change)] = change
 
     def _insert(self, change: Change, steps: _Steps) -> None:
@@ -211,10 +228,30 @@ class UpdateTransaction:
             if name != HEAP:
                 return RefusedWriteError(f"{shown} is stated in {engine.show(name)}, which is read-only")
             graph = name
+        what = "follows from the program's state by the mapping" if graph else "is inferred"
+        return RefusedWriteError(f"{shown} {what}, and cannot be deleted{self._reasons(triple)}")
+
+    def _still_inferred(self) -> str:
+        """A warning of the triples that hold although their statements are gone, or "" if there are none."""
+        router = self.router
+        left = [each for each in self._retracted if router.has((each, None)) and not self._is_stated(each)]
+        if not left:
+            return ""
+        more = f" (with {len(left) - 1:,} more)" if left[1:] else ""
+        return f"{self._shown(left[0])} is no longer stated, but still holds{more}{self._reasons(left[0])}"
+
+    def _is_stated(self, triple: Triple) -> bool:
+        """An insertion may have put it back, also under another name of its field, or in another datatype."""
+        given = self.router.given(triple[2])
+        in_fields = (each.draft.holds(given, each.position) for each in self.router.targets(triple))
+        return bool(self.graphs.stating(triple, None)) or any(in_fields)
+
+    def _reasons(self, triple: Triple) -> str:
+        """The facts behind a triple, as the end of a sentence about it."""
+        engine = self.router.engine
         subject, predicate, value = map(engine.heap.from_term, triple)
         reasons = str(engine.why(subject, predicate, value, discreet=True) or "").partition("\n")[2]
-        what = "follows from the program's state by the mapping" if graph else "is inferred"
-        return RefusedWriteError(f"{shown} {what}, and cannot be deleted:\n{reasons}".rstrip(":\n"))
+        return reasons and f":\n{reasons}"
 
     def _shown(self, triple: Triple) -> str:
         subject, predicate, value = map(self.router.engine.show, triple)

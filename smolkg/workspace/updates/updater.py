@@ -87,6 +87,7 @@ class Updater:
         inserted: list[Change] = [((s, p, o), graph) for s, p, o, graph in added]
         blanks = {part for quad in added for part in quad if type(part) is Blank}
         with self._lock.soon(), self._transaction(call) as transaction:
+            transaction.checks_retractions = False  # rdflib's users remove one triple at a time, in loops
 
             def instances() -> tuple[list[Change], list[Change]]:
                 blanks.difference_update([each for each in blanks if transaction.router.owner(each)])

@@ -50,6 +50,40 @@ def named(kg, name):
     return kg.member(f'prog:name value "{name}"')[0]
 
 
+def test_a_field_that_is_deleted_but_still_inferred_gives_a_warning(writable):
+    program = "class A(A mate) end main A a = new A(null); A b = new A(a); a.mate = b; end"
+    kg = writable(program, "prog:A_mate a owl:SymmetricProperty .")
+    with pytest.warns(smolkg.Caveat, match="run:obj1 prog:A_mate run:obj2 is no longer stated") as told:
+        kg.update("DELETE DATA { run:obj1 prog:A_mate run:obj2 }")
+    assert "obj2.mate" in str(told[0].message) and kg.member("prog:A")[0].mate is None
+    kg.update("DELETE DATA { run:obj2 prog:A_mate run:obj1 }")
+    assert not holds(kg, "run:obj1 prog:A_mate run:obj2")
+
+
+def test_a_fact_that_is_deleted_but_still_inferred_gives_a_warning(writable):
+    kg = writable(turtle=":Full rdfs:subClassOf :Alarm . :a a :Full, :Alarm . :b a :Full, :Alarm .")
+    with pytest.raises(smolkg.Caveat):  # where warnings are errors, it is undone
+        kg.update("DELETE DATA { domain:a a domain:Alarm }")
+    with pytest.warns(smolkg.Caveat, match=r"(?s)still holds \(with 1 more\).* a domain:Full"):
+        kg.update("DELETE WHERE { ?x a domain:Alarm }")
+    assert holds(kg, "domain:a a domain:Alarm") and not holds(kg, "GRAPH ?g { ?x a domain:Alarm }")
+
+
+@pytest.mark.parametrize(
+    "update",
+    [
+        setting("run:obj1", "prog:level", "7"),
+        "DELETE DATA { run:obj1 prog:level 7e0 } ; INSERT DATA { run:obj1 prog:Tank_level 7e0 }",
+        "DELETE DATA { domain:a a domain:Alarm } ; INSERT DATA { domain:a a domain:Alarm }",
+        "DELETE DATA { domain:a a domain:Alarm , domain:Full }",
+        "DELETE DATA { GRAPH <urn:smolkg:domain> { domain:a a domain:Alarm } }",
+    ],
+)
+def test_one_that_is_put_back_or_gone_gives_none(writable, recwarn, update):
+    writable(PLANT, f"{AXIOMS} :a a :Full, :Alarm .").update(update)
+    assert not [each for each in recwarn if each.category is smolkg.Caveat]
+
+
 def test_fields_are_converted_to_their_types(kg):
     pump = named(kg, "p")
     for predicate, value in [("prog:level", "2"), ("prog:Pump_on", '"false"'), ("prog:Tank_name", "12")]:
