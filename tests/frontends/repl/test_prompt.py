@@ -15,6 +15,8 @@ from smolkg.workspace.options import Options
 from smolkg.workspace.workspace import Workspace
 from tests.paths import ROOT
 
+NEW_PROMPT = "\x1b[?2004h"  # it switches bracketed paste on, once it has the terminal
+
 
 @pytest.fixture
 def session(folder):
@@ -70,7 +72,9 @@ def test_history_completion_and_several_lines(terminal, folder):
     terminal.answer(" ?name }\r", '"Ada"\r\n')
     terminal.answer("", "smol>")
     terminal.answer("dropped", "dropped")
-    terminal.answer("\x03", "smol>")
+    # The line that is dropped is drawn once more, and a Ctrl-D before the next prompt would be lost.
+    terminal.answer("\x03", NEW_PROMPT)
+    terminal.answer("", "smol>")
     os.write(terminal.master, b"\x04")
     assert terminal.process.wait(60) == 0
     history = (folder / "smolkg" / "history").read_text()

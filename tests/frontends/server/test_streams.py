@@ -1,6 +1,7 @@
 """`GET /subscribe`, and subscribers of a program that runs while it is served."""
 
 import json
+import math
 import socket
 from contextlib import closing, suppress
 from urllib.parse import urlencode
@@ -28,7 +29,8 @@ def balances(response):
     return [[int(row["b"]["value"]) for row in data[side]] for side in ("added", "removed")]
 
 
-def test_the_whole_answer_comes_first_and_then_each_change(serve):
+def test_the_whole_answer_comes_first_and_then_each_change(serve, monkeypatch):
+    monkeypatch.setattr(streams, "_QUICK_SECONDS", math.inf)  # after a slow one, changes come together
     served = serve()
     response, ann = opened(served.client, BALANCE), served.kg.member("prog:Account")[0]
     assert response.headers["Content-Type"].startswith("text/event-stream")
@@ -71,17 +73,17 @@ def test_python_objects():
 
 
 def test_the_guards_and_limits_of_the_endpoint_hold(serve):
-    served = serve(token="word", max_rows=2, timeout=0.3)
+    served = serve(token="word", max_rows=2)
     refused = {
         BALANCE: 401,
         "SELECT {": 400,
         "SELECT * { SERVICE <urn:elsewhere> { ?s ?p ?o } }": 400,
         "SELECT * { ?s a ?c }": 422,
-        ENDLESS: 503,
     }
     for query, status in refused.items():
         token = {} if status == 401 else {"token": "word"}
         assert served.client.get("/subscribe", {"query": query, **token}).status == status
+    assert serve(timeout=0.3).client.get("/subscribe", {"query": ENDLESS}).status == 503
     assert served.client.get("/subscribe", {"token": "word"}).status == 400
     foreign = served.client.get(
         "/subscribe", {"query": BALANCE, "token": "word"}, Origin="https://example.org"
