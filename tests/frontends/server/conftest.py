@@ -4,6 +4,7 @@ import threading
 import time
 from contextlib import ExitStack, closing
 from typing import NamedTuple
+from unittest import mock
 from urllib.parse import urlencode
 
 import pytest
@@ -87,6 +88,10 @@ class Served:
 
     def new_client(self):
         return self._cleanup.enter_context(closing(Client(self.server.port)))
+
+    def time_limit(self, seconds):
+        """For the requests of a `with` block alone, since a busy machine could make a cheap one miss it."""
+        return mock.patch.object(self.server._worker, "_timeout", seconds)
 
     def keep_running(self):
         """Run the bank on a thread until the test ends, and give its switch."""

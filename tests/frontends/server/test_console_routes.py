@@ -41,9 +41,10 @@ def test_bad_requests_are_refused(serve):
 
 @pytest.mark.parametrize("name", ["analysis", "emptiness"])
 def test_the_time_limit_holds(serve, name):
-    client = serve(timeout=0.2).client
-    assert post(client, name, text=ENDLESS).status == 503
-    assert client.ask("SELECT ?b { run:obj1 prog:balance ?b }").values == ["700"]
+    served = serve()
+    with served.time_limit(0.2):
+        assert post(served.client, name, text=ENDLESS).status == 503
+    assert served.client.ask("SELECT ?b { run:obj1 prog:balance ?b }").values == ["700"]
 
 
 def test_no_route_shows_a_hidden_field(serve):

@@ -124,9 +124,10 @@ def test_nothing_is_fetched_or_read(serve, tmp_path):
     ids=lambda value: str(value)[:40],
 )
 def test_a_limit_gives_a_refusal_and_the_program_goes_on(serve, query, status, said):
-    served = serve(timeout=0.4 if status == 503 else 60, max_rows=1000)
+    served = serve(timeout=60, max_rows=1000)
     switch = served.keep_running()
-    reply = served.client.ask(query)
+    with served.time_limit(0.4 if status == 503 else 60):
+        reply = served.client.ask(query)
     assert (reply.status, said in reply.text) == (status, True), reply.text
     rounds = switch.rounds
     assert eventually(lambda: int(served.client.ask("SELECT ?n { ?s prog:rounds ?n }").values[0]) > rounds)
@@ -147,13 +148,13 @@ def test_a_query_cannot_take_all_memory(serve, monkeypatch):
 
 
 def test_an_endless_rule_method_is_stopped_and_its_writes_are_undone(serve):
-    client = serve(
+    served = serve(
         """class A(Int n) rule Int spin() while True do this.n++; new A(5); end return 0; end end
-        main new A(0); end""",
-        timeout=0.2,
-    ).client
-    assert client.ask("SELECT * { ?a prog:A_spin_builtin_res ?r }").status == 503
-    assert client.ask("SELECT ?n { ?a prog:n ?n }").values == ["0"]
+        main new A(0); end"""
+    )
+    with served.time_limit(0.2):
+        assert served.client.ask("SELECT * { ?a prog:A_spin_builtin_res ?r }").status == 503
+    assert served.client.ask("SELECT ?n { ?a prog:n ?n }").values == ["0"]
 
 
 def test_a_hidden_field_reaches_no_client(serve):
@@ -185,8 +186,9 @@ def test_a_long_url_is_refused(serve):
 
 
 def test_stepping_works_after_a_query_was_stopped(serve):
-    client = serve(timeout=0.3).client
-    assert client.ask(ENDLESS).status == 503
+    client = (served := serve()).client
+    with served.time_limit(0.3):
+        assert client.ask(ENDLESS).status == 503
     for _ in range(2):
         client.send("POST", "/console/step")
         assert eventually(lambda: not client.get("/console/state").json["running"])

@@ -66,12 +66,15 @@ def test_each_sees_one_state_with_its_stack_and_gets_its_warnings(serve, childre
 
 @pytest.mark.parametrize("is_running", [False, True])
 def test_a_stopped_query_leaves_the_caches(serve, is_running):
-    served = serve(timeout=0.3)
+    served = serve()
     served.client.ask(ROUNDS), served.client.ask("ASK { ?a ?b ?c FILTER (false) }")
     view = served.kg._workspace.engine.view()
     if is_running:
         served.keep_running()
-    reply = served.client.ask(f"ASK {{ {DIGITS} {DIGITS.replace('?', '?x')} FILTER (?a * ?xe * ?e < 0) }}")
+    with served.time_limit(0.3):
+        reply = served.client.ask(
+            f"ASK {{ {DIGITS} {DIGITS.replace('?', '?x')} FILTER (?a * ?xe * ?e < 0) }}"
+        )
     assert (reply.status, "time limit" in reply.text) == (503, True)
     with served.kg._workspace.lock.soon():
         assert served.kg._workspace.engine.view() is view

@@ -54,7 +54,7 @@ def test_real_clients_write_to_a_running_program(serve):
 
 
 def test_the_guards(serve):
-    served, update = serve(timeout=0.3, max_rows=5), "INSERT DATA { :a :b :c }"
+    served, update = serve(max_rows=5), "INSERT DATA { :a :b :c }"
     statuses = [
         post(served, update).status,
         post(served, update, Origin="https://example.org", **TOKEN).status,
@@ -66,9 +66,10 @@ def test_the_guards(serve):
         ).status,
         post(served, f"{update} ; INSERT {{ :a :b ?o }} WHERE {{ ?s ?p ?o }}", **TOKEN).status,
     ]
-    assert statuses[:-1] == [401, 403, 405, 400, 400, 400] and statuses[-1] in (422, 503)
+    assert statuses == [401, 403, 405, 400, 400, 400, 422]
     endless = "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l . ?m ?o ?p }"
-    stopped = post(served, f"{update} ; INSERT {{ :a :b ?n }} WHERE {{ {endless} }}", **TOKEN)
+    with served.time_limit(0.3):
+        stopped = post(served, f"{update} ; INSERT {{ :a :b ?n }} WHERE {{ {endless} }}", **TOKEN)
     assert (stopped.status, "time limit" in stopped.text) == (503, True)
     assert not holds(served.kg, ":a :b ?c")
     assert "SPARQL11Update" in served.client.get("/sparql", **TOKEN).text
