@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias, TypeVar
 from smolkg.base.activity import doing
 from smolkg.errors import InputError, warn
 from smolkg.rdf.remote.addresses import Address, Hosts
-from smolkg.text import LARGEST_RDF, LARGEST_SOURCE, Text, read_text
+from smolkg.text import LARGEST_RDF, LARGEST_SOURCE, STANDARD_INPUT, Text, read_text
 
 if TYPE_CHECKING:
     import rdflib
@@ -316,6 +316,8 @@ def _parser(
     from smolkg.rdf.reading import Document, read_rdf
 
     def parse(text: Text) -> "Document":
+        if text.name == STANDARD_INPUT.name and not text.content:
+            warn("standard input is empty", hint="has the command before the pipe failed?")
         if has_rules and (text.name.endswith((".rq", ".sparql")) or re.match(_QUERY_START, text.content)):
             return Document({None: []}, {}, rules=text)
         with doing(f"reading {Path(text.name).name}"):

@@ -52,6 +52,13 @@ def test_an_ontology_from_standard_input(smolkg, piping, words):
     assert smolkg(f"member shelter.smol {words} -q domain:Pet").out.split() == ["run:obj4"]
 
 
+@pytest.mark.parametrize("words", ["-", "--ontology -", "--rules -"])
+def test_an_empty_pipe_is_warned_of(smolkg, piping, words):
+    piping("")
+    status, output, error = smolkg(f"query shelter.smol {words} --format csv -q", COUNT)
+    assert (status, output.split(), error.count("standard input is empty")) == (0, ["n", "2"], 1)
+
+
 def test_a_file_may_be_named_like_standard_input(smolkg, piping, folder):
     piping("ASK { FILTER(false) }")
     (folder / "-").write_text("ASK {}")
