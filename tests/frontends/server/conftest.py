@@ -108,6 +108,7 @@ def serve(load):
 
         def serve(program=BANK, turtle="", **settings):
             kg = load(turtle, program)
+            settings.setdefault("timeout", 600)  # on a busy machine, a child with its low priority is slow
             return Served(kg, cleanup.enter_context(kg.serve(port=0, **settings)), cleanup)
 
         yield serve

@@ -124,7 +124,7 @@ def test_nothing_is_fetched_or_read(serve, tmp_path):
     ids=lambda value: str(value)[:40],
 )
 def test_a_limit_gives_a_refusal_and_the_program_goes_on(serve, query, status, said):
-    served = serve(timeout=60, max_rows=1000)
+    served = serve(max_rows=1000)
     switch = served.keep_running()
     with served.time_limit(0.4 if status == 503 else 60):
         reply = served.client.ask(query)

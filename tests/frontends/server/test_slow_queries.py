@@ -28,7 +28,7 @@ def children(monkeypatch):
 
 
 def test_the_program_and_other_clients_go_on(serve, children):
-    served = serve(timeout=600)
+    served = serve()
     served.keep_running()
     slow = served.new_client()
     slow.connection.request("POST", "/sparql", ENDLESS, {"Content-Type": "application/sparql-query"})
@@ -51,7 +51,7 @@ def endless_outside_children(monkeypatch):
 
 def test_each_sees_one_state_with_its_stack_and_gets_its_warnings(serve, children, monkeypatch):
     monkeypatch.setattr(endpoint, "SLICE_SECONDS", 0)
-    served = serve(timeout=600)
+    served = serve()
     expected = served.client.ask(ONE_STATE).values
     assert expected[:2] == ["1", "100000"] and not children  # nobody was waiting
     endless_outside_children(monkeypatch)
@@ -112,7 +112,7 @@ SLOW = {
 
 @pytest.mark.parametrize("kind", SLOW)
 def test_slow_work_moves_each_time_that_it_is_asked_for_and_leaves_the_caches(serve, children, kind):
-    served, (path, parameters) = serve(CHAIN, TRANSITIVE, timeout=600), SLOW[kind]
+    served, (path, parameters) = serve(CHAIN, TRANSITIVE), SLOW[kind]
     served.kg.mark()
     served.client.ask(ROUNDS)
     view = served.kg._workspace.engine.view()
