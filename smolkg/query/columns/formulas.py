@@ -29,6 +29,7 @@ from smolkg.rules.datalog.terms import Arg, SkolemNode
 
 _ARGUMENT = Var("#argument")
 _CHOICES = ("IF", "COALESCE")
+_OF_THE_DATATYPE = ("DATATYPE", "LANG", "ISNUMERIC", "ISLITERAL", "ISIRI", "ISBLANK")
 
 
 class _Analysis(NamedTuple):
@@ -195,6 +196,8 @@ class BatchFormulas:
         variables, function, unary = self._analysis(formula)
         if len(variables) == 1:
             vector = batch.vectors[variables[0]]
+            if alike := self._once_for_the_form(formula, batch):
+                return alike
             if unary and isinstance(vector, ColumnRows) and not isinstance(vector, ViewedObjects):
                 # A kept column must not hold on to the objects that this run was given.
                 pure = RowFunction(unary, [_ARGUMENT], self._context, {})
@@ -203,6 +206,22 @@ class BatchFormulas:
         columns = [batch.vectors[variable].values().tolist() for variable in variables]
         results = function(list(self.arguments.values()), *columns)
         return ColumnRows.of(results, self.dictionary) if columns else Constant(results[0], batch.size)
+
+    def _once_for_the_form(self, formula: op.Formula, batch: Batch) -> Vector | None:
+        """The usual rows of a column of literals have one datatype, so one of them can stand for all."""
+        if not (isinstance(formula, op.Apply) and formula.name in _OF_THE_DATATYPE and batch.size):
+            return None
+        if not isinstance(argument := formula.arguments[0], Var):
+            return None
+        form, _, odd, *_ = batch.vectors[argument].native()
+        if form is Form.RESOURCE or (odd is not None and 2 * np.count_nonzero(odd) > batch.size):
+            return None
+        first = np.array([0 if odd is None else odd.argmin()])
+        usual = Constant(self._odd_rows(formula, batch, first).values()[0], batch.size)
+        if odd is None:
+            return usual
+        places = np.flatnonzero(odd)
+        return overlaid(usual, places, self._odd_rows(formula, batch, places))
 
     def _odd_rows(self, formula: op.Formula, batch: Batch, places: Array) -> Vector:
         variables, function, _ = self._analysis(formula)

@@ -43,6 +43,7 @@ CONSTANTS += [
 ]
 OTHERS = ['"a"', '"ab"', '""', '"ab"@en', "true", "smol:null", '"2021-03-04"^^xsd:date']
 OTHERS += [f'"2021-03-04T12:00:00{zone}"^^xsd:dateTime' for zone in ("", "Z", "+01:00")]
+KINDS = ['""', '"en"', *(f"xsd:{name}" for name in ("integer", "double", "decimal", "string", "dateTime"))]
 UNARY = ["ABS", "-", "+", "FLOOR", "CEIL", "ROUND", "xsd:double"]
 PATTERNS = ["a", "^ab", "ab$", "a.b", "Ab?", "(a|b)a", "a|é", "[ab]é", "^$", "B+a", "(", "b\\\\n", "a{0,1}b"]
 
@@ -133,17 +134,27 @@ class RandomScan:
             lambda: f"{self.field(['t', 'z', 'day'])} {sign} {self.one(OTHERS[-4:])}",
             lambda: f"sameTerm({self.field()}, {self.one([self.field(), self.number(1)])})",
             lambda: self.one([self.field(), self.number(1), "BOUND(?o)", "?next != ?c", "isIRI(?next)"]),
+            lambda: f"{self.one(['isNumeric', 'isLiteral', 'isIRI', 'isBlank'])}({self.any_variable()})",
+            lambda: f"{self.kind()} {self.one(['=', '!='])} {self.one([self.kind(), *KINDS])}",
             lambda: (
                 f"{self.one(['CONTAINS', 'STRSTARTS', 'STRENDS'])}({self.text()}, {self.one(OTHERS[:4])})"
             ),
             lambda: f'REGEX({self.text()}, "{self.one(PATTERNS)}", "{self.one(["", "", "i", "m", "q"])}")',
         )
 
+    def any_variable(self):
+        return self.field([*POOLS, "o", "next"])
+
+    def kind(self):
+        return f"{self.one(['DATATYPE', 'DATATYPE', 'LANG'])}({self.any_variable()})"
+
     def text(self):
         return self.one(["?s", "?s", "LCASE(?s)", "STR(?d)"])
 
     def expression(self):
-        return self.pick(self.field, self.field, lambda: self.number(2), lambda: f"({self.condition(1)})")
+        return self.pick(
+            self.field, self.field, self.kind, lambda: self.number(2), lambda: f"({self.condition(1)})"
+        )
 
     def aggregate(self):
         distinct = self.one(["", "", "DISTINCT "])
