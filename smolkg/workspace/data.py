@@ -1,10 +1,12 @@
 """The user's graphs in memory: what their files state, as updates have changed that."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
 from smolkg.engine.sources import DOMAIN, GraphName
+from smolkg.errors import warn
+from smolkg.rdf.blank_signatures import blank_signatures
 from smolkg.rdf.datatypes import datatype_of, lexical_form, literal
 from smolkg.rdf.reading import Document
 from smolkg.rdf.values import IRI, Blank, Literal, Term, Triple, key
@@ -37,6 +39,10 @@ class UserData:
         self._documents: Sequence[Document] = ()
         self._in_files: set[Hashable] = set()
         self._graphs: dict[GraphName, dict[Hashable, Triple]] | None = None
+        self._anchors: dict[
+            Blank, str
+        ] = {}  # the files' blank nodes that the differences have, and signatures
+        self._signed: tuple[Sequence[Document], dict[Blank, str]] | None = None
 
     def __bool__(self) -> bool:
         return bool(self.differences or self.existing)
@@ -45,6 +51,8 @@ class UserData:
         """The documents of the files without what was removed, and one more with what was added."""
         if not self:
             return documents
+        if self._anchors:
+            self._follow_blanks(self._signatures(documents))
         added: dict[GraphName | None, list[Triple]] = {None: []}
         added |= {name: [] for name, exists in self.existing.items() if exists}
         for (subject, predicate, value, graph), is_there in self.differences.values():
@@ -54,17 +62,12 @@ class UserData:
 
     def graphs(self, documents: Sequence[Document]) -> dict[GraphName, dict[Hashable, Triple]]:
         """The present triples of each graph, by `triple_key`. `state` and `set_existing` keep them so."""
-        if self._graphs is None or list(map(id, documents)) != list(map(id, self._documents)):
+        if self._graphs is None or not _are_same(documents, self._documents):
             graphs: dict[GraphName, dict[Hashable, Triple]] = {DOMAIN: {}}
             for document in self.applied_to(documents):
                 for name, triples in document.graphs.items():
                     graphs.setdefault(name or DOMAIN, {}).update((triple_key(each), each) for each in triples)
-            self._in_files = {
-                triple_key((*each, name or DOMAIN))
-                for document in documents
-                for name, triples in document.graphs.items()
-                for each in triples
-            }
+            self._in_files = set(map(triple_key, _statements(documents)))
             self._documents, self._graphs = documents, graphs
         return self._graphs
 
@@ -80,6 +83,9 @@ class UserData:
             self.differences.pop(identity, None)
         else:
             self.differences[identity] = statement, is_there
+            if blanks := [each for each in statement if type(each) is Blank]:
+                signatures = self._signatures(self._documents)
+                self._anchors |= {each: signatures[each] for each in blanks if each in signatures}
         self.version += 1
 
     def set_existing(self, name: GraphName, exists: bool) -> None:
@@ -99,6 +105,7 @@ class UserData:
             "added": [list(map(_encoded, each)) for each, is_there in pairs if is_there],
             "removed": [list(map(_encoded, each)) for each, is_there in pairs if not is_there],
             "graphs": [[_encoded(name), exists] for name, exists in self.existing.items()],
+            "blanks": {blank.label: signature for blank, signature in self._anchors.items()},
         }
 
     def restore(self, saved: Mapping[str, Any]) -> None:
@@ -108,8 +115,38 @@ class UserData:
                 statement = subject, predicate, value, graph
                 self.differences[triple_key(statement)] = statement, part == "added"
         self.existing |= {_decoded(name): bool(exists) for name, exists in saved["graphs"]}
+        self._anchors |= {Blank(label): str(each) for label, each in saved.get("blanks", {}).items()}
         self._graphs = None
         self.version += 1
+
+    def _signatures(self, documents: Sequence[Document]) -> dict[Blank, str]:
+        if self._signed is None or not _are_same(documents, self._signed[0]):
+            self._signed = documents, blank_signatures(_statements(documents))
+        return self._signed[1]
+
+    def _follow_blanks(self, signatures: Mapping[Blank, str]) -> None:
+        """A file's blank nodes are numbered in order, so after an edit a label may be another node's."""
+        if not (stale := {each: old for each, old in self._anchors.items() if signatures.get(each) != old}):
+            return
+        bearers: dict[str, list[Blank]] = {}
+        for blank, signature in signatures.items():
+            bearers.setdefault(signature, []).append(blank)
+        moved = {each: bearers[old][0] for each, old in stale.items() if len(bearers.get(old, ())) == 1}
+        lost, before, self.differences = stale.keys() - moved.keys(), self.differences, {}
+        for statement, is_there in before.values():
+            if lost.isdisjoint(each for each in statement if type(each) is Blank):
+                renamed: Any = tuple(
+                    moved.get(each, each) if type(each) is Blank else each for each in statement
+                )
+                self.differences[triple_key(renamed)] = renamed, is_there
+        self._anchors = {
+            moved.get(each, each): old for each, old in self._anchors.items() if each not in lost
+        }
+        self._graphs = None
+        self.version += 1
+        if dropped := len(before) - len(self.differences):
+            message = f"a blank node has changed in its file, which undoes {dropped:,} of the updates' edits"
+            warn(message, hint="give a node an IRI if updates are to change it")
 
     def _without_changed(self, document: Document) -> Document:
         graphs = {
@@ -127,6 +164,16 @@ class UserData:
 def triple_key(terms: Iterable[Term | None]) -> Hashable:
     """What to hash for a triple, with its graph or without."""
     return tuple(map(key, terms))
+
+
+def _statements(documents: Iterable[Document]) -> Iterator[tuple[Term, ...]]:
+    for document in documents:
+        for name, triples in document.graphs.items():
+            yield from ((*each, name or DOMAIN) for each in triples)
+
+
+def _are_same(documents: Sequence[Document], others: Sequence[Document]) -> bool:
+    return list(map(id, documents)) == list(map(id, others))
 
 
 def _encoded(term: Term) -> dict[str, str]:

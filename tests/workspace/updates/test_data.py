@@ -7,6 +7,7 @@ import smolkg
 from smolkg.engine import sources
 from smolkg.rdf.values import IRI
 from smolkg.store.dumping import write_dump
+from tests.knowledge import rows
 from tests.workspace.updates.conftest import DOMAIN, holds, refusal
 
 ROOMS = "class Room(Int size) end main new Room(1); breakpoint; end"
@@ -76,3 +77,34 @@ def test_listeners_hear_of_the_net_change(writable):
         (1, sources.DOMAIN),
         (IRI(f"{DOMAIN}Villa"), IRI(f"{DOMAIN}g")),
     ]
+
+
+BOILER = ":boiler :limit [ :range [ :min 0 ; :max 90 ] ] .\n"
+LIMITS = "SELECT ?d ?m { ?d domain:limit/domain:range/domain:max ?m }"
+
+
+def edited(writable, tmp_path, turtle):
+    """A graph whose update has changed a blank node, and whose file then gets another text."""
+    kg = writable("main skip; end", BOILER)
+    kg.update("DELETE { ?r domain:max 90 } INSERT { ?r domain:max 70 } WHERE { ?r domain:max 90 }")
+    kg.save(tmp_path / "saved")
+    (tmp_path / "data.trig").write_text(f"@prefix : <{DOMAIN}> .\n{turtle}")
+    return kg
+
+
+def test_a_change_follows_its_blank_node_through_an_edit_of_the_file(writable, tmp_path):
+    kg = edited(writable, tmp_path, BOILER.replace("boiler", "kettle") + BOILER)
+    kg.reload()
+    for each in (kg, smolkg.restore(tmp_path / "saved")):
+        assert rows(each, LIMITS) == ["boiler 70", "kettle 90"]
+    kg.update("DELETE { ?r domain:max 70 } INSERT { ?r domain:max 60 } WHERE { ?r domain:max 70 }")
+    (tmp_path / "data.trig").write_text(f"@prefix : <{DOMAIN}> .\n{BOILER}")
+    kg.reload()
+    assert rows(kg, LIMITS) == ["boiler 60"]
+
+
+def test_it_is_undone_with_a_warning_if_the_node_itself_is_edited(writable, tmp_path):
+    kg = edited(writable, tmp_path, BOILER.replace("90", "80"))
+    with pytest.warns(smolkg.Caveat, match="undoes 2 of the updates' edits"):
+        kg.reload()
+    assert rows(kg, LIMITS) == ["boiler 80"]
