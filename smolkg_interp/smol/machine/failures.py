@@ -4,9 +4,11 @@ import ast
 from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby, islice
+from traceback import walk_tb
 from types import FrameType
 
 from smolkg.errors import Error, Frame, ProgramError, did_you_mean
+from smolkg_interp.smol.analysis.program import initialiser
 from smolkg_interp.smol.compiler.symbols import Site, Symbols
 from smolkg_interp.smol.library import STRING_METHODS
 from smolkg_interp.smol.machine.heap import ObjectHeap
@@ -51,6 +53,15 @@ def program_error(error: Exception, heap: ObjectHeap, symbols: Symbols) -> Progr
         return None
     message, place, hint = cause
     return ProgramError(message, call if site.routine.builtin else place.span(), hint, stack)
+
+
+def destroy_half_made(error: Exception, heap: ObjectHeap, symbols: Symbols) -> None:
+    """For a program that goes on after a failure. An object whose initial values it cut short lacks some."""
+    for frame, line in walk_tb(error.__traceback__):
+        if frame.f_globals is heap.namespace and line in symbols.sites:
+            routine = symbols.sites[line].routine
+            if routine.owner and routine.selector == initialiser(routine.owner):
+                heap.destroy(frame.f_locals["this"])
 
 
 def _stack(lines: Sequence[int], symbols: Symbols) -> list[Frame]:

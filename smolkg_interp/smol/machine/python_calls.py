@@ -15,7 +15,7 @@ from smolkg_interp.smol.analysis.prelude import LIST_CLASSES
 from smolkg_interp.smol.analysis.program import Program
 from smolkg_interp.smol.compiler.symbols import Symbols
 from smolkg_interp.smol.machine.collections import Collections
-from smolkg_interp.smol.machine.failures import program_error
+from smolkg_interp.smol.machine.failures import destroy_half_made, program_error
 from smolkg_interp.smol.machine.heap import TAKEN_ATTRIBUTE, ObjectHeap
 from smolkg_interp.smol.machine.recursion import deep_recursion
 from smolkg_interp.smol.values import (
@@ -100,6 +100,7 @@ class PythonCalls:
                     failure = ProgramError(error.message, hint=error.hint)
                 if failure is None:
                     raise
+                destroy_half_made(error, self._heap, self._symbols)
                 raise failure from None
 
     def _values(self, parameters: Sequence[_Parameter], arguments: Sequence[object]) -> list[object]:
@@ -179,8 +180,15 @@ def _shown(type_: Declared) -> str:
 
 
 def _call_weakly(
-    calls: Callable[[], PythonCalls | None], name: str, target: Instance, /, *arguments: object
+    calls: Callable[[], PythonCalls | None],
+    name: str,
+    target: Instance,
+    /,
+    *arguments: object,
+    **named: object,
 ) -> object:
+    if named:
+        raise ProgramError(f"method '{name}' takes its arguments by position, not by name")
     if (owner := calls()) is None:
         raise ProgramError(
             f"cannot call method '{name}': the program is gone", hint="keep its KnowledgeGraph"

@@ -12,7 +12,7 @@ from smolkg_interp.smol import library
 from smolkg_interp.smol.analysis.classes import Selector
 from smolkg_interp.smol.compiler.symbols import Symbols
 from smolkg_interp.smol.machine.collections import Collections
-from smolkg_interp.smol.machine.failures import program_error
+from smolkg_interp.smol.machine.failures import destroy_half_made, program_error
 from smolkg_interp.smol.machine.heap import ObjectHeap
 from smolkg_interp.smol.machine.thread import ProgramThread
 from smolkg_interp.smol.values import UNIT, describe, fail, live, uniform
@@ -64,4 +64,5 @@ def _caught(heap: ObjectHeap, symbols: Symbols) -> str:
     failure = program_error(error, heap, symbols)
     if failure is None:
         raise error
+    destroy_half_made(error, heap, symbols)
     return failure.message

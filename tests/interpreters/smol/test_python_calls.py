@@ -121,3 +121,21 @@ def test_an_object_keeps_an_ended_program_alive(load):
 def test_only_smol_has_new():
     with pytest.raises(smolkg.InputError, match="SMOL"):
         smolkg.lift([]).new("list")
+
+
+READINGS = """class Base(String text) Double value = this.text.toDouble(); end
+class Reading extends Base() Int tries = 1; end
+main for text in ["1.5", "n/a"] do try new Reading(text); catch e do skip; end end end"""
+
+
+def test_an_object_whose_initial_values_fail_is_destroyed(load):
+    kg = load("", READINGS)
+    with pytest.raises(smolkg.ProgramError, match="not a Double"):
+        kg.new("Reading", "many")
+    assert [each.value for each in kg.member("prog:Base")] == [1.5]
+
+
+def test_arguments_have_no_names(load):
+    pump = load("", "class Pump() run(Int speed) skip; end end main skip; end").new("Pump")
+    with pytest.raises(smolkg.ProgramError, match="by position"):
+        pump.run(speed=3)
