@@ -117,12 +117,16 @@ class Names:
         if self._sources.lifted.heap.mirror and (local.startswith("_") or "__" in local):
             hint = "a name that begins with '_' is lifted only under --private, or private=True"
             return f"the program shows no field prog:{local}", hint
+        unknown = f"the program has no class or field prog:{local}"
+        if iri not in self._implied and (namesake := self._namesake(local)):
+            return unknown, f"did you mean '{show(namesake, self._prefixes)}'?"
         known = {
             each.value.removeprefix(PROG.base) for each in self._known if each.value.startswith(PROG.base)
         }
         by_end = sorted(
             name for name in known if name.endswith(f"_{local}") or name.startswith(f"{local}_builtin")
         )
+        by_end = [result if (result := f"{name}_builtin_res") in known else name for name in by_end]
         if iri in self._implied and by_end:
             return f"the short name prog:{local} needs a reasoner", f"did you mean 'prog:{by_end[0]}'?"
         if self._sources.reasoner != "off":
@@ -132,7 +136,18 @@ class Names:
                 if each.value.startswith(PROG.base)
             }
         hint = did_you_mean(local, by_end or sorted(known), cutoff=0).replace("'", "'prog:", 1)
-        return f"the program has no class or field prog:{local}", hint
+        return unknown, hint
+
+    def _namesake(self, local: str) -> IRI | None:
+        """An object of that name, or a name of the user's own that the `links` texts give."""
+        lifted, of_run = self._sources.lifted, IRI(self._prefixes["run"] + local)
+        if lifted.heap.original(lifted.heap.from_term(of_run)) is not None:
+            return of_run
+        given = (
+            getattr(r.object, "value", None) if r.predicate == RDF.type else r.predicate
+            for r in lifted.heap_rules
+        )
+        return next((each for each in given if each in self._by_local_name.get(local, ())), None)
 
     @cached_property
     def _known(self) -> dict[IRI, None]:

@@ -81,7 +81,7 @@ class HeapView(Protocol):
         """The present question has failed, and is about to be asked of the whole heap."""
 
     def explains(self, name: str, names: frozenset[str]) -> bool:
-        """Whether `ask_for(names)` will add this name to the class table, or say why that lacks it."""
+        """Whether `ask_for(names)` will add this name, or say why it is missing, or it may yet come."""
 
     def originals_of(self, images: Sequence[object]) -> list[object | None]:
         """As `Mirror.original_of` for each."""

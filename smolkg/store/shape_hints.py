@@ -19,6 +19,7 @@ from smolkg.languages.sparql import algebra as a
 from smolkg.rdf.iris import split_iri
 from smolkg.rdf.patterns import Const
 from smolkg.rdf.values import IRI
+from smolkg.rdf.vocabulary import PROG
 from smolkg.text import Text
 
 _TARGETS = (SH.targetClass, SH.targetSubjectsOf, SH.targetObjectsOf, SH.targetNode, SH.target)
@@ -43,6 +44,7 @@ def examine_shapes(engine: Engine, shapes: rdflib.Graph, text: Text) -> Examinat
         for name in outline.forbidden:
             if any(each != name for each in NameIndex.of(engine).near(split_iri(name.value)[1])):
                 check_name(inquiry, name, "property")
+        _check_target_nodes(inquiry)
         is_final = examine(inquiry).is_final
         if not inquiry.hints and not inquiry.faulty:
             _check_targets(inquiry, shapes)
@@ -51,6 +53,15 @@ def examine_shapes(engine: Engine, shapes: rdflib.Graph, text: Text) -> Examinat
     if not (found := examined(text, [])).hints:
         return found
     return examined(text, [*outline.classes, *outline.properties, *outline.forbidden, *nodes, *strange])
+
+
+def _check_target_nodes(inquiry: Inquiry) -> None:
+    """A class of the program has none of the fields that its objects have."""
+    names = {IRI(PROG.base + cls.name) for cls in inquiry.heap.classes}
+    for step in inquiry.outline.steps:
+        if (node := inquiry.value(step.subject)) in names and step.verb.value.startswith(PROG.base):
+            message = f"{inquiry.show(node)} is a class, and sh:targetNode checks none of its objects"
+            inquiry.tell(message, node, "write sh:targetClass")
 
 
 def _check_targets(inquiry: Inquiry, shapes: rdflib.Graph) -> None:

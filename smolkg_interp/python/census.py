@@ -40,15 +40,15 @@ class Census:
         self._tables = [(table, table.layout) for table in tables if table.layout]
         known = [layout for table, layout in self._tables if table.name == name]
         if known:
-            self._tops = [layout.kind for layout in known if not layout.is_hidden]
+            self.tops = [layout.kind for layout in known if not layout.is_hidden]
         else:
-            self._tops = [
+            self.tops = [
                 each for each in classes_below([object]) if name_of(each) == name and not _is_hidden(each)
             ]
         # The images of a class, in this graph or another, are of a type with the same name.
-        self._tops = [
+        self.tops = [
             each
-            for each in self._tops
+            for each in self.tops
             if module_of(each) != "builtins" and not issubclass(each, Image)
             if not isinstance(kind_of(each), Plain)  # its instances are literals, wherever they are
         ]
@@ -61,7 +61,7 @@ class Census:
 
     def strays(self, private_walk: PrivateWalk | None) -> Strays | None:
         """While some instances are reached, the others count only if they lie behind private names."""
-        if not self._tops:
+        if not self.tops:
             return None
         if self._measure() == self._surplus and not (self._witness and self._witness() is None):
             # An object can leave its private place and live on, which moves no count.
@@ -70,7 +70,7 @@ class Census:
                 self._strays = self._behind(private_walk, reached) or self._search(reached, None)
             return self._strays
         # A new subclass moves the count too.
-        self._below = {id(each): each for each in classes_below(self._tops)}
+        self._below = {id(each): each for each in classes_below(self.tops)}
         self._own = [table for table, layout in self._tables if id(layout.kind) in self._below]
         reached = sum(table.count() for table in self._own)
         self._changes += 1

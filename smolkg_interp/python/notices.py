@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
+from smolkg_interp.python.annotations import annotated_fields
 from smolkg_interp.python.catalogue import Catalogue
 from smolkg_interp.python.census import Census, PrivateWalk
-from smolkg_interp.python.introspection import mro_of, name_of
+from smolkg_interp.python.introspection import module_of, mro_of, name_of
 from smolkg_interp.python.kinds import Unread
 from smolkg_interp.python.tables import Field, Table
 
@@ -72,6 +73,21 @@ class Notices:
         """Whether a class or a shown field goes by a name."""
         tables = self._catalogue.tables.values()
         return bool(self._of(frozenset([name])).fields) or any(table.name == name for table in tables)
+
+    def awaits(self, name: str, names: frozenset[str]) -> bool:
+        """Whether a name is that of a class among `names` which has no object yet, or of its annotated field.
+
+        Only classes count that stand in a module with one that has objects, as any name is some library's.
+        """
+        modules = {module_of(each.layout.kind) for each in self._catalogue.tables.values() if each.layout}
+        for cls in (
+            top for each in self._of(names).classes for top in each.tops if module_of(top) in modules
+        ):
+            annotated = (each for base in mro_of(cls) for each in annotated_fields(base).items())
+            fields = [field for field, markers in annotated if field[:1] != "_" and markers <= {"float"}]
+            if name == name_of(cls) or name.removeprefix(f"{name_of(cls)}_") in fields:
+                return True
+        return False
 
     def tables_in_doubt(self, names: frozenset[str]) -> list[Table[Any]]:
         """Those that `about_fields` could speak of, if a question came to one of their objects."""

@@ -101,7 +101,11 @@ class ObjectRuntime:
             self._run_getters(names)
             if notices.knows(name):
                 return True
-        return any(notices.about_fields(alone)) or any(notices.about_classes(alone))
+        return (
+            any(notices.about_fields(alone))
+            or any(notices.about_classes(alone))
+            or notices.awaits(name, names)
+        )
 
     def release(self) -> None:
         self._heap.release()

@@ -173,7 +173,7 @@ class _Trace:
         if isinstance(part, a.TriplePattern):
             self._sample_triple(part, so_far)
         elif isinstance(part, a.Expression):
-            self._sample_filter(part, so_far)
+            self._sample_filter(part, so_far, in_scope(before))
         elif isinstance(part, a.Select | a.InlineData | a.InGraph | a.Service):
             own = self._whole(_NOTHING_YET, part)
             for variable in [each for each in in_scope(part) if each in in_scope(so_far)]:
@@ -243,9 +243,10 @@ class _Trace:
             if next(self._rows(self._whole(_NOTHING_YET, typing), []), None) is not None:
                 yield (cls,)
 
-    def _sample_filter(self, condition: a.Expression, so_far: a.Pattern) -> None:
+    def _sample_filter(self, condition: a.Expression, so_far: a.Pattern, scope: Sequence[Var]) -> None:
+        """A filter sees only the variables of its own group, which are its `scope`."""
         constants = (each.value for each in parts_of(condition) if type(each) is Const)
-        wanted, scope = next(constants, None), in_scope(so_far)
+        wanted = next(constants, None)
         for variable in islice(dict.fromkeys(mentioned(condition)), _MOST_SHOWN):
             if variable in scope:
                 name = self._term(variable) if is_visible(variable) else "the aggregate"

@@ -49,5 +49,5 @@ def _check_meaning(inquiry: Inquiry) -> None:
         holders.check_nodes(inquiry)
         literals.check_literals(inquiry)
         axioms.check_definitions(inquiry)
-    if inquiry.language == "SHACL":
+    if inquiry.language != "Manchester":
         holders.check_paths(inquiry)

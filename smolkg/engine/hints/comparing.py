@@ -18,7 +18,7 @@ from smolkg.rdf.datatypes import (
     number_value,
 )
 from smolkg.rdf.temporal import DATE, DATE_TIME, DURATION_DATATYPES, temporal_value
-from smolkg.rdf.values import LITERAL_TYPES, Term, Value
+from smolkg.rdf.values import IRI, LITERAL_TYPES, Literal, Term, Value
 from smolkg.rdf.vocabulary import XSD
 
 NUMBER = "number"
@@ -39,6 +39,8 @@ def family_of(sort: str) -> str:
 
 def converted_to(value: Value, sort: str) -> Term | None:
     """What a literal would be in another sort, if it can be one of that."""
+    if type(value) is IRI and sort == XSD.anyURI.value:
+        return literal(value.value, sort)
     if type(value) not in LITERAL_TYPES or sort in RESOURCES:
         return None
     text = lexical_form(value)
@@ -65,6 +67,13 @@ def converted_to(value: Value, sort: str) -> Term | None:
     return None if is_temporal and temporal_value(term) is None else term
 
 
+def mended_time(value: Value) -> Term | None:
+    """What was meant by a malformed date or time, such as an xsd:dateTime that is only a day."""
+    if type(value) is Literal and value.datatype in (DATE, DATE_TIME) and temporal_value(value) is None:
+        return converted_to(value, value.datatype)
+    return None
+
+
 _NOUNS = {
     STRING: ("a plain string", "strings"),
     INTEGER: ("an integer", "integers"),
@@ -83,7 +92,7 @@ def noun_for(sort: str, is_plural: bool = False) -> str:
     if sort.startswith("@"):
         return f"{'strings' if is_plural else 'a string'} with the language tag {sort}"
     name = sort.replace(XSD.base, "xsd:") if sort.startswith(XSD.base) else f"<{sort}>"
-    return f"of the datatype {name}"
+    return f"{'literals' if is_plural else 'a literal'} of the datatype {name}"
 
 
 def being(sorts: Collection[str], subject: str = "the values", is_exact: bool = False) -> str:

@@ -8,19 +8,21 @@ from smolkg.engine.hints.outline import End, TripleStep
 from smolkg.engine.hints.review import Yield
 from smolkg.engine.hints.sorts import ANY, COMPUTED, HELD, NODE, OBJECT, sort_of_value, sorts_at
 from smolkg.rdf.patterns import Const, Var
-from smolkg.rdf.values import UNBOUND
+from smolkg.rdf.values import IRI, UNBOUND
 from smolkg.rdf.vocabulary import PROG, RDF, SMOL
-from smolkg.rules.datalog.relations import Extent
+from smolkg.rules.datalog.relations import Extent, HeapColumn
 from smolkg.rules.datalog.rules import Atom, Rule
+from smolkg.rules.datalog.terms import SkolemTerm
 from smolkg.rules.lifting.class_overrides import ancestors
-from smolkg.runtime import ClassInfo
+from smolkg.rules.lifting.triple_rules import TripleRule
+from smolkg.runtime import ClassInfo, FieldInfo, MethodInfo
 
 _NODE, _HOLDER = Var("_:node"), Var("_:holder")
 _MOST_STEPS, _MOST_HOLDERS = 40, 1000
 
 
 def check_hidden(inquiry: Inquiry) -> None:
-    """A hidden field whose name is known all the same, and a hidden class."""
+    """A name that the class table has, and the objects do not: it is hidden, or is lifted under another."""
     heap = inquiry.heap
     for step in inquiry.sound_steps():
         name = step.cls or step.verb
@@ -35,15 +37,55 @@ def check_hidden(inquiry: Inquiry) -> None:
                 and not inquiry.can_hold(predicate_of(step))
             ):
                 inquiry.faulty.add(name)
-                inquiry.tell(
-                    f"the class {local} is hidden, so its objects are not in the graph", name, "unhide it"
-                )
+                _tell_of_hidden_class(inquiry, named[0], name)
         elif (hiders := dict(_hiders(inquiry, local))) and (meant := _meant(inquiry, step, hiders)):
             inquiry.faulty.add(name)
             message = (
                 f"{meant.name}.{hiders[meant]} is hidden, so {inquiry.show(name)} matches no {meant.name}"
             )
             inquiry.tell(message, name, _way_to_show(inquiry, meant, hiders[meant]))
+        elif not inquiry.can_hold(predicate_of(step)):
+            _check_member(inquiry, name, local)
+
+
+def _tell_of_hidden_class(inquiry: Inquiry, cls: ClassInfo, about: IRI) -> None:
+    fields = [each.name for each in cls.fields]
+    twins = (each for each in inquiry.heap.everything.classes if [f.name for f in each.fields] == fields)
+    twin = next((each.name for each in twins if cls.name in each.name), None)
+    fix = f"use {twin}, which has the same fields and is shown" if twin else "unhide it"
+    inquiry.tell(f"the class {cls.name} is hidden, so its objects are not in the graph", about, fix)
+
+
+def _check_member(inquiry: Inquiry, name: IRI, local: str) -> None:
+    """A field or a method that stands as a property, and gives no triple under that name."""
+    members: Iterator[tuple[ClassInfo, FieldInfo | MethodInfo]] = (
+        (cls, each) for cls in inquiry.heap.classes for part in (cls.fields, cls.methods) for each in part
+    )
+    for cls, member in islice(((c, m) for c, m in members if local == f"{c.name}_{m.name}"), 1):
+        label, part = f"{cls.name}.{member.name}", member.result if isinstance(member, MethodInfo) else member
+        rules = inquiry.engine.sources.lifted.heap_rules
+        given = (each for each in rules if _reads(each, cls, part) and each.predicate != name)
+        if inquiry.heap.overrides.is_hidden(cls):
+            _tell_of_hidden_class(inquiry, cls, name)
+        elif rule := next(given, None):
+            path = "smol:links/" * isinstance(rule.subject, SkolemTerm) + inquiry.show(rule.predicate)
+            what = f"the method {label}, not its result" if part is not member else f"the field {label}"
+            message = f"{inquiry.show(name)} names {what}" + ", whose values have another name" * (
+                part is member
+            )
+            inquiry.tell(message, name, f"ask for {path}")
+        elif part is None:
+            inquiry.tell(f"{label} is a method, and its result is not in the graph", name, "make it a rule")
+        else:
+            continue
+        inquiry.faulty.add(name)
+
+
+def _reads(rule: TripleRule, cls: ClassInfo, part: object) -> bool:
+    """Whether a rule gives the value of one field or rule method of a class."""
+    is_of_class = any(isinstance(each, Extent) and cls in each.classes for each, _ in rule.body)
+    columns = (each for each, args in rule.body if isinstance(each, HeapColumn) and args[1] == rule.object)
+    return is_of_class and any(part in each.parts for each in columns)
 
 
 def _hiders(inquiry: Inquiry, local: str) -> Iterator[tuple[ClassInfo, str]]:
@@ -171,17 +213,51 @@ def _what(inquiry: Inquiry, step: TripleStep, place: int) -> str:
 
 
 def check_paths(inquiry: Inquiry) -> None:
-    """In shapes, a property that other objects have, but none of the target can."""
+    """A property that other objects have, but not those that it is asked of."""
+    is_shapes = inquiry.language == "SHACL"
+    if not is_shapes and (inquiry.heap.may_grow or inquiry.outcome is not Yield.NOTHING or inquiry.hints):
+        return
     for step in inquiry.sound_steps()[:_MOST_STEPS]:
-        classes = [
-            each for each in _beside(inquiry, step, step.subject) if each.cls and each.source == "target"
-        ]
-        if step.source == "path" and classes and not step.nesting.is_choice:
-            parts = [_opened(each, step.subject, number) for number, each in enumerate([classes[0], step])]
-            if all(_unfolded(inquiry, [each]) for each in parts) and not _unfolded(inquiry, parts):
-                name, cls = inquiry.show(step.verb), inquiry.show(classes[0].object)
-                message = f"no {cls} can have {name}, so this path matches nothing"
-                inquiry.tell(message, step, "check the target, and which class has this field")
+        if step.cls or step.nesting.is_choice or not (is_shapes or step.verb.value.startswith(PROG.base)):
+            continue
+        others = _beside(inquiry, step, step.subject)
+        if not is_shapes:
+            _check_class(inquiry, step, [each for each in others if each.nesting == step.nesting])
+        elif step.source == "path":
+            _check_class(inquiry, step, [each for each in others if each.source == "target"])
+            for before in (each for each in others if each.source == "path" and each.object == step.subject):
+                _check_later_step(inquiry, before, step)
+
+
+def _check_class(inquiry: Inquiry, step: TripleStep, others: list[TripleStep]) -> None:
+    for typing in islice((each for each in others if each.cls), 1):
+        parts = [_opened(each, step.subject, number) for number, each in enumerate([typing, step])]
+        if all(_unfolded(inquiry, [each]) for each in parts) and not _unfolded(inquiry, parts):
+            _tell_of_stranger(inquiry, step, f"no {inquiry.show(typing.object)} can have")
+
+
+def _check_later_step(inquiry: Inquiry, before: TripleStep, step: TripleStep) -> None:
+    """A field may hold any object, so the present values say which classes it leads to."""
+    rules = _unfolded(inquiry, [_opened(step, step.subject, 0)])
+    extents = [
+        [each for each, args in rule.body if isinstance(each, Extent) and args[0] == rule.head[0]]
+        for rule in rules
+    ]
+    if not extents or not all(extents) or COMPUTED in sorts_at(inquiry, before, 1):
+        return
+    having = {kind for first, *_ in extents for kind in first.types}
+    values = inquiry.rows([before._replace(subject=_HOLDER, object=_NODE)], [_NODE])
+    found = {type(each) for (each,) in islice(values, _MOST_HOLDERS) if each is not None}
+    inquiry.is_final &= bool(found)
+    are_others = found and found <= inquiry.heap.everything.types and found.isdisjoint(having)
+    if are_others and not inquiry.holds([before, step]):
+        _tell_of_stranger(inquiry, step, f"nothing that {inquiry.show(before.verb)} leads to can have")
+
+
+def _tell_of_stranger(inquiry: Inquiry, step: TripleStep, who: str) -> None:
+    part, fix = ("path", "the target") if inquiry.language == "SHACL" else ("pattern", "the class")
+    message = f"{who} {inquiry.show(step.verb)}, so this {part} matches nothing"
+    inquiry.tell(message, step, f"check {fix}, and which class has this field")
 
 
 def _beside(inquiry: Inquiry, step: TripleStep, end: End) -> list[TripleStep]:

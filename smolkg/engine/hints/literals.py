@@ -4,7 +4,15 @@ from collections.abc import Callable, Iterator
 from itertools import product
 from typing import NamedTuple
 
-from smolkg.engine.hints.comparing import NUMBER, being, converted_to, family_of, is_text, noun_for
+from smolkg.engine.hints.comparing import (
+    NUMBER,
+    being,
+    converted_to,
+    family_of,
+    is_text,
+    mended_time,
+    noun_for,
+)
 from smolkg.engine.hints.inquiry import Inquiry
 from smolkg.engine.hints.outline import TripleStep
 from smolkg.engine.hints.sorts import COMPUTED, NULL, OTHER, RESOURCES, UNDECIDED, sort_of_value, sorts_at
@@ -12,6 +20,7 @@ from smolkg.languages.owl.data_ranges import value_test
 from smolkg.languages.owl.model import Concept, Datatype, OneOf
 from smolkg.languages.owl.value_spaces import ANY_LITERAL, space_of
 from smolkg.languages.sparql import algebra as a
+from smolkg.languages.sparql.variables import mentioned
 from smolkg.rdf.datatypes import (
     INTEGER,
     LANG_STRING,
@@ -20,7 +29,7 @@ from smolkg.rdf.datatypes import (
 )
 from smolkg.rdf.iris import split_iri
 from smolkg.rdf.patterns import Const, Var
-from smolkg.rdf.temporal import DATE_TIME
+from smolkg.rdf.temporal import DATE, DATE_TIME
 from smolkg.rdf.values import IRI, UNBOUND, Literal, Term, Value
 from smolkg.rdf.vocabulary import PROG, RDF, RDFS, XSD
 
@@ -32,6 +41,10 @@ _RESULTS = {
     **dict.fromkeys(("STR", "LANG"), STRING),
     **dict.fromkeys(("STRLEN", "COUNT", "SUM", "AVG", "ABS", "ROUND", "CEIL", "FLOOR", *_OF_DATES), INTEGER),
     "NOW": DATE_TIME,
+}
+_OR_ELSE = {
+    "+": ", or join strings with CONCAT",
+    **dict.fromkeys(_OF_DATES[:3], ", or xsd:date if there is no time"),
 }
 _MOST_TAGS = 12
 _VALUE = Var("_:value")
@@ -58,6 +71,7 @@ class _Comparisons:
     def check(self) -> None:
         inquiry = self._inquiry
         for step in self._steps:
+            self._check_subject(step)
             if not step.cls:
                 self._check_step(step)
         for call, is_choice in inquiry.outline.calls:
@@ -82,6 +96,13 @@ class _Comparisons:
             self._of_choices.append((target, message, about, fix))
         else:
             self._inquiry.tell(message, about, fix)
+
+    def _check_subject(self, step: TripleStep) -> None:
+        """Python gives a plain `str` as a literal, even if it spells an IRI."""
+        inquiry = self._inquiry
+        if step.subject in inquiry.given and type(inquiry.value(step.subject)) is str:
+            message = f"the value of {inquiry.show(step.subject)} is a plain string, which is never a subject"
+            inquiry.tell(message, step, "give the object itself, or its IRI as an rdflib.URIRef")
 
     def _check_step(self, step: TripleStep) -> None:
         """A pattern matches the same term only, and not an equal value."""
@@ -111,6 +132,9 @@ class _Comparisons:
             return self._check_two_sides(call, is_choice)
         if isinstance(left, a.FunctionCall) and left.name == "LANG" and type(value) is str:
             return self._check_tag(call, left.arguments[0], value, is_choice, is_exact=True)
+        if type(right) is Const and (fix := mended_time(value)) is not None:
+            message = f"{inquiry.show(right)} is malformed, so no comparison with it is true"
+            return inquiry.tell(message, right, f"write {inquiry.show(fix)}")
         family = family_of(sort_of_value(value, inquiry.heap))
 
         def fits(sort: str) -> bool:
@@ -145,7 +169,15 @@ class _Comparisons:
                 if NUMBER in own | families
                 else "STR"
             )
-            self._report(left, is_choice, message, call, f"convert one side, as with {cast}(…)")
+            is_bare_date = getattr(right, "name", "") == "-" and not (
+                any(mentioned(right)) or own.isdisjoint((DATE, DATE_TIME))
+            )
+            fix = (
+                "write a date in quotes, with its datatype"
+                if is_bare_date
+                else f"convert one side, as with {cast}(…)"
+            )
+            self._report(left, is_choice, message, call, fix)
 
     def _check_call(self, call: a.FunctionCall) -> None:
         first = call.arguments[0]
@@ -170,7 +202,8 @@ class _Comparisons:
                 message = (
                     f"{call.name} takes {wanted}, but {operand.name} {being(operand.sorts, operand.name)}"
                 )
-                self._inquiry.tell(message, call, f"write {cast}({shown})")
+                about = call if self._inquiry.located.place(call) else argument  # an operator has no place
+                self._inquiry.tell(message, about, f"write {cast}({shown}){_OR_ELSE.get(call.name, '')}")
 
     def _check_tag(self, call: object, of: a.Expression, tag: str, is_choice: bool, is_exact: bool) -> None:
         """To ask for a language that nobody has used is no mistake."""
@@ -266,6 +299,17 @@ class _Comparisons:
             name = expression.name if isinstance(expression, a.FunctionCall) else expression.function
             if name in ("MIN", "MAX", "SAMPLE") and isinstance(expression, a.Aggregate):
                 return self._operand(expression.expression, fits, depth + 1)
+            if name in _OF_NUMBERS[:4] and isinstance(expression, a.FunctionCall) and depth <= 8:
+                parts = [
+                    self._operand(each, NUMERIC_DATATYPES.__contains__, depth + 1)
+                    for each in expression.arguments
+                ]
+                is_number = all(each.sorts and each.sorts <= NUMERIC_DATATYPES for each in parts)
+                return (
+                    _Operand(parts[0].sorts, f"the values of the arithmetic with {name}")
+                    if is_number
+                    else unknown
+                )
             sort = name if name.startswith(XSD.base) else _RESULTS.get(name)
             return _Operand({sort}, f"the values of {split_iri(name)[1]}()") if sort else unknown
         if type(expression) is not Var or depth > 8:

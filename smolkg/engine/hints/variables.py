@@ -72,7 +72,7 @@ def _unused_binding(name: str, variables: Collection[str], kind: str, span: Span
 def _tell_of_unbound(inquiry: Inquiry, variable: Var, use: str) -> None:
     bound = [each.name for each in (*inquiry.outline.binders, *inquiry.given) if is_visible(each)]
     if use not in _MAY_BE_MEANT or (len(variable.name) > 2 and nearest(variable.name, bound)):
-        message, fix = f"nothing binds ?{variable.name}", _fix(variable.name, bound, "the patterns bind")
+        message, fix = f"nothing binds ?{variable.name}", _fix(variable.name, bound, "the query binds")
         effect = {"FILTER": ", so the test of it cannot be true", "SELECT": ", so it never has a value"}
         inquiry.tell(message + effect.get(use, ""), variable, fix)
 

@@ -56,6 +56,18 @@ MISTAKES = [
     ("?x a prog:Bed ; prog:pin ?p", "prog:pin", "Bed.pin is hidden", "--lift-hidden"),
     ('?x prog:name "ferns" ; prog:pin ?p', "prog:pin", "Bed.pin is hidden", "--lift-hidden"),
     ("?x a prog:Key", "prog:Key", "hidden", "unhide"),
+    ("?x prog:Key_cut ?c", "prog:Key_cut", "hidden", "unhide"),
+    ("?x prog:List_content ?c", "prog:List_content", "hidden", "ExplList"),
+    ("?x a prog:Gate ; prog:size ?s", "prog:size ?s", "no prog:Gate can have", "which class"),
+    ('?x prog:size ?s FILTER (?s * 2 > "10")', '"10"', "numbers", "write 10"),
+    ("?x domain:dug ?d FILTER (?d > 2019-01-01)", "?d > 2019-01-01", "dates", "in quotes"),
+    (
+        '?x domain:dug ?d FILTER (?d > "2019-01-01 9:00"^^xsd:date)',
+        '"2019-01-01 9:00"^^xsd:date',
+        "malformed",
+        '"2019-01-01"^^',
+    ),
+    ('?x prog:name ?n FILTER (?n + "s" = "fernss")', "?n", "takes numbers", "CONCAT"),
     ("?x prog:size ?size FILTER (?sise > 3)", "?sise", "nothing binds", "?size"),
     ("{ SELECT ?x { ?x prog:size ?s } } FILTER (?s > 3)", "?s", "subquery", "SELECT"),
 ]
@@ -78,6 +90,10 @@ RIGHT = [
     "?x prog:size 99 ; smol:links [ a domain:Thirsty ]",
     "?x prog:size ?s FILTER BOUND(?other)",
     "?x smol:stateNumber ?n",
+    "?x prog:size ?s FILTER (?s * 2 - 1 > 99)",
+    '?x domain:dug ?d FILTER (?d + "P1D"^^xsd:dayTimeDuration > "2030-01-01"^^xsd:date)',
+    "?x a prog:Gate ; prog:pin 7 OPTIONAL { ?x prog:size ?s }",
+    "?x a prog:Gate { ?x prog:size 1 } UNION { ?x prog:pin 7 }",
 ]
 
 
@@ -108,6 +124,81 @@ def test_a_selected_variable_and_a_binding(kg, told):
 def test_an_argument_is_not_quoted(kg, told):
     ((_, cause, fix),) = told(kg.query, "SELECT ?x { ?x prog:size ?s }", s="4242")
     assert "4242" not in cause + fix
+
+
+def test_a_string_that_is_given_for_a_subject(kg, told):
+    iri, text = kg.iri(kg.member("prog:Bed")[0]), "SELECT ?s { ?x prog:size ?s FILTER (?s > 99) }"
+    assert "URIRef" in told(kg.query, text, x=str(iri))[0][2]
+    assert told(kg.query, text, x=iri) == []
+
+
+PUMPS = """class Pump(Int rpm, Tank feeds, domain Double heat) links "a domain:Fast";
+    rule Int daily() return this.rpm * 1440; end
+    Int weekly() return 7 * this.daily(); end
+end
+class Tank(Double level) end
+main new Pump(3, new Tank(0.5), 20.0); end"""
+
+
+@pytest.mark.parametrize(
+    ("name", "fix"),
+    [
+        ("prog:Pump_daily", "ask for prog:Pump_daily_builtin_res"),
+        ("prog:Pump_heat", "ask for smol:links/domain:Pump_heat"),
+        ("prog:Pump_weekly", "make it a rule"),
+    ],
+)
+def test_a_member_under_its_name_in_the_class_table(load, told, name, fix):
+    kg = load("", PUMPS)
+    assert [each[::2] for each in told(kg.query, f"ASK {{ ?p {name} ?v }}")] == [(name, fix)]
+    assert not fix.startswith("ask") or kg.query(f"ASK {{ ?p {fix.split()[-1]} ?v }}").askAnswer
+
+
+@pytest.mark.parametrize(
+    ("name", "meant"),
+    [("daily", "prog:Pump_daily_builtin_res"), ("Fast", "domain:Fast"), ("obj2", "run:obj2")],
+)
+def test_the_caveat_of_an_unknown_name_leads_to_one_that_matches(load, name, meant):
+    with pytest.warns(smolkg.Caveat, match=f"did you mean '{meant}'"):
+        load("", PUMPS).query(f"ASK {{ ?s ?p prog:{name} }}")
+
+
+@pytest.mark.parametrize(
+    ("shape", "cause"),
+    [
+        ("sh:targetClass prog:Pump ; sh:path ( prog:feeds prog:rpm )", "nothing that prog:feeds leads to"),
+        ("sh:targetClass prog:Pump ; sh:path prog:feeds ; sh:property [ sh:path prog:rpm ]", "leads to"),
+        ("sh:targetNode prog:Pump ; sh:path prog:rpm", "is a class"),
+        ("sh:targetClass prog:Pump ; sh:path ( prog:feeds prog:level )", None),
+        ("sh:targetNode prog:Pump ; sh:path rdfs:label", None),
+    ],
+)
+def test_a_shape_that_comes_to_no_value(load, told, tmp_path, shape, cause):
+    (shapes := tmp_path / "shapes.ttl").write_text(f"[] {shape} ; sh:maxCount 1 .")
+    assert [cause in each[1] for each in told(load("", PUMPS).validate, shapes)] == [True] * bool(cause)
+
+
+def test_a_python_class_without_objects_is_no_mistake(told):
+    @dataclass
+    class Refund:
+        amount: float
+        code: Annotated[int, smolkg.hidden]
+
+    @dataclass
+    class Shop:
+        refunds: list[Refund]
+
+    kg, text = smolkg.lift(shop := Shop([])), "ASK { ?r a prog:Refund ; prog:amount ?a }"
+    assert not kg.query(text).askAnswer and told(kg.query, text) == []
+    for mistake in (
+        "?r a prog:Refund ; prog:code ?c",
+        "?r a prog:Refund ; prog:amont ?c",
+        "?r a prog:Fraction",
+    ):
+        with pytest.warns(smolkg.Caveat, match="no class or field"):
+            kg.query(f"ASK {{ {mistake} }}")
+    shop.refunds.append(Refund(1.0, 2))
+    assert kg.query(text).askAnswer
 
 
 def test_what_has_a_caveat_gets_no_hint(kg, told):

@@ -98,3 +98,8 @@ def test_analyze_hands_the_rows_of_each_step_to_the_next(kg, pattern):
     outer = [each for each in report.steps if not each.depth]
     assert [each.runs for each in outer] == [1, *(each.rows for each in outer[:-1])]
     assert report.rows == len(kg.query(text)) > 0
+
+
+def test_a_filter_does_not_see_the_variables_outside_its_group(kg):
+    report = str(kg.why_empty("SELECT * { ?x prog:size ?s { FILTER (?s > 1) } }"))
+    assert "?s, which is not bound here" in report
