@@ -33,7 +33,7 @@ class ProgramHost:
 
     Attributes:
         refusals: What keeps the program from running, if it is loaded only to be checked.
-        checked_lines: The files and lines at which a check has shown an error. They get no hint besides.
+        checked_lines: The files and lines at which a check has named a mistake. They get no hint besides.
         printout: The last of what it has written.
     """
 

@@ -260,7 +260,7 @@ def _common_options() -> ArgumentParser:
     add = parser.add_argument
     add("-m", dest="module", metavar="MODULE", help="run a Python module, as python -m does")
     add_flags(parser, "endpoint", "allow_hosts", "retry")
-    add("--at", type=_stop, metavar="end|breakpoint[:N]", help="where the program stops; default: end")
+    add("--at", type=_stop, metavar="start|end|breakpoint[:N]", help="where the program stops; default: end")
     add(
         "--break-when",
         action="append",
@@ -295,12 +295,14 @@ def _typing(text: str) -> tuple[str, str]:
 
 
 def _stop(text: str) -> float:
-    """The number of the breakpoint to stop at, which is infinite for the end."""
+    """The number of the breakpoint to stop at, which is 0 for the start and infinite for the end."""
     if found := re.fullmatch(r"breakpoint(?::([1-9][0-9]{0,17}))?", text):
         return int(found[1] or 1)
-    if text != "end":
-        raise ArgumentTypeError(f"expected end, breakpoint or breakpoint:N with N from 1, not '{text}'")
-    return math.inf
+    if text not in ("start", "end"):
+        raise ArgumentTypeError(
+            f"expected start, end, breakpoint or breakpoint:N with N from 1, not '{text}'"
+        )
+    return 0 if text == "start" else math.inf
 
 
 class _RefuseTo(Action):

@@ -73,7 +73,7 @@ def _find(options: Namespace, findings: _Findings) -> None:
 
 
 def _has_state_to_check(workspace: Workspace, options: Namespace) -> bool:
-    if not isinstance(workspace.runtime, Checkable) or options.at or options.break_when:
+    if not isinstance(workspace.runtime, Checkable) or options.at is not None or options.break_when:
         return True
     return options.reasoner == "owl" and workspace.has_ontology()
 

@@ -24,7 +24,7 @@ class LoadedProgram:
     def __init__(self, workspace: Workspace, options: Namespace) -> None:
         self.workspace = workspace
         self.debugger = Debugger(workspace)
-        self._wanted: float = options.at or math.inf
+        self._wanted: float = math.inf if options.at is None else options.at
         self._has_terminal = options.main_thread is not None
         for condition in options.break_when:
             self.debugger.break_when(condition)
@@ -53,7 +53,7 @@ class LoadedProgram:
             save_running_program(self.debugger, self._keeper)
 
     def _advance(self) -> None:
-        passed = 0
+        passed, cause = 0, None
         while passed != self._wanted and (cause := self.debugger.run().cause) is Cause.BREAKPOINT:
             passed += 1
         if cause is Cause.CONDITION:
@@ -63,7 +63,7 @@ class LoadedProgram:
             raise InputError(
                 f"the program ended after {passed} breakpoint{plural}, before number {self._wanted}"
             )
-        elif self.debugger.breakpoints:
+        elif self.debugger.breakpoints and self._wanted:
             warn("no condition of --break-when came to hold")
         self.workspace.run_reader()
 
@@ -106,7 +106,7 @@ def launch_of(options: Namespace) -> Launch:
     if options.command == "run" and options.main_thread and not _has_reader(options):
         return launch._replace(patience=0)  # Python itself waits, as the process ends
     is_open_ended = (
-        pushes or options.command == "run" or (options.command in ("serve", "mcp") and not options.at)
+        pushes or options.command == "run" or (options.command in ("serve", "mcp") and options.at is None)
     )
     return launch._replace(patience=math.inf) if is_open_ended else launch
 
@@ -138,6 +138,8 @@ def report_types(workspace: Workspace, strict: bool) -> bool:
         if each.is_error or each.code == "undecided":
             complain(str(each))
     errors = [each for each in found if each.is_error]
-    workspace.host.checked_lines.update((each.span.file, each.span.line) for each in errors if each.span)
+    # That a type is unproved names no mistake, and a slip in the query is often the reason.
+    named = (each.span for each in errors if each.span and each.code != "unproved")
+    workspace.host.checked_lines.update((each.file, each.line) for each in named)
     of_reader = workspace.reader.diagnostics() if workspace.reader else ()
     return not any(strict or error in of_reader for error in errors)

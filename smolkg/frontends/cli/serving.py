@@ -27,8 +27,8 @@ class ServedProgram:
         self.debugger = self._program.debugger
         self.driver = Driver(self.debugger, reports=True)
         has_program, is_paused = self.debugger.workspace.engine.sources.has_program, options.paused
-        self._has_stop = not has_program or bool(options.at and not is_paused)
-        self._runs_on = has_program and not options.at and not is_paused
+        self._has_stop = not has_program or (options.at is not None and not is_paused)
+        self._runs_on = has_program and options.at is None and not is_paused
 
     def advance(self) -> None:
         """Run to the state that is to be served, if the options name one."""

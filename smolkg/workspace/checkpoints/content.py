@@ -10,7 +10,7 @@ from typing import Any
 from smolkg.base.collector import CollectorPaused
 from smolkg.errors import InputError, warn
 from smolkg.runtime.resuming import Resumable
-from smolkg.text import Text
+from smolkg.text import STANDARD_INPUT, Text
 from smolkg.workspace.checkpoints.file import damaged, read_checkpoint, write_checkpoint
 from smolkg.workspace.workspace import Workspace
 
@@ -28,6 +28,7 @@ _PLAIN: Mapping[str, type | tuple[type, ...]] = {
     "lift_hidden": bool,
 }
 _OF_FILES = ("ontology", "rules")
+_FILES = "files"
 
 
 def resumable(workspace: Workspace) -> Resumable:
@@ -79,6 +80,10 @@ class Checkpoint:
 
     def files(self) -> list[Path]:
         with self._well_formed():
+            if _FILES in self._content["unsaved"]:
+                raise InputError(
+                    f"{self._path} is of a program that read a pipe", hint="give its files again"
+                )
             return list(map(self._found, self._content["files"]))
 
     def keywords(self, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -91,7 +96,7 @@ class Checkpoint:
             keywords |= {name: list(map(self._found, saved[name])) for name in _OF_FILES if saved.get(name)}
             if mapping := saved.get("mapping"):
                 keywords["mapping"] = mapping.get("shipped") or self._found(mapping["file"])
-            missing = [name for name in self._content["unsaved"] if name not in given]
+            missing = [name for name in self._content["unsaved"] if name not in (*given, _FILES)]
         if missing:
             raise InputError(f"{self._path} does not hold the program's {missing[0]}", hint="give that again")
         if given.get("dialect", dialect := keywords.get("dialect", "default")) != dialect:
@@ -135,14 +140,18 @@ def _origin(workspace: Workspace, folder: Path) -> dict[str, Any]:
         whole = workspace.folder / path
         return Path(os.path.relpath(whole.parent.resolve() / whole.name, folder)).as_posix()
 
-    options, unsaved = workspace.live.options, []
+    def is_pipe(given: object) -> bool:
+        whole = workspace.folder / given if isinstance(given, Path) else None
+        return given == STANDARD_INPUT or bool(whole and whole.exists() and not whole.is_file())
+
+    options, unsaved = workspace.live.options, [_FILES] * any(map(is_pipe, workspace.files))
     saved = {name: getattr(options, name) for name in _PLAIN}
     saved |= {name: list(saved[name]) for name in _PLAIN if _PLAIN[name] is list}
     if options.endpoint and not {"@", "?"}.isdisjoint(options.endpoint):  # it may have a secret
         unsaved.append("endpoint")
         del saved["endpoint"]
     for name, inputs in zip(_OF_FILES, (workspace.ontologies, options.rules), strict=True):
-        saved[name] = [relative(each) for each in inputs if isinstance(each, Path)]
+        saved[name] = [relative(each) for each in inputs if isinstance(each, Path) and not is_pipe(each)]
         unsaved += [name] * (len(saved[name]) < len(inputs))
     if mapping := options.mapping:
         is_file = Path(mapping).suffix or (workspace.folder / mapping).is_file()

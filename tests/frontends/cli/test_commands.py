@@ -250,3 +250,21 @@ def test_an_ontologys_prefixes_hold_in_links_texts_except_for_the_empty_one(smol
     assert smolkg("query a.smol a.ttl -q 'ASK { [] a <urn:care#Old> ; domain:age 1 }'") == (0, "true\n", "")
     assert smolkg("check a.smol a.ttl").status == 0
     assert "unknown prefix 'care:'" in smolkg("query a.smol -q 'ASK {}'").err
+
+
+def test_an_unproved_type_does_not_hide_the_slip_behind_it(smolkg, folder):
+    (folder / "beds.smol").write_text("""class Bed(Double m) links "domain:moisture %m"; end
+        class Gate() links "a domain:Gate"; end
+        main new Bed(0.5); List<Bed> beds = access("SELECT ?b { ?b smol:links/domain:moistur ?m }"); end""")
+    assert "did you mean domain:moisture?" in smolkg("run beds.smol").err
+
+
+def test_a_question_about_the_state_of_a_checkpoint(smolkg, folder):
+    (folder / "count.smol").write_text(
+        "class C(Int n) end main C c = new C(0); while True do c.n++; breakpoint; end end"
+    )
+    question = "--format csv -q 'SELECT ?n { [] prog:n ?n }'"
+    assert smolkg(f"query count.smol --at start {question}").out.split() == ["n"]
+    assert smolkg("run count.smol --at breakpoint:2 --checkpoint saved").status == 0
+    assert smolkg(f"query --resume saved --at start {question}").out.split() == ["n", "2"]
+    assert smolkg(f"query --resume saved --at breakpoint {question}").out.split() == ["n", "3"]

@@ -59,6 +59,16 @@ def test_an_empty_pipe_is_warned_of(smolkg, piping, words):
     assert (status, output.split(), error.count("standard input is empty")) == (0, ["n", "2"], 1)
 
 
+@pytest.mark.parametrize(("words", "again"), [("--ontology -", "--ontology -"), ("-", "shelter.smol -")])
+def test_a_checkpoint_asks_for_what_came_through_a_pipe(smolkg, piping, words, again):
+    piping(axiom := "prog:Cat rdfs:subClassOf domain:Pet .")
+    assert smolkg(f"run shelter.smol {words} --checkpoint saved").status == 0
+    status, _, error = smolkg("member --resume saved -q domain:Pet")
+    assert (status, "again" in error) == (2, True)
+    piping(axiom)
+    assert smolkg(f"member {again} --resume saved -q domain:Pet").out.split() == ["run:obj4"]
+
+
 def test_a_file_may_be_named_like_standard_input(smolkg, piping, folder):
     piping("ASK { FILTER(false) }")
     (folder / "-").write_text("ASK {}")
