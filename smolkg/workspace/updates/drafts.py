@@ -41,6 +41,7 @@ class FieldDraft:
 
     def __init__(self, field: WritableField, entry: FieldEntry, role: str) -> None:
         self._field, self._entry, self._role = field, entry, role
+        self.is_many = field.is_many
         self._values = list(field.values())  # those that it holds, and then those that are added
         self._held = len(self._values)
         self._removed: set[int] = set()
@@ -79,7 +80,7 @@ class FieldDraft:
 
     def is_settled(self, may_be_null: bool) -> bool:
         """Whether it can be written now. A later operation may mend one that has two values, or none."""
-        if self._field.is_many or len(self._present()) == 1 or not (self._removed or self._added):
+        if self.is_many or len(self._present()) == 1 or not (self._removed or self._added):
             return True
         return may_be_null and self.fault() is None
 
@@ -100,7 +101,7 @@ class FieldDraft:
     def write(self) -> bool:
         """Says whether there was anything to write."""
         added = [each for number, each in self._added.items() if number not in self._removed]
-        if self._field.is_many:
+        if self.is_many:
             return self._revise(added)
         if is_changed := bool(added) or self._loses_its_value():
             self._field.assign(added[0][1] if added else None)

@@ -92,6 +92,17 @@ class TripleRouter:
         owner = value.owner if type(value) is SkolemNode else value
         return owner if type(owner) in self.heap.everything.types else None
 
+    def of_object(self, change: Change) -> Change:
+        """The same with an object as its subject, if it has another name of that and stands for its field."""
+        (subject, predicate, value), graph = change
+        may_be_alias = graph is None and self.engine.sources.reasoner == "owl" and self.owner(subject) is None
+        if may_be_alias and predicate in self.inverse().fields:
+            same_as = self.engine.theory().same_as
+            for name in same_as.names(same_as.representative(self.heap.from_term(subject))):
+                if self._fields(triple := (self.heap.to_term(name), predicate, value)):
+                    return triple, None
+        return change
+
     def stands_for_object(self, triple: Triple) -> bool:
         """Whether it gives a live object the class that the mapping gives it."""
         if triple[1] != RDF.type or type(triple[2]) is not IRI:

@@ -14,7 +14,7 @@ from smolkg.runtime.writing import RefusedWriteError
 from smolkg.workspace.data import triple_key
 from smolkg.workspace.live_engine import LiveEngine
 from smolkg.workspace.updates.creation import Creation
-from smolkg.workspace.updates.drafts import GivenValue
+from smolkg.workspace.updates.drafts import FieldDraft, GivenValue
 from smolkg.workspace.updates.graphs import GraphEdits
 from smolkg.workspace.updates.routing import Change, FieldTarget, TripleRouter
 
@@ -126,7 +126,10 @@ class UpdateTransaction:
         if self._had_repeated_keys is None and router.heap.has_keys():
             self._had_repeated_keys = router.heap.has_repeated_keys()
         with self._without_unsettled_fields():
-            deleted, inserted = ({_key(each): each for each in changes} for changes in instances())
+            going, coming = instances()
+        # A file may state under one name of an object what a field gives under another.
+        deleted = {_key(each): each for each in (*going, *map(router.of_object, going))}
+        inserted = {_key(each): each for each in map(router.of_object, coming)}
         for name in {graph for _, graph in (*deleted.values(), *inserted.values()) if graph} - {HEAP}:
             self.graphs.check_writable(name)
         for identity, (triple, graph) in deleted.items():
@@ -201,7 +204,7 @@ class UpdateTransaction:
     def _write_fields(self, may_be_null: bool) -> None:
         drafts = self.router.drafts
         settled = [drafts.pop(key) for key in list(drafts) if drafts[key].is_settled(may_be_null)]
-        if sum(draft.write() for draft in settled):
+        if sum(_written_in_any_order(settled)):
             self._note_writes()
 
     def _note_writes(self, again: bool = True) -> None:
@@ -256,6 +259,22 @@ class UpdateTransaction:
     def _shown(self, triple: Triple) -> str:
         subject, predicate, value = map(self.router.engine.show, triple)
         return f"{subject} {'a' if predicate == 'rdf:type' else predicate} {value}"
+
+
+def _written_in_any_order(drafts: Sequence[FieldDraft]) -> Iterator[bool]:
+    """A setter may refuse a value until another field is written, as with a lower and an upper bound."""
+    while drafts:
+        refused = []
+        for draft in drafts:
+            try:
+                yield draft.write()
+            except RefusedWriteError as refusal:
+                if draft.is_many:  # some of its elements may have been written
+                    raise
+                refused.append((draft, refusal))
+        if len(refused) == len(drafts):
+            raise refused[0][1]
+        drafts = [draft for draft, _ in refused]
 
 
 def _add_to_one(targets: Sequence[FieldTarget], given: GivenValue, predicate: str) -> None:

@@ -3,7 +3,7 @@
 import copy
 import enum
 import types
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
@@ -58,9 +58,19 @@ class Attribute:
         self.validate(value)
         is_new_to_pydantic = self._name not in self._pydantics("__pydantic_fields_set__", [self._name])
         old = self.value() if self._is_managed else self._own()
+        self.note_partners([value])
         self._undo.append(partial(self._restore, old, is_new_to_pydantic))
         with self.as_refusal():
             setattr(self._target, self._name, value)
+
+    def note_partners(self, values: Iterable[object]) -> None:
+        """SQLAlchemy takes an object from its old partner, and undoing this write would not give it back."""
+        if package_of(type(self._member)) != "sqlalchemy":
+            return
+        for other_end in getattr(getattr(self._member, "property", None), "_reverse_property", ()):
+            for each in values if not other_end.uselist else ():
+                if isinstance(each, other_end.parent.class_):
+                    self._undo.append(partial(setattr, each, other_end.key, getattr(each, other_end.key)))
 
     def validate(self, value: object) -> None:
         """Most pydantic models do not check an assignment, so it is tried on a copy."""

@@ -4,6 +4,7 @@ import enum
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, partial
+from operator import is_
 from types import NoneType
 from typing import Any
 
@@ -61,6 +62,8 @@ class ObjectField:
         assert container is not None
         new, more = {place: self._fit(each) for place, each in replaced.items()}, list(map(self._fit, added))
         self._check_room(len(more), len(removed))
+        if not (container.is_mapping or _are_same(now := container.contents(held), self._stored)):
+            new, removed, more = _rebased(self._stored, now, new, removed, more)
         if not container.is_mapping:  # a new element takes the place of one that goes
             new |= zip(removed, more, strict=False)
             removed, more = removed[len(more) :], more[len(removed) :]
@@ -73,6 +76,7 @@ class ObjectField:
             attribute.write(result)
             return
         attribute.validate(draft)
+        attribute.note_partners([*new.values(), *more])
         self._undo.append(partial(_refill, held, _mutable_copy(held, container)))
         with attribute.as_refusal():
             edit(held)  # in place, for all who share it
@@ -138,6 +142,28 @@ def _mutable_copy(collection: Any, container: Container) -> Any:
     if isinstance(collection, deque):
         return deque(contents, collection.maxlen)
     return list(contents) if container.is_ordered else set(contents)
+
+
+def _are_same(first: Sequence[object], second: Sequence[object]) -> bool:
+    return len(first) == len(second) and all(map(is_, first, second))
+
+
+def _rebased(
+    before: Sequence[object],
+    now: Sequence[object],
+    replaced: Mapping[int, object],
+    removed: Sequence[int],
+    added: Sequence[object],
+) -> tuple[dict[int, object], list[int], list[object]]:
+    """The edits that are still to be made, once a write to the other end of a relation has made some."""
+    places: dict[int, list[int]] = {}
+    for place, each in enumerate(now):
+        places.setdefault(id(each), []).append(place)
+    missing = [each for each in added if id(each) not in places]
+    moved = {old: left.pop(0) for old, each in enumerate(before) if (left := places.get(id(each)))}
+    still_replaced = {moved[old]: each for old, each in replaced.items() if old in moved}
+    missing += [each for old, each in replaced.items() if old not in moved and id(each) not in places]
+    return still_replaced, sorted(moved[old] for old in removed if old in moved), missing
 
 
 def _edit(

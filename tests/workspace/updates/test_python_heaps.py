@@ -289,3 +289,57 @@ def test_a_write_to_a_large_heap_needs_no_walk(monkeypatch):
     write(kg, cells[7], "n", "-1")
     kg.update("INSERT DATA { :a :b :c }")
     assert cells[7].n == -1
+
+
+@pytest.fixture
+def owners():
+    """Two owners and the pet of the first, at the two ends of a relationship."""
+
+    class Base(orm.DeclarativeBase):
+        pass
+
+    class Owner(Base):
+        __tablename__ = "owners"
+        id: orm.Mapped[int] = orm.mapped_column(primary_key=True)
+        pets: orm.Mapped[list["Pet"]] = orm.relationship(back_populates="owner")
+
+    class Pet(Base):
+        __tablename__ = "pets"
+        id: orm.Mapped[int] = orm.mapped_column(primary_key=True)
+        owner_id: orm.Mapped[int | None] = orm.mapped_column(ForeignKey("owners.id"))
+        owner: orm.Mapped[Owner | None] = orm.relationship(back_populates="pets")
+
+    pet = Pet(id=1, owner_id=None)
+    return {"a": Owner(id=1, pets=[pet]), "b": Owner(id=2, pets=[]), "p": pet}
+
+
+def test_a_refusal_puts_back_both_ends_of_a_relationship(owners):
+    refusal(
+        lift(*owners.values()), "INSERT DATA { ?b prog:pets ?p } ; INSERT DATA { ?a prog:id 5 }", **owners
+    )
+    assert (owners["a"].pets, owners["b"].pets, owners["p"].owner) == ([owners["p"]], [], owners["a"])
+
+
+@pytest.mark.parametrize("ends", ["?p prog:owner X . X prog:pets ?p", "X prog:pets ?p . ?p prog:owner X"])
+def test_an_update_may_write_both_ends(owners, ends):
+    update = f"DELETE {{ {ends.replace('X', '?a')} }} INSERT {{ {ends.replace('X', '?b')} }} WHERE {{}}"
+    lift(*owners.values()).update(update, **owners)
+    assert (owners["a"].pets, owners["b"].pets, owners["p"].owner) == ([], [owners["p"]], owners["b"])
+
+
+@pytest.mark.parametrize("bounds", ["prog:low 20 ; prog:high 30", "prog:high 30 ; prog:low 20"])
+def test_fields_that_are_checked_together_take_their_values_in_any_order(bounds):
+    class Range(pydantic.BaseModel):
+        low: int = 0
+        high: int = 10
+
+        @pydantic.model_validator(mode="after")
+        def ordered(self):
+            assert self.low <= self.high
+            return self
+
+    kg, old = lift(limits := Range()), bounds.replace("20", "0").replace("30", "10")
+    update = f"DELETE {{ ?r {old} }} INSERT {{ ?r {bounds} }} WHERE {{}}"
+    assert "Range.low" in refusal(kg, update.replace("20", "40"), r=limits)
+    kg.update(update, r=limits)
+    assert (limits.low, limits.high) == (20, 30)

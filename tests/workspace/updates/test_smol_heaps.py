@@ -306,3 +306,19 @@ def test_a_runtime_need_not_be_writable(kg, monkeypatch):
 def test_without_the_option_nothing_is_written(writable):
     with pytest.raises(smolkg.Error, match="writable=True"):
         writable(PLANT, writable=False).update("INSERT DATA { :a :b :c }")
+
+
+@pytest.mark.parametrize("subject", ["?s", "domain:north"])
+@pytest.mark.parametrize("predicate", ["prog:level", "domain:level"])
+def test_another_name_of_an_object_leads_to_its_field(writable, subject, predicate):
+    mapping = '[classes.Tank.fields]\nlevel = "domain:level"' if predicate == "domain:level" else None
+    kg = writable("class Tank(Int level) end main new Tank(1); end", "run:obj1 owl:sameAs :north .", mapping)
+    assert "two values" in refusal(kg, f"INSERT DATA {{ domain:north {predicate} 4 }}")
+    pattern = f"{subject} {predicate}"
+    kg.update(f"DELETE {{ {pattern} ?old }} INSERT {{ {pattern} 4 }} WHERE {{ {pattern} ?old }}")
+    (tank,) = (each for each in kg.member("prog:Tank") if not isinstance(each, str))
+    assert tank.level == 4
+    tank.level = 7
+    assert [row.level.value for row in kg.query(f"SELECT ?level {{ domain:north {predicate} ?level }}")] == [
+        7
+    ]
