@@ -1,5 +1,6 @@
 """Standing queries, and telling their subscribers of the rows that came and went."""
 
+from collections import deque
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
@@ -85,6 +86,9 @@ class Subscriptions:
         self._open: dict[Subscription, None] = {}
         self._closed: list[Subscription] = []
         self._restless: dict[Subscription, None] = {}  # the volatile ones, and those that have failed
+        self._untold = deque[
+            tuple[Subscription, Delta]
+        ]()  # Ctrl-C in a callback leaves some for the next time
         self._numbers = count(1)
         self._view: GraphView | None = None
         self._dispatcher = Dispatcher[Subscription](workspace.live.lifted.heap)
@@ -154,24 +158,24 @@ class Subscriptions:
 
     def _round(self, caveats: list[Caveat], is_first: bool) -> bool:
         """Says whether another is needed, since a callback may have changed the state."""
-        deltas = self._deltas(caveats, is_first)
-        for subscription, delta in deltas:
-            self._call(subscription, delta, caveats)
-        return bool(deltas)
+        self._find_deltas(caveats, is_first)
+        has_any = bool(self._untold)
+        while self._untold:
+            self._call(*self._untold.popleft(), caveats)
+        return has_any
 
-    def _deltas(self, caveats: list[Caveat], is_first: bool) -> list[tuple[Subscription, Delta]]:
+    def _find_deltas(self, caveats: list[Caveat], is_first: bool) -> None:
         try:
             with self._question():
-                return [
-                    (each, delta)
-                    for each, changed in self._affected(is_first)
-                    if (delta := self._refreshed(each, changed, caveats)) and (delta.added or delta.removed)
-                ]
-        except Error as error:  # the state itself cannot be read
-            self._view = None
-            for each in list(self._open):
+                for each, changed in self._affected(is_first):
+                    if (delta := self._refreshed(each, changed, caveats)) and (delta.added or delta.removed):
+                        self._untold.append((each, delta))
+        except BaseException as error:
+            self._view = None  # so that all are caught up with
+            if not isinstance(error, Error):
+                raise
+            for each in list(self._open):  # the state itself cannot be read
                 self._fail(each, error, caveats)
-            return []
 
     def _affected(self, with_restless: bool) -> list[tuple[Subscription, Changed | None]]:
         found: dict[Subscription, Any]

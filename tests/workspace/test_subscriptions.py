@@ -314,3 +314,59 @@ def test_a_repeated_sum_scans_only_until_it_is_maintained(load, monkeypatch):  #
 
     assert runs_for(20, write=1) <= RUNS_BEFORE_MAINTAINING
     assert runs_for(20, write=1) == 0
+
+
+@dataclass
+class Dial:
+    level: int = 0
+
+
+LEVEL = "SELECT ?level { [] prog:level ?level }"
+
+
+def levels_heard(kg):
+    heard = []
+    kg.subscribe(
+        LEVEL, lambda change: heard.append([row.level.value for row in change.added + change.removed])
+    )
+    return heard
+
+
+def test_ctrl_c_in_a_callback_costs_the_others_no_change():
+    def impatient(_):
+        if dial.level == 1:
+            raise KeyboardInterrupt
+
+    (kg := smolkg.lift(dial := Dial())).subscribe(LEVEL, impatient)
+    heard = levels_heard(kg)
+    with pytest.raises(KeyboardInterrupt), kg.lock:
+        dial.level = 1
+    with kg.lock:
+        dial.level = 2
+    assert heard == [[0], [1, 0], [2, 1]]
+
+
+def test_nor_does_ctrl_c_while_the_changes_are_worked_out(load, monkeypatch):  # noqa: F811
+    kg = load("class Dial(Int level) end main new Dial(0); end", "")
+    kg.run()
+    heard, refresh, left = [levels_heard(kg) for _ in range(3)], StandingQuery.refresh, [1]
+
+    def interrupted(*arguments):
+        if not left:
+            raise KeyboardInterrupt
+        left.pop()
+        return refresh(*arguments)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt), kg.lock:
+        patch.setattr(StandingQuery, "refresh", interrupted)
+        kg.member("prog:Dial")[0].level = 1
+    kg.notify()
+    assert heard == [[[0], [1, 0]]] * 3
+
+
+def test_an_update_within_a_snapshot_is_told_as_that_ends():
+    heard = levels_heard(kg := smolkg.lift(Dial(), writable=True))
+    with kg.snapshot():
+        kg.update("DELETE { ?d prog:level 0 } INSERT { ?d prog:level 1 } WHERE { ?d prog:level 0 }")
+        assert heard == [[0]]
+    assert heard == [[0], [1, 0]]
