@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NoReturn, ParamSpec, TextIO, TypeAlias, T
 from smolkg.errors import CheckError, Diagnostic, InputError, described, warn
 from smolkg.runtime.adapters import Adapter
 from smolkg.runtime.language import Drivable
+from smolkg.runtime.state_lock import QuestionHold
 from smolkg.text import Text
 from smolkg.workspace.background import RdfInput
 from smolkg.workspace.debug.debugger import Debugger
@@ -312,7 +313,7 @@ class KnowledgeGraph:
         Returns:
             A context manager. In its block the program stands still, and Python objects are read once.
         """
-        return self._workspace.lock
+        return QuestionHold(self._workspace.lock)
 
     @property
     def store(self) -> "Store":
@@ -682,9 +683,12 @@ class KnowledgeGraph:
         if not isinstance(text, str):
             raise InputError(f"a query is a text, not {described(text)}")
         with self._workspace.lock:
-            engine, names = self._workspace.engine, tuple(name.lstrip("?$") for name in bindings)
-            prepared = engine.prepare(Text(text, "<query>"), names)
-            return examine(engine, prepared, list(map(self._store.value_of, bindings.values())))
+            engine, given = (
+                self._workspace.engine,
+                {name.lstrip("?$"): each for name, each in bindings.items()},
+            )
+            prepared = engine.prepare(Text(text, "<query>"), tuple(given))
+            return examine(engine, prepared, self._store.arguments(prepared, given))
 
     def _values_of(self, triple: "str | tuple[Any, Any, Any]") -> list[Any]:
         engine = self._workspace.engine

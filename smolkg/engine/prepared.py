@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -16,6 +16,7 @@ from smolkg.languages.sparql.algebra import InGraph, Query, Select
 from smolkg.languages.sparql.answers import Answer, AskAnswer, GraphAnswer, SelectAnswer
 from smolkg.languages.sparql.skeleton import PAGE_PARAMETERS
 from smolkg.languages.sparql.text_template import Constant, DataBlock
+from smolkg.languages.sparql.traversal import parts_of
 from smolkg.languages.sparql.variables import volatile_calls
 from smolkg.query.codegen.pipeline import Compiled
 from smolkg.query.columns.back_end import TwoBackEnds, with_columns
@@ -230,6 +231,17 @@ class PreparedQuery:
     def dependencies(self) -> Dependencies:
         """Those among the classes and properties of its default graph."""
         return self._view.theory.dependencies
+
+    @cached_property
+    def names_in_states(self) -> frozenset[str]:
+        """The variables that stand within a GRAPH which may be that of a past state."""
+        graphs = (each for each in parts_of(self.query.select) if isinstance(each, InGraph))
+        past = (
+            each
+            for each in graphs
+            if isinstance(each.name, Var) or number_of_state(each.name.value) is not None
+        )
+        return frozenset(part.name for each in past for part in parts_of(each.pattern) if type(part) is Var)
 
     def given(self, arguments: Sequence[Value]) -> dict[Var, Value]:
         """The values of all the parameters of its algebra."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Protocol, runtime_checkable
 
+from smolkg.errors import Span
 from smolkg.runtime.class_table import ClassInfo
 
 
@@ -61,6 +62,9 @@ class Remembering(Protocol):
 
     def last_original_of(self, image: object) -> object | None:
         """None if it has died, or the image is of no object."""
+
+    def place(self) -> Span | None:
+        """Where the objects' program stands, if that is known."""
 
     def getters_among(self, names: frozenset[str]) -> list[str]:
         """Those that `HeapView.ask_for` would run or warn of for some names, each as Class.getter."""

@@ -198,3 +198,24 @@ class Hold:
                 lock.announce()
         finally:
             lock.__exit__()
+
+
+class QuestionHold(Hold):
+    """One question that lasts for a block. The listeners then hear of the updates that were made within."""
+
+    def __init__(self, lock: StateLock) -> None:
+        super().__init__(lock, announces=True)
+
+    def __enter__(self) -> None:
+        super().__enter__()
+        try:
+            self._state_lock.__enter__()
+        except BaseException:
+            self._state_lock.__exit__()
+            raise
+
+    def __exit__(self, *_: object) -> None:
+        try:
+            self._state_lock.__exit__()
+        finally:
+            super().__exit__()

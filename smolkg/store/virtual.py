@@ -264,13 +264,38 @@ class VirtualStore(LiveStore):
             prepared = engine.prepare(
                 text, tuple(given), chosen, tuple(prefixes.items()), base, may_share=True
             )
-            return deliver(prepared, list(map(self.value_of, given.values())), engine)
+            return deliver(prepared, self.arguments(prepared, given), engine)
 
         if not self.heap.columns:
             with self._state_lock:
                 return answer()
         with CollectorPaused():  # it would go through all the columns of the state
             return self._state_lock.speculating(answer)
+
+    def arguments(self, prepared: PreparedQuery, given: Mapping[str, object]) -> list[Value]:
+        """The `value_of` each binding. For a past state, it may also be an object that has gone since."""
+        if not (given and self.heap.marks.states and prepared.names_in_states):
+            return list(map(self.value_of, given.values()))
+        return [
+            self._value_in_states(name, each) if name in prepared.names_in_states else self.value_of(each)
+            for name, each in given.items()
+        ]
+
+    def _value_in_states(self, name: str, given: object) -> Value:
+        states = self.heap.marks.states
+        try:
+            value = self.value_of(given)
+        except InputError:
+            if (value := states.last_name(given)) is None:
+                raise
+        else:
+            if value is None and given is not None and not _is_term(given):
+                value = states.last_name(given)
+            elif self.heap.original(value) is not given:
+                return value
+        if value is not None:
+            states.check_name(given, value, name)
+        return value
 
     def value_of(self, given: object) -> Value:
         """The engine's value for an rdflib term, an object of the program, or a plain Python value."""

@@ -61,6 +61,7 @@ class LiveEngine:
         self._with_owl: tuple[Engine, Engine] | None = None  # the one in force, and its twin
         self._store: VirtualStore | None = None
         self._validators: Validators | None = None
+        self._is_fixed = False
         if isinstance(runtime, Mirror):
             lock.refresh = partial(self._refresh, runtime)
             if isinstance(runtime, HeapView):
@@ -115,7 +116,7 @@ class LiveEngine:
         other = LiveEngine(
             NoProgram(), self._inputs, Options(reasoner=engine.sources.reasoner), lock, self._refuse
         )
-        other._lifted, other._engine = engine.sources.lifted, engine
+        other._lifted, other._engine, other._is_fixed = engine.sources.lifted, engine, True
         return other
 
     def begin_question(self) -> None:
@@ -166,6 +167,8 @@ class LiveEngine:
 
     def edit(self, edits: "Document", approve: "Callable[[Engine], None]") -> None:
         """Replace the facts that were stated from Python, unless `approve` raises for an engine with them."""
+        if self._is_fixed:
+            raise InputError("a past state can only be asked", hint="state this in the present graph")
         engine = self._new_engine(self._inputs.background.documents, edits)
         approve(engine)
         self.edits = edits

@@ -160,12 +160,16 @@ class ObjectRuntime:
     def last_original_of(self, image: object) -> object | None:
         return getattr(image, "original", lambda: None)()
 
+    def place(self) -> Span | None:
+        return None
+
     def getters_among(self, names: frozenset[str]) -> list[str]:
         return [
             f"{table.name}.{getter}"
             for table in self._heap.catalogue.tables.values()
-            for getter in (table.layout.unrun if table.layout and not table.layout.is_hidden else ())
-            if names_field(names, table, getter)
+            if table.layout and not table.layout.is_hidden
+            for getter in table.layout.unrun
+            if names_field(names, table, getter) and getter not in table.layout.adapted_names
         ]
 
     def run(self) -> Stop:

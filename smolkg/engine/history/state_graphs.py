@@ -6,7 +6,7 @@ from typing import Any
 
 from smolkg.engine.history.timeline import Timeline
 from smolkg.engine.prepared import Graphs
-from smolkg.errors import InputError
+from smolkg.errors import InputError, warn
 from smolkg.languages.sparql import algebra as a
 from smolkg.languages.sparql.traversal import parts_of
 from smolkg.query.plan.goals import ComputedRelation
@@ -45,6 +45,31 @@ class StateGraphs:
                 carried(row, engine.heap, self.heap) for row in engine.match(subject, predicate, value, None)
             )
         return found
+
+    def last_name(self, original: object) -> Value:
+        """What stands now for the last IRI of an object that is gone, or None if no mark has that object."""
+        for heap, image in self._images(original):
+            if image is not None:
+                return self.heap.from_term(heap.to_term(image))
+        return None
+
+    def check_name(self, original: object, value: Value, variable: str) -> None:
+        """An object goes into each state by one IRI, which may have been another's if a key makes it."""
+        term = self.heap.to_term(value)
+        for heap, image in self._images(original) if self.heap.has_keys() else ():
+            named = heap.from_term(term)
+            if image is not (named if type(named) in heap.everything.types else None):
+                shown = f"?{variable} stands for <{term.value}> in each state"
+                hint = "ask each state with kg.at, which follows the object"
+                return warn(f"{shown}, but that key has not always been its object's", hint=hint)
+        return None
+
+    def _images(self, original: object) -> Iterator[tuple[Heap, object | None]]:
+        """The heap of each mark, the latest first, and what stands for an object there."""
+        for mark in reversed(self.named(UNBOUND)):
+            heap = self.timeline.engine(mark).heap
+            image = heap.mirror and heap.mirror.image_of(original)
+            yield heap, image if type(image) in heap.everything.types else None
 
     def named(self, name: Value) -> list[Mark]:
         """The marks that a name stands for. UNBOUND stands for all. One that was dropped is an error."""

@@ -11,13 +11,14 @@ from smolkg.engine.history.past_runtime import PastRuntime, PastView
 from smolkg.engine.history.recorder import ChangeRecorder, Transition
 from smolkg.engine.history.replica import Replica
 from smolkg.engine.sources import STACK, Sources
-from smolkg.errors import collecting_caveats
+from smolkg.errors import Span, collecting_caveats
 from smolkg.rdf.remote.addresses import Hosts
 from smolkg.rules.lifting.lifted import Lifted
 from smolkg.rules.lifting.marks import Mark
 from smolkg.rules.lifting.stack import CopiedCall
 from smolkg.runtime import ClassInfo
 from smolkg.runtime.debugging import Call
+from smolkg.runtime.journal import Remembering
 from smolkg.runtime.state_lock import StateLock
 
 _MOST_ENGINES = 4
@@ -70,7 +71,7 @@ class Timeline:
         is_same_era = last and last.era.sources is engine.sources and last.era.classes is self._heap.classes
         calls = last.calls if last and version == stack.version else self._copied_calls(engine)
         state = _State(position, calls, last.era if last and is_same_era else _Era(engine))
-        mark = Mark(marks.version, label, time.time(), calls[-1].span if calls else None, state)
+        mark = Mark(marks.version, label, time.time(), self._place(calls), state)
         marks.kept[mark.number], self._last = mark, (stack.version, state)
         marks.version += 1
         if self._most is not None and len(marks.kept) > self._most:
@@ -116,6 +117,10 @@ class Timeline:
         if transition.writes or transition.moves:
             self._log.append(transition)
         return self._dropped + len(self._log)
+
+    def _place(self, calls: Sequence[Call]) -> Span | None:
+        runtime = self._heap.runtime
+        return calls[-1].span if calls else runtime.place() if isinstance(runtime, Remembering) else None
 
     def _copied_calls(self, engine: Engine) -> Sequence[Call]:
         calls, held = self._heap.stack.calls(), self._recorder.held

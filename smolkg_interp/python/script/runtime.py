@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import TextIO
 
-from smolkg.errors import InputError, warn
+from smolkg.errors import InputError, Span, warn
 from smolkg.runtime import Host, Stop
 from smolkg.text import Text
 from smolkg_interp.python.failures import program_error
@@ -46,6 +46,7 @@ class ScriptRuntime(ObjectRuntime):
         self._namesakes = Namesakes(main.folder) if lent else None
         self._threads: ScriptThreads | None = None
         self._failure: BaseException | None = None
+        self._place: Span | None = None
         self._has_ended = self._shows_all_scopes = False
         self._modules: dict[str, Namespace] = {}
         self._scopes = Scopes(vars(main.module))
@@ -67,6 +68,9 @@ class ScriptRuntime(ObjectRuntime):
 
     def pause(self) -> None:
         self._stops.safepoints.want_pause(True)
+
+    def place(self) -> Span | None:
+        return self._place
 
     def refresh(self) -> None:
         if not self._shows_all_scopes and self._threads and (self._modules or not self._has_ended):
@@ -157,7 +161,11 @@ class ScriptRuntime(ObjectRuntime):
         if self._is_guest and self._threads and not self._threads.includes(threading.current_thread()):
             hosts_hook(*arguments, **keywords)
         else:
+            caller = sys._getframe(1)
+            file, line = caller.f_code.co_filename, caller.f_lineno
+            self._place = Span(self._main.shown_names.get(file, file), line, 1)
             self._stops.stand(Stop.BREAKPOINT)
+            self._place = None
 
     def _failure_of(self, error: BaseException) -> BaseException:
         if isinstance(error, KeyboardInterrupt) and not self._is_guest:
