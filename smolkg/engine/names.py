@@ -143,11 +143,8 @@ class Names:
         lifted, of_run = self._sources.lifted, IRI(self._prefixes["run"] + local)
         if lifted.heap.original(lifted.heap.from_term(of_run)) is not None:
             return of_run
-        given = (
-            getattr(r.object, "value", None) if r.predicate == RDF.type else r.predicate
-            for r in lifted.heap_rules
-        )
-        return next((each for each in given if each in self._by_local_name.get(local, ())), None)
+        given = {rule.word for rule in lifted.heap_rules}
+        return next((each for each in self._by_local_name.get(local, ()) if each in given), None)
 
     @cached_property
     def _known(self) -> dict[IRI, None]:

@@ -41,13 +41,13 @@ def _check_meaning(inquiry: Inquiry) -> None:
         inquiry.outline.steps[:] = [s for s in inquiry.sound_steps() if not inquiry.can_hold(predicate_of(s))]
         if not inquiry.outline.steps:
             return
-    from smolkg.engine.hints import axioms, holders, literals
+    from smolkg.engine.hints import axioms, linked_nodes, literals, strangers, unlifted
 
-    holders.check_hidden(inquiry)
+    unlifted.check_hidden(inquiry)
     axioms.check_reasoner(inquiry)
     if inquiry.outcome is not Yield.ROWS:
-        holders.check_nodes(inquiry)
+        linked_nodes.check_nodes(inquiry)
         literals.check_literals(inquiry)
         axioms.check_definitions(inquiry)
     if inquiry.language != "Manchester":
-        holders.check_paths(inquiry)
+        strangers.check_paths(inquiry)

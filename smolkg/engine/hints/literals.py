@@ -101,8 +101,11 @@ class _Comparisons:
         """Python gives a plain `str` as a literal, even if it spells an IRI."""
         inquiry = self._inquiry
         if step.subject in inquiry.given and type(inquiry.value(step.subject)) is str:
-            message = f"the value of {inquiry.show(step.subject)} is a plain string, which is never a subject"
-            inquiry.tell(message, step, "give the object itself, or its IRI as an rdflib.URIRef")
+            shown = inquiry.show(step.subject)
+            message = f"the value of {shown} is a plain string, which is never a subject"
+            of_program = f"give the object itself, or BIND (IRI({shown}) AS ?subject)"
+            of_python = "give the object itself, or its IRI as an rdflib.URIRef"
+            inquiry.tell(message, step, of_program if shown.startswith("%") else of_python)
 
     def _check_step(self, step: TripleStep) -> None:
         """A pattern matches the same term only, and not an equal value."""

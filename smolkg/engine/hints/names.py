@@ -45,8 +45,7 @@ class NameIndex:
     @cached_property
     def of_program(self) -> list[IRI]:
         """The classes and properties that the mapping and the `links` texts give triples of."""
-        rules = self._sources.live_rules(self._sources.names)
-        named = (getattr(r.object, "value", None) if r.predicate == RDF.type else r.predicate for r in rules)
+        named = (rule.word for rule in self._sources.live_rules(self._sources.names))
         return [each for each in dict.fromkeys(named) if type(each) is IRI]
 
     @cached_property

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from smolkg.errors import Span
 from smolkg.rdf.patterns import Const, Var
 from smolkg.rdf.values import IRI, Blank
-from smolkg.rdf.vocabulary import SMOL
+from smolkg.rdf.vocabulary import RDF, SMOL
 from smolkg.rules.datalog.relations import NOT_NULL, RESOURCE
 from smolkg.rules.datalog.rules import Atom
 from smolkg.rules.datalog.terms import Arg, SkolemFunction, SkolemTerm
@@ -27,6 +27,11 @@ class TripleRule(NamedTuple):
     object: Arg
     body: tuple[Atom, ...]
     place: Span | None = None  # of the `links` text that gives it
+
+    @property
+    def word(self) -> object:
+        """Its property, or the class that it gives. None if that class is not fixed."""
+        return getattr(self.object, "value", None) if self.predicate == RDF.type else self.predicate
 
 
 def is_of_program(iri: IRI, prefixes: Mapping[str, str]) -> bool:
