@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from smolkg.errors import Span
 from smolkg.rdf.patterns import Const, Var
-from smolkg.rdf.values import IRI, Blank
+from smolkg.rdf.values import IRI, Blank, Value
 from smolkg.rdf.vocabulary import RDF, SMOL
 from smolkg.rules.datalog.relations import NOT_NULL, RESOURCE
 from smolkg.rules.datalog.rules import Atom
@@ -29,7 +29,7 @@ class TripleRule(NamedTuple):
     place: Span | None = None  # of the `links` text that gives it
 
     @property
-    def word(self) -> object:
+    def word(self) -> Value:
         """Its property, or the class that it gives. None if that class is not fixed."""
         return getattr(self.object, "value", None) if self.predicate == RDF.type else self.predicate
 
