@@ -70,7 +70,7 @@ class EditorSyntax(Protocol):
         """A text that parses, and has a placeholder for the word between two offsets, if one can be made."""
 
     def uses_of_members(self, text: Text, name: str) -> Sequence[Span]:
-        """Where a field or a method of some object goes by a name."""
+        """Where a field or a method of some object goes by a name, also as a hole in a string."""
 
     def is_name(self, word: str) -> bool: ...
 

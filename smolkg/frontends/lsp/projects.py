@@ -46,6 +46,19 @@ def projects_of(sources: Buffers, settings: LspSettings) -> dict[str, Project]:
     return projects
 
 
+def projects_sharing(name: str, project: Project, sources: Buffers) -> list[Project]:
+    """The other programs in the folder of a project's file that have that file too."""
+    others = (
+        each for each in sources.beside(name) if _suffix(each) == _suffix(name) and each not in project.names
+    )
+    programs = dict.fromkeys(_program_around(each, sources) for each in others)
+    return [
+        Project(files, _ontologies_beside(files, sources) or project.ontologies)
+        for files in programs
+        if name in files
+    ]
+
+
 def _program_around(name: str, sources: Buffers) -> tuple[str, ...]:
     """The first program in the folder that needs this file, or else the file with what it needs."""
     outlines = {}

@@ -154,14 +154,15 @@ class LspServer:
         try:
             if not (found := self._references_at(findings, params.text_document.uri, params.position)):
                 raise InputError("there is nothing here that can be renamed, or the program does not parse")
+            spans = found.spans
             if name != found.name:
-                await in_thread(partial(found.check_renaming, name))
+                spans = await in_thread(partial(found.to_rename, name, findings.sources))
         except InputError as error:
             place = f"{Path(error.span.file).name}:{error.span.line}: " if error.span else ""
             message = "; ".join(filter(None, [place + error.message, error.hint]))
             raise JsonRpcException(message, types.LSPErrorCodes.RequestFailed) from None
         changes: dict[str, list[types.TextEdit]] = {}
-        for span in found.spans:
+        for span in spans:
             if uri := findings.sources.uri(span.file):
                 changes.setdefault(uri, []).append(types.TextEdit(range_of(span, codec), name))
         return types.WorkspaceEdit(changes)

@@ -66,8 +66,13 @@ def _of_members(
         taken = {name for cls in family for name in (*cls.fields, *cls.method_names())}
         if short:  # a local would hide the field
             taken |= {name for cls in family for each in cls.declaration.methods for name in locals_of(each)}
+        else:  # a method would hide the function that a bare call stands for
+            nodes = (node for cls in family for each in cls.declaration.methods for node in tree.walk(each))
+            taken |= {node.name for node in nodes if isinstance(node, tree.Application)}
+        # The short name of a `domain` field may be the ontology's own.
+        shared = short * (not is_alone) + [("domain", "", "")] * (bool(short) and "domain" in first.modifiers)
         definitions = [each.at.span() for each in declared]
-        yield Namesakes(first.name, definitions, lifted + short * is_alone, short * (not is_alone), taken)
+        yield Namesakes(first.name, definitions, lifted + short * is_alone, shared, taken)
 
 
 def _of_locals(

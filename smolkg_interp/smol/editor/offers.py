@@ -45,7 +45,9 @@ class Offers:
         if isinstance(node, tree.Field | tree.MethodCall):
             yield from self._members(self._findings.types.get(node.receiver))
         elif is_created:
-            yield from (self._class(each) for each in self._classes.values() if not each.abstract)
+            yield from (self._class(each) for each in self._shown_classes() if not each.abstract)
+        elif isinstance(node, tree.FieldDeclaration | tree.Variable) and node.type is None:
+            yield from self._types(cls)  # a type may be left out, so a lone word reads as the name
         elif isinstance(node, tree.Type) and isinstance(scope, tree.Class):
             yield from (*self._types(cls), *_keywords(_MEMBERS))
         elif isinstance(node, tree.Type | tree.Name | tree.Application):
@@ -77,9 +79,12 @@ class Offers:
                 yield Offer(name, "variable", described.get(earlier[-1].span(), ""))
 
     def _types(self, cls: ClassDefinition | None) -> Iterator[Offer]:
-        yield from map(self._class, self._classes.values())
+        yield from map(self._class, self._shown_classes())
         parameters = cls.declaration.type_parameters if cls else ()
         yield from (Offer(name, "class") for name in (*parameters, *NAMED) if name not in self._classes)
+
+    def _shown_classes(self) -> Iterator[ClassDefinition]:
+        return (each for each in self._classes.values() if not (each.builtin and "_" in each.name))
 
     @staticmethod
     def _class(cls: ClassDefinition) -> Offer:

@@ -29,6 +29,10 @@ _ENDINGS = (
     " end",
     "; end",
     "; end end",
+    "(); catch e do",
+    "(); catch e do end",
+    "> x = null;",
+    " x in null do end",
 )
 
 
@@ -63,8 +67,11 @@ class SmolSyntax:
         return None
 
     def uses_of_members(self, text: Text, name: str) -> Sequence[Span]:
-        found = (each for each in _PIECE.finditer(text.content) if each["dot"] and each["word"] == name)
-        return [text.span(*each.span("word")) for each in found]
+        pieces, hole = list(_PIECE.finditer(text.content)), re.compile(rf"%({re.escape(name)})(?!\w)")
+        places = [each.span("word") for each in pieces if each["dot"] and each["word"] == name]
+        for string in (each for each in pieces if each["string"]):
+            places += [each.span(1) for each in hole.finditer(text.content, *string.span())]
+        return [text.span(*each) for each in places]
 
     def is_name(self, word: str) -> bool:
         parsed = _parsed_without_faults(Text(f"class {word}() end", ""), None, 0)

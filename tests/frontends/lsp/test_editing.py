@@ -123,6 +123,8 @@ def test_the_server_says_what_it_can_do(client):
         ("dry.content.§", {"name", "moisture", "care"}),
         ("if fern.§ then", {"name", "moisture", "fronds", "care"}),
         ("for each in dry do each.§ end", {"name", "moisture", "care"}),
+        ("try\nfern.§", {"name", "moisture", "fronds", "care"}),
+        ("try\nfern.§\nend", {"name", "moisture", "fronds", "care"}),
         ("unknown.§", set()),
         ("// fern.§", set()),
         ('print("fern.§");', set()),
@@ -138,6 +140,21 @@ def test_names_are_those_in_scope(client):
     assert {"litres", "this"}.isdisjoint(in_main)
     assert next(iter(in_method)) in ("plant", "litres")
     assert "fern" not in in_method
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "class Bed(Pl§) end\n" + PROGRAM,
+        at("water(Plant§ plant").replace("§ plant", "§"),
+        typing("List<Pl§"),
+        typing("for Pl§"),
+    ],
+    ids=["a field", "a parameter", "an argument", "a loop"],
+)
+def test_types_are_offered_before_a_name_is_written(client, text):
+    found = client.complete(text)
+    assert "Plant" in found and "Map_Entry" not in found
 
 
 def test_new_offers_no_abstract_class(client):
@@ -218,6 +235,15 @@ def test_renaming(client, marked, old, new):
         (at("Int fro§nds"), "name", "is taken"),
         (at("Pump pu§mp"), "fern", "is taken"),
         (at("(?§m < 20"), "obj", "is taken"),
+        (
+            at("?§obj { ?obj prog:Plant_moisture").replace("?m FILTER(?m < 20)", "[] .\n ?m a prog:Pump"),
+            "m",
+            "is taken",
+        ),
+        (at("Int fro§nds").replace("Plant_moisture", "power"), "power", "two things"),
+        (at("Int fro§nds").replace("Plant_moisture", "fronds"), "power", "two things"),
+        (at("Unit wa§ter").replace("+ litres", "+ max(litres, 0.0)"), "max", "is taken"),
+        (at("Int po§wer").replace("3);", '3) models "domain:p " ++ "%power";'), "watts", "not known"),
         (at("Pump pu§mp"), "while", "cannot be a name"),
         (at("Pump pu§mp"), "a b", "cannot be a name"),
         (at("dry.len§gth"), "size", "built in|nothing here"),
@@ -229,6 +255,42 @@ def test_renaming(client, marked, old, new):
 def test_a_renaming_that_would_change_the_meaning_is_refused(client, text, name, reason):
     with pytest.raises(JsonRpcException, match=reason):
         client.rename(text, name)
+
+
+PROG = "https://github.com/Edkamb/SemanticObjects/Program#"
+RDF_XML = f"""<!DOCTYPE r [<!ENTITY p "{PROG}">]>
+<r:RDF xmlns:r="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns:p="{PROG}">
+    <p:Room r:about="urn:a"/>
+    <r:Description r:about="{PROG}Room"><r:type r:resource="&p;Room"/></r:Description>
+</r:RDF>"""
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        {"a.ttl": f"@prefix p: <{PROG}> . PREFIX : <{PROG}>\np:Room rdfs:seeAlso :Room ."},
+        {"a.owl": RDF_XML},
+        {"b.smol": "main Room room = new Room(2); end"},
+        {"halls.smol": 'class Hall extends Room() classifies "ASK { %this prog:Room_area 2 }"; end'},
+    ],
+    ids=lambda others: next(iter(others)),
+)
+def test_renaming_reaches_other_spellings_and_the_other_programs_of_the_folder(client, tmp_path, others):
+    files = {
+        "a.smol": "main Room room = new Room(1); end",
+        "rooms.smol": "class Room(Int area) end",
+        **others,
+    }
+    untouched = {"unrelated.smol": "class Room() end main new Room(); end"}
+    for name, text in (files | untouched).items():
+        (tmp_path / name).write_text(text)
+    place = client.place("class §Room(Int area) end", tmp_path / "rooms.smol")
+    edit = client.ask("text_document_rename", types.RenameParams(**place, new_name="Space"))
+    client.protocol.text_document_did_close(types.DidCloseTextDocumentParams(place["text_document"]))
+    after = {
+        (name := uri.rpartition("/")[2]): edited(files[name], each) for uri, each in edit.changes.items()
+    }
+    assert after == {name: text.replace("Room", "Space") for name, text in files.items()}
 
 
 def test_only_the_name_within_an_iri_is_offered_for_renaming(client):
