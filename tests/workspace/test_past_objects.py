@@ -6,6 +6,7 @@ import networkx
 import pytest
 
 import smolkg
+from smolkg.engine.history import difference
 
 PUMPS = "class Pump(String tag, Int rpm) Unit scrap() destroy(this); end end main skip; end"
 SERIES = "SELECT ?n ?rpm { GRAPH ?s { ?p prog:rpm ?rpm } ?s smol:stateNumber ?n } ORDER BY ?n"
@@ -84,3 +85,14 @@ def test_the_marks_of_a_script_have_their_lines(tmp_path):
         (0, str(script), 1),
         (1, str(script), 3),
     ]
+
+
+def test_a_difference_reads_only_what_may_differ_while_the_same_names_are_equal(load, monkeypatch):
+    kg = load(":a owl:sameAs :b , run:obj1 . :c :d :e .", PUMPS)
+    pump = kg.new("Pump", "a", 10)
+    kg.mark()
+    pump.rpm = 20
+    kg.mark()
+    expected = set(kg.at(1).graph) - set(kg.at(0).graph)
+    monkeypatch.setattr(difference, "_EVERYTHING", [])
+    assert set(kg.diff(0, 1).added) == expected and len(expected) == 6

@@ -20,17 +20,27 @@ def difference(timeline: Timeline, first: Mark, second: Mark) -> tuple[list[Trip
     with CollectorPaused():
         later = timeline.engine(second)
         view, renamings, versions = later.view(), later.heap.renamings(), _versions(later)
+        merges = _merges(later)
         earlier = timeline.engine(first)
-        is_alike = earlier.view() is view and earlier.heap.renamings() == renamings
-        patterns = (
-            [key for key, now in _versions(earlier).items() if now != versions[key]] if is_alike else []
+        is_alike = (
+            earlier.view() is view and earlier.heap.renamings() == renamings and _merges(earlier) == merges
         )
-        patterns = patterns if is_alike and view.theory.same_as.is_trivial else _EVERYTHING
+        patterns = (
+            [key for key, now in _versions(earlier).items() if now != versions[key]]
+            if is_alike
+            else _EVERYTHING
+        )
         before = _triples(earlier, patterns)
         after = _triples(timeline.engine(second), patterns)
         return [after[key] for key in after if key not in before], [
             before[k] for k in before if k not in after
         ]
+
+
+def _merges(engine: Engine) -> set[tuple[Value, Value]]:
+    """The pairs of names that are made equal. An ontology such as Brick has some in every state."""
+    term = engine.heap.to_term
+    return {(term(each.first), term(each.second)) for each in engine.theory().same_as.merges}
 
 
 def _versions(engine: Engine) -> dict[tuple[Value, Value], int]:
