@@ -5,7 +5,7 @@ is read that depends directly on it.
 """
 
 import ctypes
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -15,10 +15,18 @@ from smolkg_interp.smol.fmi.instance import FmuInstance
 from smolkg_interp.smol.values import NATIVE_TYPES, describe
 
 _Key = tuple[str, int]
+_FEW_VARIABLES = 64
 
 
 class FmuState(NamedTuple):
-    """`native` is what the FMU has serialised, if it can. `values` are its last ones, once it is freed."""
+    """All that an FMU is started from.
+
+    Attributes:
+        native: What the FMU has serialised, if it can.
+        values: Its last ones, once it is freed.
+        sent: Those of `written` that `native` has already.
+        read: The values that were read since the last step, some of which it could not give again.
+    """
 
     starts: Mapping[str, object]
     written: Mapping[str, object] = {}
@@ -26,6 +34,8 @@ class FmuState(NamedTuple):
     has_ended: bool = False
     native: bytes | None = None
     values: Mapping[str, object] | None = None
+    sent: Collection[str] = ()
+    read: Mapping[str, object] = {}
 
 
 class Ports:
@@ -37,8 +47,13 @@ class Ports:
         self._written: dict[_Key, tuple[ModelVariable, object]] = {}
         self._unsent: dict[_Key, tuple[ModelVariable, object]] = {}
         self._read: dict[ModelVariable, object] = {}  # since the last step, or a write that they follow
+        self._restated: dict[_Key, tuple[ModelVariable, object]] = {}  # not every FMU's state has its inputs
+        # To read all of a large FMU ahead could take longer than its steps.
+        has_few = len(model.variables) <= _FEW_VARIABLES
         self._wanted = dict.fromkeys(
-            each for each in model.variables.values() if each.dependencies is not None
+            each
+            for each in model.variables.values()
+            if each.dependencies is not None or (has_few and each.causality != "input")
         )
         # Some FMUs refuse to give their inputs back, and then take no more steps.
         given = {**{each: each.start for each in model.variables.values()}, **self._starts}
@@ -64,7 +79,7 @@ class Ports:
             return self._inputs[variable.key]
         if variable not in self._read:
             if any(variable.follows(each) for each, _ in self._unsent.values()):
-                self._send_before_the_step()
+                self._send_before_the_step(variable)
             self._read[variable] = self._running(f"give '{variable.name}'").get(variable)
             self._wanted[variable] = None
         return self._read[variable]
@@ -84,7 +99,8 @@ class Ports:
     def step(self, size: float) -> None:
         fmu = self._running("step")
         if not fmu.has_ended:
-            self._send()
+            self._unsent, self._restated = self._restated | self._unsent, {}
+            self._send(list(self._unsent))
             self._read.clear()
         try:
             fmu.step(size)
@@ -114,7 +130,9 @@ class Ports:
             warn(f"{self.model.path} cannot give its state, so it will begin anew when it is restored")
         written = {each.name: value for each, value in self._written.values()}
         native = self._fmu.state() if self.model.gives_state else None
-        return FmuState(starts, written, self.time, self._fmu.has_ended, native)
+        sent = [each.name for key, (each, _) in self._written.items() if key not in self._unsent]
+        read = {each.name: value for each, value in self._read.items()}
+        return FmuState(starts, written, self.time, self._fmu.has_ended, native, None, sent, read)
 
     def _start(self, name: str, state: FmuState) -> None:
         model, written = self.model, _checked_all(self.model, state.written)
@@ -128,13 +146,17 @@ class Ports:
         self._fmu.has_ended = state.has_ended
         for variable, value in written.items():
             self.set(variable, value)
+            if state.native is not None and variable.name in state.sent:
+                self._restated[variable.key] = self._unsent.pop(variable.key)
+        if state.native is not None:
+            self._read = {model.variable(port): value for port, value in state.read.items()}
 
     def _running(self, attempt: str) -> FmuInstance:
         if self._fmu is None:
             raise InputError(f"{self.model.path} cannot {attempt}: it has stopped")
         return self._fmu
 
-    def _send_before_the_step(self) -> None:
+    def _send_before_the_step(self, output: ModelVariable) -> None:
         """First read what could not be read afterwards: the other outputs, and what was asked for before."""
         if self._fmu is None or self._fmu.has_ended:
             return
@@ -142,13 +164,13 @@ class Ports:
             if each.stored_as and not any(each.follows(written) for written, _ in self._unsent.values()):
                 with suppress(InputError):
                     self.get(each)
-        self._send()
+        self._send([key for key, (written, _) in self._unsent.items() if output.follows(written)])
 
-    def _send(self) -> None:
-        while self._fmu and self._unsent:
-            key = next(iter(self._unsent))
+    def _send(self, keys: Collection[_Key]) -> None:
+        for key in keys:
+            self._restated.pop(key, None)
             try:
-                self._fmu.set(*self._unsent.pop(key))
+                self._running("take a value").set(*self._unsent.pop(key))
             except InputError:
                 del self._written[key]
                 raise

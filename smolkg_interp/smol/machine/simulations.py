@@ -97,7 +97,7 @@ class Simulations:
             native = None if each["state"] is None else b64decode(each["state"])
             state = FmuState(
                 each["starts"], each["written"], float(each["time"]), each["ended"], native, each["values"]
-            )
+            )._replace(sent=each.get("sent", ()), read=each.get("read", {}))
             simulator = self._enter(self._type(number, str(file), Ports(model, f"obj{number}", state)))
             simulator._role, simulator._offset = str(each["role"]), float(each["pseudoOffset"])
         return dict(self._objects[self._type])
@@ -171,6 +171,8 @@ def _saved(simulator: Simulator) -> dict[str, Any]:
         "ended": state.has_ended,
         "starts": state.starts,
         "written": state.written,
+        "sent": state.sent,
+        "read": state.read,
         "state": None if state.native is None else b64encode(state.native).decode(),
         "values": state.values,
     }

@@ -74,3 +74,29 @@ def test_warnings_and_units(fmu, load):
 def test_a_structural_parameter(load, capsys):
     load(program='main x = simulate("tank3.fmu", inflow=2, cells=4, level=1); x.tick(3); print(x.level); end')
     assert capsys.readouterr().out == "2.5\n"
+
+
+VALUES = "SELECT ?name ?value { [] smol:variableName ?name ; smol:value ?value }"
+BETWEEN_STEPS = [
+    "x.inflow = 1.0; x.valve = 0.5; print(x.outflow);",
+    "x.inflow = 1.0; x.valve = 0.5;",
+    "x.inflow = 1.0; x.valve = 0.5; x.tick(1);",
+    "x.valve = 0.5; print(x.outflow);",
+]
+
+
+@both
+@pytest.mark.parametrize("before", BETWEEN_STEPS)
+@pytest.mark.parametrize("visit", ["a query", "a checkpoint"])
+def test_a_visit_between_a_write_and_its_step_changes_nothing(fmu, before, visit, load, capsys, tmp_path):
+    program = f"""main x = simulate("{fmu}", level = 10.0); x.tick(1); {before} breakpoint;
+        print(x.level); print(x.outflow); x.tick(1); print(x.level); end"""
+    load(program=program).run()
+    undisturbed, kg = capsys.readouterr().out, load(program=program)
+    if visit == "a query":
+        assert "last 1000000000.0" in rows(kg, VALUES)
+    else:
+        kg.save(tmp_path / "saved")
+        kg = smolkg.restore(tmp_path / "saved")
+    kg.run()
+    assert capsys.readouterr().out == undisturbed
