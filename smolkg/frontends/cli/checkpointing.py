@@ -68,9 +68,9 @@ def saving_on_sigterm(debugger: Debugger, keeper: CheckpointKeeper) -> Iterator[
 
 
 def save_running_program(debugger: Debugger, keeper: CheckpointKeeper) -> None:
-    """While another thread runs it. One that does not run was saved as it stopped."""
+    """While another thread runs it. One that does not run was saved as it stopped, but for later updates."""
     keeper.request()
     for _ in range(10 * _GRACE_SECONDS):
         if debugger.halt is not None or keeper.is_settled.wait(0.1):
-            return
-    complain(_TOO_LATE)
+            return keeper.save_updates()
+    return complain(_TOO_LATE)

@@ -37,6 +37,7 @@ class CheckpointKeeper:
         self._workspace = workspace
         self._path = path
         self._is_due = False
+        self._updates_saved = 0
         self._last_end = time.monotonic()
         self._is_closed = Event()
         self.is_settled = Event()
@@ -50,6 +51,13 @@ class CheckpointKeeper:
         self._is_due = True
         self._workspace.runtime.pause()
 
+    def save_updates(self) -> None:
+        """From any thread, save a program that does not run, if an update has changed it since its stop."""
+        lock = self._workspace.lock
+        if self._updates_made() != self._updates_saved and not lock.pause_program:
+            with lock.soon():
+                self.at_safepoint(has_stopped=not lock.pause_program)
+
     def at_safepoint(self, has_stopped: bool) -> None:
         """For the thread that runs the program, and has the state lock."""
         if not (has_stopped or self._is_due):
@@ -61,11 +69,14 @@ class CheckpointKeeper:
             return
         except Error as error:
             warn(f"no checkpoint was saved: {error.message}")
-        self._is_due, self._last_end = False, time.monotonic()
+        self._is_due, self._last_end, self._updates_saved = False, time.monotonic(), self._updates_made()
         self.is_settled.set()
 
     def close(self) -> None:
         self._is_closed.set()
+
+    def _updates_made(self) -> int:
+        return self._workspace.updater.commits if self._workspace.updater else 0
 
     def _repeat(self, seconds: float) -> None:
         """The interval counts from the end of a save, so the program has that long however large it is."""
@@ -74,3 +85,4 @@ class CheckpointKeeper:
             if (pause := self._last_end + seconds - time.monotonic()) <= 0:
                 pause = seconds
                 self.request()
+                self.save_updates()

@@ -31,6 +31,7 @@ class Updater:
 
     def __init__(self, live: LiveEngine, lock: StateLock) -> None:
         self._live, self._lock = live, lock
+        self.commits = 0
         self._data = live.data = UserData()
         self._inverse: tuple[bool, InverseMapping] | None = None
         self._words: tuple[object, Collection[Term]] | None = None
@@ -116,6 +117,7 @@ class Updater:
             refusal.args = (message := f"the update is refused: {refusal.message}",)
             refusal.message = message
             raise
+        self.commits += 1
         if lock.is_outermost:
             lock.announce()
 

@@ -11,7 +11,9 @@ from contextlib import ExitStack, closing
 
 import pytest
 
+import smolkg
 from tests.frontends.server.conftest import BANK, ENDLESS, Client, eventually
+from tests.workspace.updates.conftest import setting
 
 TOTAL = "SELECT (SUM(?b) AS ?total) (MAX(?r) AS ?rounds) { ?a prog:balance ?b . ?s prog:rounds ?r }"
 
@@ -152,3 +154,14 @@ def test_the_consoles_buttons(serve):
     press("pause")
     state = client.get("/console/state").json
     assert (state["status"], state["line"], state["stack"][0]["method"]) == ("paused", 10, "main")
+
+
+@pytest.mark.parametrize("every", [[], ["--checkpoint-every", "0.05"]], ids=["on SIGTERM", "at the interval"])
+def test_an_update_of_a_program_that_is_held_is_saved(start, tmp_path, every):
+    saved, update = tmp_path / "saved", setting("run:obj1", "prog:balance", "7")
+    server = start("--at", "breakpoint", "--writable", "--token", "word", "--checkpoint", saved, *every)
+    headers = {"Content_Type": "application/sparql-update", "Authorization": "Bearer word"}
+    assert server.client.send("POST", "/sparql", update, **headers).status == 204
+    if not every:
+        assert server.ended_by(signal.SIGTERM) == (0, "")
+    assert eventually(lambda: smolkg.restore(saved).member("prog:Account")[0].balance == 7)
