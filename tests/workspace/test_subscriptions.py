@@ -370,3 +370,12 @@ def test_an_update_within_a_snapshot_is_told_as_that_ends():
         kg.update("DELETE { ?d prog:level 0 } INSERT { ?d prog:level 1 } WHERE { ?d prog:level 0 }")
         assert heard == [[0]]
     assert heard == [[0], [1, 0]]
+
+
+def test_the_names_of_closed_subscriptions_are_not_kept(load):  # noqa: F811
+    kg = load("class Dial(Int level) end main new Dial(0); end", "")
+    kg.run()
+    for number in range(20):
+        pattern = f"?d prog:level ?level OPTIONAL {{ ?d <urn:made-up:{number}> ?value }}"
+        kg.subscribe(f"SELECT (SUM(?level) AS ?sum) {{ {pattern} }}", lambda _: None).close()
+    assert not [each for each in kg._workspace.engine.theory().tbox.roles._below if "made-up" in str(each)]

@@ -58,6 +58,8 @@ class Roles:
 
     def below(self, role: Role) -> dict[Role, None]:
         """The role and all that imply it, as an ordered set."""
+        if role not in self._children:  # as for any name that a query makes up
+            return {role: None}
         if role not in self._below:
             found, queue = {role: None}, [role]
             for current in queue:
