@@ -211,6 +211,8 @@ class VirtualStore(LiveStore):
         given = {str(name).lstrip("?$"): value for name, value in initBindings.items()}
         if isinstance(query, str):
             text, prefixes = query, initNs or {}
+        elif not hasattr(query, "algebra"):
+            raise InputError(f"a query is a text, not {described(query)}")
         elif is_as_written(query):
             text, own, base = query._original_args
             prefixes = dict(query.prologue.namespace_manager.namespaces()) | dict(own)

@@ -44,6 +44,7 @@ from smolkg.frontends.server.worker import SLICE_SECONDS, Worker
 from smolkg.languages.sparql.answers import Answer, GraphAnswer, rows_in
 from smolkg.languages.sparql.results import write_answer
 from smolkg.rdf.values import IRI
+from smolkg.rules.lifting.marks import number_of_state
 from smolkg.text import Text
 from smolkg.workspace.workspace import Workspace
 
@@ -166,7 +167,9 @@ class Endpoint:
         engine = self._workspace.engine
         known = {*engine.sources.names, *(mark.name for mark in engine.heap.marks.kept.values())}
         for name in (*question.default_graphs, *question.named_graphs):
-            if IRI(name) not in known:
+            if (number := number_of_state(IRI(name))) is not None and number < engine.heap.marks.version:
+                engine.heap.marks.numbered(number)  # one that was dropped is an error
+            elif IRI(name) not in known:
                 warn(f"there is no graph <{name}>, and none is fetched, so it counts as empty")
         default, named = (
             tuple(IRI(name) for name in dict.fromkeys(names) if IRI(name) in known) for names in question[1:]

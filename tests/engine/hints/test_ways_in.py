@@ -84,3 +84,8 @@ def test_a_program_is_told_once(tmp_path, told):
         end"""
     )
     assert [each[0] for each in told(smolkg.load(tmp_path / "loop.smol").run)] == ["%1", "domain:Beds"]
+
+
+def test_a_query_that_is_no_text(kg):
+    with pytest.raises(smolkg.InputError, match="a query is a text, not 3"):
+        kg.query(3)

@@ -379,3 +379,13 @@ def test_plot_of_a_port(visit, load, among_fmus):
     expect(page.locator("#plot")).to_contain_text("1800.0 s")
     ask(page, "plot attic temperature")
     expect(page.locator("#error")).to_contain_text("no FMU has the role 'attic'")
+
+
+def test_the_output_is_at_its_end_however_much_came_before_the_page(visit, load):
+    program = (
+        "class A() end main A a = new A(); Int i = 0; while i < 300 do print(i); i++; end breakpoint; end"
+    )
+    page = visit(load("", program))
+    expect(page.get_by_role("log", name="Output")).to_contain_text("299")
+    assert page.locator("#output").evaluate("box => box.scrollHeight - box.clientHeight - box.scrollTop") < 4
+    expect(page.locator("#stack")).to_contain_text("a = run:obj1")

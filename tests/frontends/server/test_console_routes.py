@@ -100,3 +100,17 @@ def test_a_printout_keeps_the_latest_pieces_of_a_stream(tmp_path):
     assert (tmp_path / "out").read_text().endswith("2999\nlater\n")
     assert printout.after(0)[0][0] > 1
     assert "".join(text for _, text in printout.after(5998)) == "2999\n"
+
+
+def test_a_query_of_a_mark_that_was_dropped_is_an_error(load):
+    kg = load("", BANK, history=1)
+    kg.mark()
+    with kg.serve(port=0) as server, closing(Client(server.port)) as client:
+        dropped, kept = (
+            client.get(
+                "/sparql",
+                {"query": "ASK { [] a prog:Account }", "default-graph-uri": f"urn:smolkg:state:{n}"},
+            )
+            for n in (0, 1)
+        )
+    assert (dropped.status, "was dropped" in dropped.text, kept.json["boolean"]) == (400, True, True)

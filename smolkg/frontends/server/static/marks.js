@@ -105,7 +105,7 @@ byId("ends").addEventListener("submit", (event) => {
 });
 byId("changes").addEventListener("shown", () => byId("first-mark").value || compare(last() - 1, last()));
 byId("earlier").addEventListener("click", () => mark > kept.first && travelTo(mark - 1));
-byId("later").addEventListener("click", () => mark < last() && travelTo(mark + 1));
+byId("later").addEventListener("click", () => mark < last() && travelTo(Math.max(mark + 1, kept.first)));
 byId("present").addEventListener("click", () => {
   travelTo(undefined);
   byId("ask").focus();

@@ -43,7 +43,8 @@ function breakpoint({ number, text, place }) {
 function show({ output, ...next }) {
   const [before, hasProgram] = [state, next.commands.length > 0];
   state = next;
-  addOutput(output);
+  byId("program").hidden = byId("program-splitter").hidden = !hasProgram;
+  addOutput(output); // a hidden panel cannot scroll
   noteMarks(state.marks);
   const status =
     state.line && !state.running ? `${state.status.replace(/ at a line$/, "")}, line ${state.line}` : state.status;
@@ -56,7 +57,6 @@ function show({ output, ...next }) {
     byId(name).hidden = !state.commands.includes(name);
     enable(byId(name), isPossible(name));
   }
-  byId("program").hidden = byId("program-splitter").hidden = !hasProgram;
   byId("calls").hidden = !state.commands.includes("step");
   byId("stops").hidden = !state.breakpoints.length;
   patch(byId("breakpoints"), state.breakpoints.map(breakpoint));

@@ -34,15 +34,15 @@ function fields({ turtle }) {
       other.short,
       isNode && other,
       `${predicate.turtle} ${isNode ? other.turtle : ""}`,
+      predicate.turtle === TYPE ? " " : " = ",
     );
   };
   return facts.get(turtle)?.map(field) ?? [remark("\u2026")];
 }
 
-const binding = (name, value, object, key = name) => ({
+const binding = (name, value, object, key = name, sign = " = ") => ({
   key,
-  content: () =>
-    html("span", {}, html("span", { class: "variable" }, name), name === "a" ? " " : " = ", coloured(value)),
+  content: () => html("span", {}, html("span", { class: "variable" }, name), sign, coloured(value)),
   children: object ? () => fields(object) : undefined,
   activate: object ? () => explore(object.turtle) : undefined,
 });
