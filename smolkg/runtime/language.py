@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from typing import NamedTuple, Protocol, runtime_checkable
 
+from smolkg.base.limits import wait as wait  # for `sleep` in a rule method that a client has called
 from smolkg.runtime.class_table import ClassInfo
 from smolkg.runtime.protocol import Host
 from smolkg.text import Text

@@ -79,6 +79,11 @@ class StateLock:
     def is_outermost(self) -> bool:
         return self._depth == 1
 
+    @property
+    def is_wanted(self) -> bool:
+        """Whether the program, or another thread, waits for it."""
+        return bool(self.pause_program) or self._next.locked()
+
     def announce(self) -> None:
         """Call the listeners. The lock must be held."""
         for listener in tuple(self.listeners):

@@ -26,6 +26,7 @@ from smolkg.languages.sparql.results import json_bindings
 from smolkg.query.execution.maintenance import Delta
 from smolkg.rdf.vocabulary import SMOL
 from smolkg.rules.datalog.relations import Row
+from smolkg.rules.lifting.changes import Changed
 from smolkg.workspace.subscriptions import Subscription, Subscriptions
 from smolkg.workspace.workspace import Workspace
 
@@ -37,6 +38,7 @@ SLOWEST_SECONDS = 1.0
 
 _TRIALS = 3  # the first ones may have to read the ontology, or to plan
 _QUICK_SECONDS, _HEARTBEAT_SECONDS = 0.005, 15
+_BLOCK = 1 << 16
 _FEW_ROWS, _LEAST_WAITING_ROWS = 200, 10_000
 
 
@@ -50,6 +52,26 @@ class _PacedSubscriptions(Subscriptions):
             super().tell()
             if (end := time.monotonic()) - start > _QUICK_SECONDS:
                 self._resting_until = end + 2 * (end - start)
+
+
+class _BoundedQuery(StandingQuery):
+    """Fails once the heap has grown so that it is too slow. One run may have had to plan, or to catch up."""
+
+    _slow_runs = 0
+
+    def refresh(self, changed: Changed | None) -> Delta:
+        start = time.monotonic()
+        delta = super().refresh(changed)
+        seconds = time.monotonic() - start
+        self._slow_runs = self._slow_runs + 1 if seconds > SLOWEST_SECONDS else 0
+        if self._slow_runs == _TRIALS:
+            raise _too_slow(seconds)
+        return delta
+
+
+def _too_slow(seconds: float) -> RefusalError:
+    message = f"the query takes {seconds:.1f} seconds, and each change would hold the program for that long"
+    return RefusalError(422, message, "narrow it, or ask it at /sparql from time to time")
 
 
 class Streams:
@@ -97,13 +119,10 @@ class Streams:
                 seconds := self._endpoint.seconds_for(question)
             ) <= SLOWEST_SECONDS or trial.status_code != 200:
                 return trial
-        message = (
-            f"the query takes {seconds:.1f} seconds, and each change would hold the program for that long"
-        )
-        raise RefusalError(422, message, "narrow it, or ask it at /sparql from time to time")
+        raise _too_slow(seconds)
 
     def _subscribe(self, question: SparqlRequest, request: Request, stream: "_EventStream") -> None:
-        stream.query = StandingQuery(
+        stream.query = _BoundedQuery(
             lambda: (self._endpoint.prepared(question, request, may_share=False), []), self._settings.max_rows
         )
         stream.begin(self.subscriptions.add(stream.query, stream.put, stream.end))
@@ -163,7 +182,9 @@ class _EventStream(Response):
         try:
             await send({"type": "http.response.start", "status": 200, "headers": self.raw_headers})
             while scope["method"] != "HEAD" and (self._waiting or not self._has_ended):
-                await self._send(send, await self._next_event())
+                event = await self._next_event()
+                for start in range(0, len(event), _BLOCK):  # so that the time limit is one of progress
+                    await self._send(send, event[start : start + _BLOCK])
             failure = self._failure and {"error": bytes(response_to(self._failure).body).decode().strip()}
             await self._send(send, b"event: failure\n" + _data(failure) if failure else b"", is_last=True)
         finally:

@@ -212,7 +212,7 @@ class Worker:
         return False
 
     def _others_wait(self) -> bool:
-        return bool(self._workspace.lock.pause_program) or not self._jobs.empty()
+        return self._workspace.lock.is_wanted or not self._jobs.empty()
 
     def _guarded(
         self,

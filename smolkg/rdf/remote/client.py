@@ -17,6 +17,7 @@ from typing import IO, NamedTuple
 from urllib.parse import parse_qsl, urljoin
 
 from smolkg.base.activity import doing
+from smolkg.base.limits import time_left, wait
 from smolkg.errors import InputError
 from smolkg.rdf.remote.addresses import Address, Hosts, permission_hint
 
@@ -78,6 +79,7 @@ def send(address: Address, request: Request, hosts: Hosts) -> Reply:
 
     Raises:
         RemoteError: The last try failed.
+        TimeoutError: The query that has set it off is at its time limit.
     """
     give_up, pauses = time.monotonic() + hosts.retry, backoff()
     while isinstance(outcome := _tried(address, request, hosts), _Setback):
@@ -87,7 +89,7 @@ def send(address: Address, request: Request, hosts: Hosts) -> Reply:
         if pause is None or outcome.wait >= left:
             raise outcome.error
         with doing(f"waiting for {address.authority}"):
-            _wait(max(outcome.wait, min(pause, left)))
+            wait(max(outcome.wait, min(pause, left)))
     return outcome
 
 
@@ -99,20 +101,14 @@ def backoff() -> Iterator[float]:
         pause = min(2 * pause, _LONGEST_PAUSE)
 
 
-def _wait(seconds: float) -> None:
-    """In slices, since another thread can stop this one only between two of them."""
-    end = time.monotonic() + seconds
-    while (left := end - time.monotonic()) > 0:
-        time.sleep(min(left, _FIRST_PAUSE))
-
-
 def _tried(address: Address, request: Request, hosts: Hosts) -> Reply | _Setback:
     """Raises a failure that another try would not mend."""
-    seconds = SECONDS + request.extra_seconds
+    seconds = min(SECONDS + request.extra_seconds, time_left())
     deadline = time.monotonic() + seconds
     try:
         reply = _followed(address, request, hosts, deadline)
     except (OSError, HTTPException, UnicodeError) as error:
+        time_left()  # a client's query may have set this request off, and have run out of time
         is_late = time.monotonic() >= deadline
         failure = RemoteError(address, f"no whole answer came in {seconds:g} s" if is_late else _cause(error))
         if isinstance(error, SSLCertVerificationError | UnicodeError):

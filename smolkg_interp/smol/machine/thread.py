@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from smolkg.errors import Error, ProgramError
 from smolkg.runtime import Stop
+from smolkg.runtime.language import wait
 from smolkg_interp.smol.machine.recursion import deep_recursion
 
 _Result = TypeVar("_Result")
@@ -83,15 +84,18 @@ class ProgramThread:
 
     def sleep(self, seconds: float) -> None:
         """Wait. The whole wait is a safepoint, and the time of a stop counts toward it."""
+        if not self.can_park():
+            return wait(seconds)
         end = time.monotonic() + seconds
         while (left := end - time.monotonic()) > 0:
             self._woken.clear()
             self._is_asleep = True
-            if not (self._namespace["pause_requested"] and self.can_park()):
+            if not self._namespace["pause_requested"]:
                 self._woken.wait(min(left, _PATIENCE_SECONDS))
             self._is_asleep = False
             if self._namespace["pause_requested"]:
                 self._safepoint()
+        return None
 
     def wait_for(self, work: Callable[[], _Result]) -> _Result:
         """Call a function that leaves the heap alone. Unless it is quick, the wait is a safepoint."""

@@ -3,12 +3,13 @@
 import base64
 import socket
 import sys
+from contextlib import closing
 
 import pytest
 
 import smolkg
 from smolkg.frontends.server import watchdog
-from tests.frontends.server.conftest import BANK, ENDLESS, eventually
+from tests.frontends.server.conftest import BANK, ENDLESS, Client, eventually
 
 ASK = "ASK {}"
 
@@ -193,3 +194,15 @@ def test_stepping_works_after_a_query_was_stopped(serve):
         client.send("POST", "/console/step")
         assert eventually(lambda: not client.get("/console/state").json["running"])
     assert client.get("/console/state").json["line"] == 11
+
+
+@pytest.mark.parametrize("statement", ["sleep(600);", 'access("ASK { SERVICE <http://HOST/> {} }");'])
+def test_a_rule_method_waits_no_longer_than_the_query_that_has_called_it(load, monkeypatch, statement):
+    monkeypatch.setattr("smolkg.rdf.remote.client.SECONDS", 600)
+    with socket.create_server(("127.0.0.1", 0)) as mute:
+        host = f"127.0.0.1:{mute.getsockname()[1]}"
+        program = f"class A() rule Int r() {statement} return 1; end end main new A(); end"
+        kg = load("", program.replace("HOST", host), allow_hosts=[host])
+        with kg.serve(port=0, timeout=0.3) as server, closing(Client(server.port)) as client:
+            reply = client.ask("SELECT * { ?a prog:A_r_builtin_res ?r }")
+    assert (reply.status, "time limit" in reply.text) == (503, True)

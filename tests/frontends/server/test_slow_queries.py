@@ -162,3 +162,11 @@ def test_what_was_stopped_in_a_past_state_is_dropped_if_it_may_be_half_made(serv
     view = past._workspace.engine.view()
     assert served.client.ask(IN_THE_PAST).status == 503
     assert past._workspace.engine.view() is not view
+
+
+def test_it_also_makes_way_for_a_python_thread(serve, children):
+    served = serve()
+    slow, lock = served.new_client(), served.kg._workspace.lock
+    slow.connection.request("POST", "/sparql", ENDLESS, {"Content-Type": "application/sparql-query"})
+    assert eventually(lambda: lock._holder == served.server._worker._thread.ident) and not children
+    assert served.kg.query("ASK {}").askAnswer and eventually(lambda: children)

@@ -142,3 +142,29 @@ def test_closing_the_server_ends_its_streams(serve):
     event(response := opened(served.client, BALANCE))
     served.server.close()
     assert response.read() == b""
+
+
+def test_a_query_that_grows_too_slow_ends_its_stream(serve, monkeypatch):
+    monkeypatch.setattr(streams, "_QUICK_SECONDS", math.inf)
+    served = serve()
+    event(response := opened(served.client, BALANCE))
+    monkeypatch.setattr(streams, "SLOWEST_SECONDS", -1)
+    for balance in (1, 2, 3):
+        with served.kg.lock:
+            served.kg.member("prog:Account")[0].balance = balance
+    names, data = zip(*(event(response) for _ in range(3)), strict=True)
+    assert names == (None, None, "failure") and "would hold the program" in data[2]["error"]
+
+
+def test_a_large_event_goes_out_in_blocks_that_each_have_the_time_limit(serve, monkeypatch):
+    sizes, send = [], streams._EventStream._send
+
+    def noted(self, to, body, is_last=False):
+        sizes.append(len(body))
+        return send(self, to, body, is_last)
+
+    monkeypatch.setattr(streams._EventStream, "_send", noted)
+    served = serve()
+    served.kg.new("Account", "x" * 300_000, 1, 1)
+    added = event(opened(served.client, "SELECT ?o { [] prog:Account_owner ?o }"))[1]["added"]
+    assert (len(added), max(sizes)) == (3, streams._BLOCK)

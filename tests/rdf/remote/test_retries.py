@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 import smolkg
+from smolkg.base import limits
 from smolkg.rdf.remote import client
 from smolkg.rdf.remote.client import backoff
 
@@ -15,7 +16,8 @@ def arrivals(puppet, monkeypatch):
     """Give a function that fails requests until some time, and then lists when each came."""
     clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now, time=lambda: 0.0)
     clock.sleep = lambda seconds: setattr(clock, "now", clock.now + max(seconds, 1e-6))
-    monkeypatch.setattr(client, "time", clock)
+    for module in (client, limits):
+        monkeypatch.setattr(module, "time", clock)
     monkeypatch.setattr(client, "backoff", backoff)
     puppet.store.update("INSERT DATA { <urn:a> <urn:b> 1 }")
 
