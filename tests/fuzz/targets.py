@@ -90,7 +90,7 @@ def _editing(text, folder):
     defined = [each for each in analysis.annotations if each.definition]
     if not defined:
         raise smolkg.InputError("nothing can be renamed")
-    References(analysis, random.choice(defined)).check_renaming("renamed")
+    References(analysis, random.choice(defined)).to_rename("renamed", findings.sources)
 
 
 _STATE = "SELECT * { VALUES ?p { prog:name prog:age prog:weight prog:keeper care:places } ?s ?p ?o }"
