@@ -88,7 +88,11 @@ class Demand:
 
 
 def name_under_prog(iri: IRI) -> str:
-    return unquote(iri.value.removeprefix(PROG.base), errors="surrogatepass")
+    local = iri.value.removeprefix(PROG.base)
+    try:
+        return unquote(local, errors="surrogatepass")
+    except UnicodeDecodeError:  # no name is spelt so
+        return local
 
 
 def _is_under_prog(term: object) -> TypeGuard[IRI]:

@@ -313,3 +313,8 @@ def test_a_query_that_is_polled_is_examined_once(garden, monkeypatch):
         kg.query("ASK { ?x prog:size ?s FILTER (?s > ?limit) }", limit=99 + limit)
         kg.query("SELECT ?x { ?x prog:size ?s }")
     assert len(examined) == 2
+
+
+def test_a_name_whose_escapes_are_no_utf8_is_merely_unknown(kg):
+    with pytest.warns(smolkg.Caveat, match="no class or field"):
+        assert not kg.query("ASK { ?x prog:si%ACze ?s }").askAnswer
