@@ -102,7 +102,9 @@ class GraphView:
         if not isinstance(atom.relation, Has):
             return [atom]
         if atom.relation.iri in OF_MARKS and self.shows_marks:
-            return [atom, Atom(MarkProperty(self.theory.executor.heap, atom.relation.iri), atom.args)]
+            of_marks = Atom(MarkProperty(self.theory.executor.heap, atom.relation.iri), atom.args)
+            # The ways of all patterns multiply, and the files seldom have such a property.
+            return [atom, of_marks] if self.theory.dependencies.origin(atom.relation) else [of_marks]
         subject, value = (arg.value if isinstance(arg, Const) else ANY for arg in atom.args)
         table = self.classified(subject, atom.relation.iri, value)
         return [atom, Atom(table, atom.args)] if table else [atom]

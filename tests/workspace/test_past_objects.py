@@ -96,3 +96,10 @@ def test_a_difference_reads_only_what_may_differ_while_the_same_names_are_equal(
     expected = set(kg.at(1).graph) - set(kg.at(0).graph)
     monkeypatch.setattr(difference, "_EVERYTHING", [])
     assert set(kg.diff(0, 1).added) == expected and len(expected) == 6
+
+
+@pytest.mark.parametrize(("turtle", "times", "count"), [("", 40, 1), (":mine smol:stateNumber 7 .", 3, 2)])
+def test_many_patterns_about_marks(load, turtle, times, count):
+    (kg := load(turtle)).mark()
+    pattern = " ; ".join(f"smol:stateNumber ?n{place}" for place in range(times))
+    assert len(kg.query(f"SELECT ?s {{ ?s {pattern} }}")) == count
