@@ -312,6 +312,7 @@ def test_breakpoints_locals_and_a_live_answer(visit, tanks):
     heights = [float(point.split(",")[1]) for point in rising.get_attribute("points").split()]
     assert heights == sorted(heights, reverse=True) and heights[0] > heights[-1]
     expect(page.locator("figcaption")).to_contain_text(TRAP)
+    expect(page.locator("#status")).to_have_text("running")  # until the page knows that, F8 means "run"
     keys(page, "F8")
     expect(page.locator("#status")).to_contain_text("paused")
 
