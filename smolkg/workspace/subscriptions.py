@@ -86,9 +86,7 @@ class Subscriptions:
         self._open: dict[Subscription, None] = {}
         self._closed: list[Subscription] = []
         self._restless: dict[Subscription, None] = {}  # the volatile ones, and those that have failed
-        self._untold = deque[
-            tuple[Subscription, Delta]
-        ]()  # Ctrl-C in a callback leaves some for the next time
+        self._untold = deque[tuple[Subscription, Delta]]()  # those left by Ctrl-C are told next time
         self._numbers = count(1)
         self._view: GraphView | None = None
         self._dispatcher = Dispatcher[Subscription](workspace.live.lifted.heap)
