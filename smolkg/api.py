@@ -683,10 +683,8 @@ class KnowledgeGraph:
         if not isinstance(text, str):
             raise InputError(f"a query is a text, not {described(text)}")
         with self._workspace.lock:
-            engine, given = (
-                self._workspace.engine,
-                {name.lstrip("?$"): each for name, each in bindings.items()},
-            )
+            engine = self._workspace.engine
+            given = {name.lstrip("?$"): each for name, each in bindings.items()}
             prepared = engine.prepare(Text(text, "<query>"), tuple(given))
             return examine(engine, prepared, self._store.arguments(prepared, given))
 

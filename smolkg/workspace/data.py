@@ -39,9 +39,7 @@ class UserData:
         self._documents: Sequence[Document] = ()
         self._in_files: set[Hashable] = set()
         self._graphs: dict[GraphName, dict[Hashable, Triple]] | None = None
-        self._anchors: dict[
-            Blank, str
-        ] = {}  # the files' blank nodes that the differences have, and signatures
+        self._anchors: dict[Blank, str] = {}  # the signatures of the files' nodes in the differences
         self._signed: tuple[Sequence[Document], dict[Blank, str]] | None = None
 
     def __bool__(self) -> bool:

@@ -35,8 +35,10 @@ from smolkg.rdf.vocabulary import PROG, RDF, RDFS, XSD
 
 _COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
 _OF_TEXTS = ("CONTAINS", "STRSTARTS", "STRENDS", "REGEX", "LCASE", "UCASE", "STRLEN", "SUBSTR", "REPLACE")
-_OF_NUMBERS = ("+", "-", "*", "/", "ABS", "ROUND", "CEIL", "FLOOR")
-_OF_DATES = ("YEAR", "MONTH", "DAY", "HOURS", "MINUTES", "SECONDS")
+_ARITHMETIC = ("+", "-", "*", "/")
+_OF_NUMBERS = (*_ARITHMETIC, "ABS", "ROUND", "CEIL", "FLOOR")
+_OF_DAYS = ("YEAR", "MONTH", "DAY")
+_OF_DATES = (*_OF_DAYS, "HOURS", "MINUTES", "SECONDS")
 _RESULTS = {
     **dict.fromkeys(("STR", "LANG"), STRING),
     **dict.fromkeys(("STRLEN", "COUNT", "SUM", "AVG", "ABS", "ROUND", "CEIL", "FLOOR", *_OF_DATES), INTEGER),
@@ -44,7 +46,7 @@ _RESULTS = {
 }
 _OR_ELSE = {
     "+": ", or join strings with CONCAT",
-    **dict.fromkeys(_OF_DATES[:3], ", or xsd:date if there is no time"),
+    **dict.fromkeys(_OF_DAYS, ", or xsd:date if there is no time"),
 }
 _MOST_TAGS = 12
 _VALUE = Var("_:value")
@@ -172,14 +174,9 @@ class _Comparisons:
                 if NUMBER in own | families
                 else "STR"
             )
-            is_bare_date = getattr(right, "name", "") == "-" and not (
-                any(mentioned(right)) or own.isdisjoint((DATE, DATE_TIME))
-            )
-            fix = (
-                "write a date in quotes, with its datatype"
-                if is_bare_date
-                else f"convert one side, as with {cast}(…)"
-            )
+            fix = f"convert one side, as with {cast}(…)"
+            if own & {DATE, DATE_TIME} and _may_be_unquoted_date(right):
+                fix = "write a date in quotes, with its datatype"
             self._report(left, is_choice, message, call, fix)
 
     def _check_call(self, call: a.FunctionCall) -> None:
@@ -302,7 +299,7 @@ class _Comparisons:
             name = expression.name if isinstance(expression, a.FunctionCall) else expression.function
             if name in ("MIN", "MAX", "SAMPLE") and isinstance(expression, a.Aggregate):
                 return self._operand(expression.expression, fits, depth + 1)
-            if name in _OF_NUMBERS[:4] and isinstance(expression, a.FunctionCall) and depth <= 8:
+            if name in _ARITHMETIC and isinstance(expression, a.FunctionCall) and depth <= 8:
                 parts = [
                     self._operand(each, NUMERIC_DATATYPES.__contains__, depth + 1)
                     for each in expression.arguments
@@ -333,6 +330,12 @@ class _Comparisons:
                 yield _Operand({OTHER}, f"the values of {inquiry.show(variable)}")
             else:
                 yield _Operand(sorts_of_values(inquiry, binder, fits), _values_of(inquiry, binder))
+
+
+def _may_be_unquoted_date(expression: a.Expression) -> bool:
+    """2024-01-01 reads as a subtraction of constants."""
+    is_subtraction = isinstance(expression, a.FunctionCall) and expression.name == "-"
+    return is_subtraction and not any(mentioned(expression))
 
 
 def sorts_of_values(inquiry: Inquiry, step: TripleStep, fits: Callable[[str], bool]) -> set[str]:

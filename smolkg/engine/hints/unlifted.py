@@ -77,9 +77,12 @@ def _members_named(inquiry: Inquiry, local: str) -> Iterator[tuple[ClassInfo, Fi
 
 def _reads(rule: TripleRule, cls: ClassInfo, part: object) -> bool:
     """Whether a rule gives the value of one field or rule method of a class."""
-    is_of_class = any(isinstance(each, Extent) and cls in each.classes for each, _ in rule.body)
     columns = (each for each, args in rule.body if isinstance(each, HeapColumn) and args[1] == rule.object)
-    return is_of_class and any(part in each.parts for each in columns)
+    return _is_about(rule, cls) and any(part in each.parts for each in columns)
+
+
+def _is_about(rule: TripleRule, cls: ClassInfo) -> bool:
+    return any(isinstance(each, Extent) and cls in each.classes for each, _ in rule.body)
 
 
 def _hiders(inquiry: Inquiry, local: str) -> Iterator[tuple[ClassInfo, str]]:
@@ -121,9 +124,7 @@ def _meant(inquiry: Inquiry, step: TripleStep, hiders: dict[ClassInfo, str]) -> 
 
 def _way_to_show(inquiry: Inquiry, cls: ClassInfo, field: str) -> str:
     for rule in inquiry.engine.sources.lifted.links.rules:
-        read = [relation for relation, _ in rule.body]
-        is_read = any(getattr(each, "name", "") == field for each in read)
-        if is_read and any(isinstance(each, Extent) and cls in each.classes for each in read):
+        if any(getattr(each, "name", "") == field for each, _ in rule.body) and _is_about(rule, cls):
             return f"its linked node has it as {inquiry.show(rule.predicate)}"
     is_declared = any(each.name == field and each.hidden for each in cls.fields) and not inquiry.heap.mirror
     return (

@@ -128,7 +128,8 @@ class UpdateTransaction:
         with self._without_unsettled_fields():
             going, coming = instances()
         # A file may state under one name of an object what a field gives under another.
-        deleted = {_key(each): each for each in (*going, *map(router.of_object, going))}
+        of_fields = [found for each in going if (found := router.of_object(each)) is not each]
+        deleted = {_key(each): each for each in (*going, *of_fields)}
         inserted = {_key(each): each for each in map(router.of_object, coming)}
         for name in {graph for _, graph in (*deleted.values(), *inserted.values()) if graph} - {HEAP}:
             self.graphs.check_writable(name)

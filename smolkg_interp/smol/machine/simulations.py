@@ -96,8 +96,15 @@ class Simulations:
                 raise InputError(f"the program has changed since it was saved: {model.path} is another FMU")
             native = None if each["state"] is None else b64decode(each["state"])
             state = FmuState(
-                each["starts"], each["written"], float(each["time"]), each["ended"], native, each["values"]
-            )._replace(sent=each.get("sent", ()), read=each.get("read", {}))
+                starts=each["starts"],
+                written=each["written"],
+                time=float(each["time"]),
+                has_ended=each["ended"],
+                native=native,
+                values=each["values"],
+                sent=each.get("sent", ()),
+                read=each.get("read", {}),
+            )
             simulator = self._enter(self._type(number, str(file), Ports(model, f"obj{number}", state)))
             simulator._role, simulator._offset = str(each["role"]), float(each["pseudoOffset"])
         return dict(self._objects[self._type])
